@@ -1,0 +1,7 @@
+"""Records, annotations and the places they come from."""
+
+from .annotations import Annotations
+from .errors import BeatbenchError
+from .record import Channel, Record
+
+__all__ = ["Annotations", "BeatbenchError", "Channel", "Record"]

@@ -1,0 +1,17 @@
+"""The one exception that beatbench raises for bad input."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class BeatbenchError(ValueError):
+    """A bad call or file. The message is one line: what was found, what was needed and what to do."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the valid words nearest to a misspelt one, or else all of them."""
+    valid = list(choices)
+    nearest = get_close_matches(word, valid)
+    if nearest:
+        return f"Did you mean {' or '.join(nearest)}?"
+    return f"Choose from {', '.join(valid)}." if valid else "There are none."

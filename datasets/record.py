@@ -1,0 +1,172 @@
+"""A recording in memory. It is read-only, and never holds its reference beats."""
+
+import copy
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeAlias, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import BeatbenchError
+from .kinds import Kind, guess_kind
+
+Samples: TypeAlias = NDArray[np.float64]
+Positions: TypeAlias = NDArray[np.int64]
+
+
+def to_samples(seconds: float, fs: float) -> int:
+    """Seconds as a count of samples, rounded half up as WFDB does."""
+    return math.floor(seconds * fs + 0.5)
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """How stored integers map to physical values: physical = (stored - baseline) / gain."""
+
+    gain: float
+    baseline: int = 0
+    adc_zero: int = 0
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Channel:
+    """One signal. `samples` are physical values, NaN where invalid; `kind` is guessed from the name unless given.
+
+    `calibration` is None unless the signal was stored as integers.
+    """
+
+    name: str
+    kind: Kind
+    units: str
+    calibration: Calibration | None
+    # With a calibration: the stored integers, the type's lowest value where invalid. They are a quarter of the size
+    # of `samples`, which is what makes records cheap to hash and to send between processes. Otherwise the samples.
+    _data: NDArray[Any]
+
+    def __init__(self, name: str, samples: ArrayLike, *, kind: Kind | None = None, units: str = "") -> None:
+        try:
+            data = np.array(samples, dtype=np.float64)
+        except (TypeError, ValueError) as error:
+            raise BeatbenchError(f"channel {name!r}: samples must be numbers ({error}).") from None
+        if data.ndim != 1:
+            raise BeatbenchError(f"channel {name!r}: samples have shape {data.shape}; one dimension is needed.")
+        if kind is not None and kind not in get_args(Kind):
+            raise BeatbenchError(f"channel {name!r}: kind {kind!r} is not one of {', '.join(get_args(Kind))}.")
+        data[np.isinf(data)] = np.nan
+        vars(self).update(name=name, kind=kind or guess_kind(name, units), units=units, calibration=None, _data=data)
+
+    @cached_property
+    def samples(self) -> Samples:
+        samples = self._data.view() if self.calibration is None else physical(self)
+        samples.flags.writeable = False
+        return samples
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "samples"}
+
+    def __repr__(self) -> str:
+        return f"Channel({self.name!r}, kind={self.kind!r}, units={self.units!r}, {len(self._data)} samples)"
+
+
+def stored_channel(name: str, stored: NDArray[Any], calibration: Calibration, units: str = "") -> Channel:
+    """A channel over signed integers, not copied, in which the type's lowest value marks an invalid sample."""
+    return changed(Channel(name, (), units=units), calibration=calibration, _data=stored)
+
+
+def changed(channel: Channel, **fields: Any) -> Channel:
+    """A copy of the channel with other values in some fields."""
+    twin = copy.copy(channel)
+    vars(twin).update(fields)
+    return twin
+
+
+def raw(channel: Channel) -> NDArray[Any]:
+    """What the channel holds: its stored integers if it has a calibration, else its samples. Not to be written to."""
+    return channel._data
+
+
+def physical(channel: Channel, part: slice = slice(None)) -> Samples:
+    """A fresh, writable array of the channel's physical values, or of a part of them."""
+    data = raw(channel)[part]
+    samples = data.astype(np.float64)
+    if channel.calibration is not None and len(data):
+        samples -= channel.calibration.baseline
+        samples /= channel.calibration.gain
+        if data.min() == (invalid := np.iinfo(data.dtype).min):
+            samples[data == invalid] = np.nan
+    return samples
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Channels of equal length, sampled `fs` times a second."""
+
+    name: str
+    fs: float
+    channels: Sequence[Channel]
+
+    def __post_init__(self) -> None:
+        try:
+            fs = float(self.fs)
+        except (TypeError, ValueError):
+            fs = math.nan
+        if not 0 < fs < math.inf:
+            raise BeatbenchError(f"{self.name}: the sampling rate is {self.fs!r}; it must be a positive number of Hz.")
+        vars(self).update(fs=fs, channels=tuple(self.channels))
+        lengths = {len(raw(channel)) for channel in self.channels}
+        if len(lengths) > 1:
+            raise BeatbenchError(f"{self.name}: channels differ in length ({sorted(lengths)}); they must be equal.")
+
+    @classmethod
+    def from_array(
+        cls, samples: ArrayLike, fs: float, *, names: Sequence[str] | None = None, name: str = "array"
+    ) -> "Record":
+        """Wrap one signal, or a table with a column per channel. Without `names`, every channel is taken for an ECG."""
+        try:
+            table = np.asarray(samples, dtype=np.float64)
+        except (TypeError, ValueError) as error:
+            raise BeatbenchError(f"{name}: samples must be numbers ({error}).") from None
+        if table.ndim == 1:
+            table = table[:, None]
+        if table.ndim != 2 or (names is None and 0 < table.shape[0] < table.shape[1]):
+            raise BeatbenchError(f"{name}: samples have shape {table.shape}; (n_samples, n_channels) is needed.")
+        if names is None:
+            names = ["ECG"] if table.shape[1] == 1 else [f"ECG{i + 1}" for i in range(table.shape[1])]
+        if len(names) != table.shape[1]:
+            raise BeatbenchError(f"{name}: {len(names)} names for {table.shape[1]} channels; give one per column.")
+        return cls(name, fs, [Channel(label, column) for label, column in zip(names, table.T, strict=True)])
+
+    @property
+    def n_samples(self) -> int:
+        return len(raw(self.channels[0])) if self.channels else 0
+
+    @property
+    def duration(self) -> float:
+        """Length in seconds."""
+        return self.n_samples / self.fs
+
+    @property
+    def ecg(self) -> Samples:
+        """The samples of the first ECG channel."""
+        return ecg_channels(self)[0].samples
+
+
+def ecg_channels(record: Record) -> list[Channel]:
+    """The record's ECG channels; an error if it has none."""
+    leads = [channel for channel in record.channels if channel.kind == "ecg"]
+    if not leads:
+        raise BeatbenchError(f"{record.name}: no ECG channel among {listed(record)}. Name one with --ecg.")
+    return leads
+
+
+def listed(record: Record) -> str:
+    """The record's channel names, for a message."""
+    return ", ".join(repr(channel.name) for channel in record.channels) or "no channels"
+
+
+def private_copy(record: Record) -> Record:
+    """The record with writable samples of its own, so that whatever is done to it leaves the original as it was."""
+    return replace(record, channels=[changed(channel, samples=physical(channel)) for channel in record.channels])

@@ -1,0 +1,29 @@
+"""Every test gets a download cache of its own session, and none can reach the real site."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+GIVEN_MIRROR = os.environ.get("BEATBENCH_MIRROR", "")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_environment(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("BEATBENCH_DATA", str(tmp_path_factory.mktemp("cache")))
+        if not (GIVEN_MIRROR and Path(GIVEN_MIRROR).is_dir()):
+            patch.setenv("BEATBENCH_MIRROR", str(tmp_path_factory.mktemp("empty-mirror")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def mirror():
+    """The folder of real records. A test that asks for it is skipped without them."""
+    if not (GIVEN_MIRROR and Path(GIVEN_MIRROR, "mitdb").is_dir()):
+        pytest.skip("needs real records: set BEATBENCH_MIRROR to a folder laid out like physionet.org/files")
+    return Path(GIVEN_MIRROR)
