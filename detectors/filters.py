@@ -1,0 +1,151 @@
+"""The steps that Chen's and Szilágyi's detectors share. Every filter is centred, so none delays its input."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..datasets import BeatbenchError, Record
+from ..datasets.compiled import compiled
+from ..datasets.record import Positions, Samples, ecg_channels
+
+RATE_HZ = 200.0  # the working rate
+MIN_RATE_HZ = 50.0
+FLAT_S = 2.0  # a signal that holds one value for so long is a gap
+BLOCK_S = 2.0  # holds a beat at any rate from 30 a minute up
+FLOOR = 1 / 30  # of the record's usual beat amplitude: a level below it is the noise of a dead lead
+
+
+def require(name: str, value: float, low: float, high: float) -> None:
+    """An error unless the parameter lies between both bounds, inclusive."""
+    if not (isinstance(value, int | float | np.number) and low <= value <= high):
+        raise BeatbenchError(f"{name} is {value!r}; it must be a number from {low:g} to {high:g}.")
+
+
+def first_lead(record: Record, rate: float = RATE_HZ) -> Samples:
+    """The first ECG lead that is not dead throughout, at `rate` and with its gaps bridged. Empty if all are dead."""
+    leads = ecg_channels(record)
+    if record.fs < MIN_RATE_HZ:
+        raise BeatbenchError(
+            f"{record.name}: sampled at {record.fs:g} Hz; this detector needs {MIN_RATE_HZ:g} Hz or more. Check --fs."
+        )
+    for lead in leads:
+        signal = bridge_gaps(lead.samples, math.ceil(FLAT_S * record.fs))
+        if signal.any():
+            return signal if rate == record.fs else resample(signal, record.fs / rate)
+    return np.empty(0)
+
+
+def to_record_rate(positions: Positions, record: Record) -> Positions:
+    """Positions at the working rate as sample numbers of the record."""
+    return np.minimum(np.rint(positions * (record.fs / RATE_HZ)).astype(np.int64), record.n_samples - 1)
+
+
+@compiled
+def bridge_gaps(signal: Samples, flat: int) -> Samples:
+    """The signal from zero, held level through NaNs and runs of `flat` equal samples, with no step at their ends."""
+    out = np.empty(len(signal))
+    held, offset, previous, run = 0.0, 0.0, np.nan, 0
+    for i in range(len(signal)):
+        value = signal[i]
+        if np.isnan(previous) or run >= flat:
+            offset = held - value
+        run = run + 1 if value == previous else 0
+        if run == flat and i > run:  # take back the step into this run
+            held = out[i - run - 1]
+            out[i - run : i] = held
+        if run == 0 and not np.isnan(value):
+            held = value + offset
+        out[i] = held
+        previous = value
+    return out
+
+
+@compiled
+def resample(signal: Samples, step: float) -> Samples:
+    """One value every `step` samples: the mean over that step, or the linear interpolation if it is below one."""
+    out = np.empty(int((len(signal) - 1) / step) + 1)
+    width = max(step, 1.0)
+    scale, end = 1 / width, float(len(signal))
+    for i in range(len(out)):
+        start = i * step + 0.5 - width / 2
+        first = int(max(start, 0.0))
+        total = 0.0  # of the changes from the first sample, so that a level signal stays exactly level
+        for k in range(first + 1, int(min(start + width + 1, end))):
+            total += (signal[k] - signal[k - 1]) * (start + width - k)
+        out[i] = signal[first] + total * scale
+    return out
+
+
+@compiled
+def zero_sum_filter(signal: Samples, kernel: Samples) -> Samples:
+    """Correlate with a kernel of odd length that sums to zero, repeating the end samples. Level input gives exactly 0."""
+    n, half = len(signal), len(kernel) // 2
+    out = np.zeros(n)
+    for start in range(half, n - half, 1024):  # in pieces that stay in the processor's cache
+        stop = min(start + 1024, n - half)
+        piece, centre = out[start:stop], signal[start:stop]
+        for k in range(len(kernel)):
+            shifted, weight = signal[start + k - half : stop + k - half], kernel[k]
+            for i in range(len(piece)):
+                piece[i] += weight * (shifted[i] - centre[i])
+    for start, stop in ((0, min(half, n)), (max(n - half, half), n)):
+        for i in range(start, stop):
+            for k in range(len(kernel)):
+                out[i] += kernel[k] * (signal[min(max(i + k - half, 0), n - 1)] - signal[i])
+    return out
+
+
+@compiled
+def moving_energy(signal: Samples, width: int) -> Samples:
+    """The sum of squares over `width` samples, of which `width // 2` come before the present one."""
+    n, ahead = len(signal), (width - 1) // 2
+    out = np.empty(n)
+    total, zeros = 0.0, 0
+    for i in range(n + ahead):
+        entering = signal[i] ** 2 if i < n else 0.0
+        total += entering - (signal[i - width] ** 2 if i >= width else 0.0)
+        zeros = zeros + 1 if entering == 0 else 0
+        if zeros >= width:  # rounding must leave nothing behind in a gap
+            total = 0.0
+        if i >= ahead:
+            out[i - ahead] = total
+    return out
+
+
+@compiled
+def tallest_nearby(positions: Positions, heights: Samples, distance: int) -> NDArray[np.bool_]:
+    """Which peaks have no taller one less than `distance` away. Of equals, the first counts as the taller."""
+    keep = np.ones(len(positions), np.bool_)
+    for i in range(len(positions)):
+        j = i + 1
+        while j < len(positions) and positions[j] - positions[i] < distance:
+            keep[i if heights[j] > heights[i] else j] = False
+            j += 1
+    return keep
+
+
+@compiled
+def largest_near(signal: Samples, positions: Positions, reach: int) -> Positions:
+    """Each position moved to the largest absolute value within `reach` samples."""
+    out = positions.copy()
+    for i, position in enumerate(positions):
+        for k in range(max(position - reach, 0), min(position + reach + 1, len(signal))):
+            if abs(signal[k]) > abs(signal[out[i]]):
+                out[i] = k
+    return out
+
+
+def usual_height(positions: Positions, heights: Samples, span_s: float, floor: float) -> tuple[Samples, Samples]:
+    """For each peak, how tall beats are in the `span_s` before it and in the `span_s` after it.
+
+    That is the median of the tallest peaks of 2 s blocks, skipping blocks without a peak, and at least `floor` times
+    the upper quartile of the whole record's. At an end of the record the span slides inwards.
+    """
+    opens = np.diff(positions // round(BLOCK_S * RATE_HZ), prepend=-1) > 0
+    tallest = np.maximum.reduceat(heights, np.flatnonzero(opens))
+    width = min(round(span_s / BLOCK_S), len(tallest))
+    medians = np.median(np.lib.stride_tricks.sliding_window_view(tallest, width), axis=1)
+    medians = np.maximum(medians, floor * np.sort(tallest)[3 * (len(tallest) - 1) // 4])
+    block = np.cumsum(opens) - 1
+    return medians[np.maximum(block - width + 1, 0)], medians[np.minimum(block, len(medians) - 1)]

@@ -1,0 +1,62 @@
+"""Section II B of the paper: beats are the peaks of the QRS component with a long ascent and a long descent."""
+
+import numpy as np
+
+from ...datasets import Record
+from ...datasets.record import Positions, Samples
+from ..filters import FLOOR, RATE_HZ, first_lead, require, tallest_nearby, to_record_rate, usual_height
+from ..plugin import detector
+from .wavelet import QRS, Wavelet, extrema
+
+START_S = 5.0  # the paper's "first few seconds"
+SPAN_S = 10.0  # a following threshold looks so far to either side
+
+
+@detector("szilagyi")
+def szilagyi(
+    record: Record,
+    *,
+    frequency: float = QRS.frequency,
+    width: float = QRS.width,
+    beta: float = QRS.beta,
+    threshold: float = 0.25,
+    follow: bool = True,
+    minima: bool = True,
+    refractory: float = 0.2,
+) -> Positions:
+    """Szilágyi 2006: peaks of a 17 Hz wavelet component with a long ascent and a long descent.
+
+    `frequency` (Hz), `width` and `beta` (s) shape the wavelet. `threshold` is the share of a beat's ascent that counts
+    as long. `threshold=0.5, follow=False, minima=False` is the paper's setting.
+
+    Departures from the paper:
+    - With `follow`, a beat's ascent is measured in the 10 s around each peak, not once in the first 5 s.
+    - With `minima`, troughs count as peaks do, so that an inverted lead gives the same beats.
+    - The threshold is below the paper's 0.4 to 0.6, which misses wide beats. Gaps are bridged.
+
+    Where it is silent: it runs on the first ECG lead at 200 Hz, and a beat is the tallest peak within `refractory` s.
+    """
+    require("frequency", frequency, 1, 50)
+    require("width", width, 0.02, 1)
+    require("beta", beta, 0.001, 1)
+    require("threshold", threshold, 0.001, 1)
+    require("refractory", refractory, 0, 2)
+    component = Wavelet(frequency, width, beta).transform(first_lead(record))
+    return to_record_rate(select_peaks(component, threshold, follow, minima, refractory), record)
+
+
+def select_peaks(
+    component: Samples, threshold: float = 0.25, follow: bool = True, minima: bool = True, refractory: float = 0.2
+) -> Positions:
+    """The beats of a QRS component at the working rate."""
+    peaks, swings = extrema(component)
+    heights = np.abs(swings) if minima else swings
+    peaks, heights = peaks[heights > 0], heights[heights > 0]
+    if not len(peaks):
+        return peaks
+    if follow:
+        usual = np.maximum(*usual_height(peaks, heights, SPAN_S, FLOOR))
+    else:
+        usual = heights[peaks <= peaks[0] + START_S * RATE_HZ].max()
+    long = heights >= threshold * usual
+    return peaks[long][tallest_nearby(peaks[long], heights[long], round(refractory * RATE_HZ))]
