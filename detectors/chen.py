@@ -44,10 +44,10 @@ def chen(
     forgetting factor and `gamma` its share of a peak. `memory=0, recover=False` gives the paper's threshold.
 
     Departures from the paper:
-    - The threshold is fed the tallest peak of the last `memory` seconds, not each accepted one, or noise drags it down.
+    - The threshold is fed the tallest peak of the last `memory` seconds, not each accepted one, which noise drags down.
     - With `recover`, no peak counts for more than 4 times what is expected, and after 2.5 s without a beat the
       threshold starts again. Otherwise an artifact or a fall in amplitude can silence the detector for good.
-    - The filters are centred, and gaps are bridged.
+    - The filters' delay is removed, and gaps are bridged.
 
     Where it is silent: a peak is the tallest within 0.2 s, the threshold starts from the first 10 s, and a beat stands
     at the high-pass's largest value under the peak.
@@ -84,13 +84,18 @@ def chen_mav(
 
 
 @detector("chen-tma")
-def chen_tma(record: Record, *, m: int = 7, trim: int = 2, k: int = 30, beta: float = 0.05) -> Annotations:
+def chen_tma(
+    record: Record, *, m: int = 7, trim: int = 2, k: int = 30, beta: float = 0.05, centred: bool = True
+) -> Annotations:
     """The beats of chen, labelled N or V by Chen and Chen's trimmed-moving-average classifier.
 
     The average takes `m` samples at 200 Hz, less the `trim` largest and smallest; `k` squares are summed; `beta` is the
     threshold's forgetting factor. A beat with less than 0.4 of a normal beat's energy is ventricular.
 
-    Departures from the paper: those of `chen`. Where it is silent: the threshold starts from the first 10 s.
+    Departures from the paper: those of `chen`; and the average is `centred` on the sample it is taken from. Equation 6
+    has them one sample apart, which lets slopes through, and with them ventricular beats.
+
+    Where it is silent: the threshold starts from the first 10 s.
     """
     _check(m, k, beta, NORMAL_SHARE, "beta")
     require("trim", trim, 0, m // 2)
@@ -98,7 +103,7 @@ def chen_tma(record: Record, *, m: int = 7, trim: int = 2, k: int = 30, beta: fl
     beats = find_beats(signal)
     if not len(beats):
         return Annotations(beats)
-    energy = trimmed_energy(signal, beats, m, trim, k)
+    energy = trimmed_energy(signal, beats, m, trim, k, centred)
     _, start = usual_height(beats, energy, START_S, FLOOR**2)
     normal = adaptive_threshold(beats, energy, start, beta, NORMAL_SHARE, 0.0, np.inf, np.inf)
     return Annotations(to_record_rate(beats, record), np.where(normal, "N", "V"))
@@ -128,9 +133,9 @@ def find_beats(
 
 
 def high_pass(signal: Samples, m: int) -> Samples:
-    """The signal less its moving average."""
+    """The signal less its moving average. The paper's delay of (m + 1) / 2 is one sample past the average's middle."""
     kernel = np.full(m, -1 / m)
-    kernel[m // 2] += 1
+    kernel[m // 2 - 1] += 1
     return zero_sum_filter(signal, kernel)
 
 
@@ -174,13 +179,13 @@ def adaptive_threshold(
     return accepted
 
 
-def trimmed_energy(signal: Samples, beats: Positions, m: int, trim: int, k: int) -> Samples:
+def trimmed_energy(signal: Samples, beats: Positions, m: int, trim: int, k: int, centred: bool) -> Samples:
     """The classifier's feature at each beat, equations 6 and 7: summed squares of the signal less its trimmed mean."""
     around = np.arange(k + m - 1) - k // 2 - m // 2
     energy = []
     for some in np.array_split(beats, len(beats) * k * m // 1_000_000 + 1):
         windows = np.lib.stride_tricks.sliding_window_view(signal.take(some[:, None] + around, mode="clip"), m, axis=1)
-        sharp = windows[..., m // 2] - np.sort(windows)[..., trim : m - trim].mean(axis=-1)
+        sharp = windows[..., m // 2 if centred else m // 2 - 1] - np.sort(windows)[..., trim : m - trim].mean(axis=-1)
         energy.append((sharp**2).sum(axis=1))
     return np.concatenate(energy)
 

@@ -1,4 +1,4 @@
-"""The steps that Chen's and Szilágyi's detectors share. Every filter is centred, so none delays its input."""
+"""The steps that Chen's and Szilágyi's detectors share."""
 
 import math
 
@@ -29,16 +29,29 @@ def first_lead(record: Record, rate: float = RATE_HZ) -> Samples:
         raise BeatbenchError(
             f"{record.name}: sampled at {record.fs:g} Hz; this detector needs {MIN_RATE_HZ:g} Hz or more. Check --fs."
         )
+    flat = math.ceil(FLAT_S * record.fs)
     for lead in leads:
-        signal = bridge_gaps(lead.samples, math.ceil(FLAT_S * record.fs))
-        if signal.any():
-            return signal if rate == record.fs else resample(signal, record.fs / rate)
+        signal = lead.samples.view()
+        if may_have_gaps(signal, flat):
+            signal = bridge_gaps(signal, flat)
+            if not signal.any():
+                continue
+        signal.flags.writeable = False  # so that one compiled version serves every caller
+        return resample(signal, record.fs / rate)
     return np.empty(0)
 
 
 def to_record_rate(positions: Positions, record: Record) -> Positions:
     """Positions at the working rate as sample numbers of the record."""
     return np.minimum(np.rint(positions * (record.fs / RATE_HZ)).astype(np.int64), record.n_samples - 1)
+
+
+def may_have_gaps(signal: Samples, flat: int) -> bool:
+    """A quick look that spares most records a copy. A run of `flat` equal samples covers a whole half of that."""
+    half = flat // 2
+    halves = signal[: len(signal) // half * half].reshape(-1, half)
+    suspects = halves[(halves[:, 0] == halves[:, -1]) & (halves[:, 0] == halves[:, half // 2])]
+    return len(signal) < flat or bool(np.isnan(signal.sum()) or (suspects == suspects[:, :1]).all(axis=1).any())
 
 
 @compiled
@@ -66,20 +79,24 @@ def resample(signal: Samples, step: float) -> Samples:
     """One value every `step` samples: the mean over that step, or the linear interpolation if it is below one."""
     out = np.empty(int((len(signal) - 1) / step) + 1)
     width = max(step, 1.0)
-    scale, end = 1 / width, float(len(signal))
+    scale, last, changes = 1 / width, len(signal) - 1, math.ceil(width)
     for i in range(len(out)):
-        start = i * step + 0.5 - width / 2
-        first = int(max(start, 0.0))
-        total = 0.0  # of the changes from the first sample, so that a level signal stays exactly level
-        for k in range(first + 1, int(min(start + width + 1, end))):
-            total += (signal[k] - signal[k - 1]) * (start + width - k)
-        out[i] = signal[first] + total * scale
+        start = max(i * step + 0.5 - width / 2, 0.0)
+        first = int(start)
+        before = signal[np.uintp(first)]  # an unsigned index skips the test for a negative one
+        mean, weight = before, (start + width - first) * scale
+        for k in range(first + 1, first + 1 + changes):  # adds changes, so that a level signal stays exactly level
+            value = signal[np.uintp(min(k, last))]
+            weight -= scale
+            mean += (value - before) * max(weight, 0.0)
+            before = value
+        out[i] = mean
     return out
 
 
 @compiled
 def zero_sum_filter(signal: Samples, kernel: Samples) -> Samples:
-    """Correlate with a kernel of odd length that sums to zero, repeating the end samples. Level input gives exactly 0."""
+    """Correlate with a zero-sum kernel of odd length, repeating the end samples. Level input gives exactly 0."""
     n, half = len(signal), len(kernel) // 2
     out = np.zeros(n)
     for start in range(half, n - half, 1024):  # in pieces that stay in the processor's cache
