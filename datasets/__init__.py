@@ -2,6 +2,7 @@
 
 from .annotations import Annotations
 from .errors import BeatbenchError
+from .loading import load_record, load_reference
 from .record import Channel, Record
 
-__all__ = ["Annotations", "BeatbenchError", "Channel", "Record"]
+__all__ = ["Annotations", "BeatbenchError", "Channel", "Record", "load_record", "load_reference"]
