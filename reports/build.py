@@ -1,13 +1,83 @@
-"""Write the files of a run folder."""
+"""Write the files of a run folder. The same findings always give the same bytes."""
 
+from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from ..datasets import BeatbenchError
+from . import formats, heat_map, page, plots, style
 from .findings import Findings
+from .statistics import RATES
+from .summary import COUNTS, VEB_COUNTS, condition_of
+from .tables import NAMES, Tables
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FIGURES = ("leaderboard", "noise-curves", "records", "speed")
+# Files that only some runs make. Those that this one does not are removed, lest they pass for its results.
+OPTIONAL_FILES = (
+    *(f"tables/{name}.{kind}" for name in NAMES for kind in ("csv", "md", "tex")),
+    *(f"figures/{name}.{kind}" for name in FIGURES for kind in ("png", "svg")),
+)
 
 
 def write_report(findings: Findings, summary: pd.DataFrame, folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    findings.records.to_csv(folder / "records.csv", index=False)
-    summary.to_csv(folder / "summary.csv", index=False)
+    """Write tables, figures and report.html. The numbers go first, so that they are there whatever happens next."""
+    tables, folder, written = Tables(findings, summary), Path(folder), set()
+    try:
+        for name, content in _files(tables):
+            path = folder / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content if isinstance(content, bytes) else content.encode("utf-8", "replace"))
+            written.add(name)
+        for name in set(OPTIONAL_FILES) - written:
+            if (folder / name).is_file():
+                (folder / name).unlink()
+    except OSError as error:
+        raise BeatbenchError(
+            f"cannot write {error.filename or folder}: {error.strerror}. Mend that and repeat the command."
+        ) from None
+
+
+def _files(tables: Tables) -> Iterator[tuple[str, str | bytes]]:
+    yield "records.csv", formats.csv(tables.findings.records)
+    yield "summary.csv", formats.csv(tables.leaderboard.frame)
+    yield "summary.md", formats.flat_markdown(tables.leaderboard, _markdown_columns(tables))
+    yield "summary.tex", formats.latex(tables.leaderboard)
+    for name in NAMES:
+        if table := getattr(tables, name):
+            yield f"tables/{name}.csv", formats.csv(table.frame)
+            yield f"tables/{name}.md", formats.markdown(table)
+            yield f"tables/{name}.tex", formats.latex(table)
+    pictures = {}
+    for name, figure in _figures(tables):
+        pictures[name] = style.render(figure, "svg")
+        yield f"figures/{name}.svg", pictures[name]
+        yield f"figures/{name}.png", style.render(figure, "png")
+    yield "report.html", page.render(tables, pictures)
+
+
+def _markdown_columns(tables: Tables) -> list[str]:
+    ventricular = VEB_COUNTS if tables.ventricular else []
+    ranking = ["rank", "score_low", "score_high", *ventricular, "start", "window"]
+    return ["database", "detector", *COUNTS, *RATES, *ranking, *condition_of(tables.summary)]
+
+
+def _figures(tables: Tables) -> Iterator[tuple[str, "Figure"]]:
+    """A run of one detector gets only the main figure: the others compare, and drawing is most of a report's cost."""
+    summary = tables.summary
+    if summary.empty:
+        return
+    if tables.is_stress:
+        yield "noise-curves", plots.plot_noise_curves(summary)
+    else:
+        yield "leaderboard", plots.plot_leaderboard(summary)
+    if summary.detector.nunique() > 1:
+        records = tables.findings.records
+        synthetic = records.database.isin(summary.database[summary.synthetic])
+        yield "records", heat_map.plot_records(records.assign(synthetic=synthetic))
+        if len(plots.speed_points(summary)):
+            yield "speed", plots.plot_speed(summary)

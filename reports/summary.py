@@ -17,23 +17,23 @@ COLUMNS = [
 
 def summarize(records: pd.DataFrame) -> pd.DataFrame:
     """A row per database and detector (and noise, SNR and scope), best first. docs/reports.md lists the columns."""
-    condition = [name for name in CONDITION if name in records]
+    condition = condition_of(records)
     if records.empty:
         return pd.DataFrame(columns=COLUMNS + condition)
     contest = ["database", *condition]
-    records = records.sort_values("record", kind="stable", key=lambda names: names.astype(str)).pipe(
-        _in_order_of, records, contest
-    )
+    records = records.reset_index(drop=True)
     groups = _addends(records).groupby([records[key] for key in [*contest, "detector"]], sort=False, dropna=False)
     sums = groups.sum(min_count=1)
     table = sums[[*COUNTS, "trained"]].astype("int64").join(sums[VEB_COUNTS].astype("Int64"))
 
-    values, group = statistics.terms(records), groups.ngroup().to_numpy()
+    # In order of name, so that an interval does not depend on the order in which the records came.
+    by_name = np.argsort(records.record.to_numpy(dtype=str), kind="stable")
+    values, group = statistics.terms(records)[by_name], groups.ngroup().to_numpy()[by_name]
     parts = [values[group == number] for number in range(len(table))]
     table[list(statistics.RATES)] = np.array([statistics.rates(part.sum(axis=0)) for part in parts])
-    ends = np.array([statistics.intervals(part) for part in parts])
+    ends = np.array([statistics.rate_intervals(part) for part in parts])
     for index, rate in enumerate(statistics.RATES):
-        table[[f"{rate}_low", f"{rate}_high"]] = ends[:, :, index]
+        table[[f"{rate}_low", f"{rate}_high"]] = ends[:, index]
 
     table["veb_se"] = 100 * sums.veb_tp / (sums.veb_tp + sums.veb_fn)
     table["veb_ppv"] = 100 * sums.veb_tp / (sums.veb_tp + sums.veb_fp)
@@ -46,17 +46,22 @@ def summarize(records: pd.DataFrame) -> pd.DataFrame:
     return ranked(table.reset_index(), contest, "score")[COLUMNS + condition]
 
 
+def condition_of(table: pd.DataFrame) -> list[str]:
+    """The columns that tell the conditions of a stress run apart; none for a leaderboard."""
+    return CONDITION if "snr" in table else []
+
+
+def is_synthetic(records: pd.DataFrame) -> pd.Series:
+    """By the table's own column, or without one by the name of the only synthetic database in the catalogue."""
+    return records.get("synthetic", records.database == "demo").astype(bool)
+
+
 def ranked(table: pd.DataFrame, contest: list[str], by: str) -> pd.DataFrame:
-    """The table with a `rank` within each contest, in that order. Equal values share a rank; undefined ones get none."""
+    """The table in order of a new `rank` within each contest. Equal values share one; undefined ones get none."""
     number = table.groupby(contest, sort=False, dropna=False).ngroup() if contest else pd.Series(0, table.index)
     rank = table[by].round(10).groupby(number).rank(method="min", ascending=False).astype("Int64")
     table = table.assign(rank=rank, contest=number).sort_values(["contest", "rank", "detector"])
     return table.drop(columns="contest").reset_index(drop=True)
-
-
-def _in_order_of(rows: pd.DataFrame, records: pd.DataFrame, contest: list[str]) -> pd.DataFrame:
-    order = records.groupby(contest, sort=False, dropna=False).ngroup()
-    return rows.loc[order.loc[rows.index].sort_values(kind="stable").index].reset_index(drop=True)
 
 
 def _addends(records: pd.DataFrame) -> pd.DataFrame:
@@ -70,7 +75,7 @@ def _addends(records: pd.DataFrame) -> pd.DataFrame:
         failed=~ok,
         empty=ok & (numbers.tp + numbers.fp == 0),
         trained=numbers.trained > 0,
-        synthetic=records.database == "demo",
+        synthetic=is_synthetic(records),
         pairs=numbers.tp.where(numbers.bias_ms.notna()),
         offset=numbers.tp * numbers.bias_ms,
         offset_squared=numbers.tp * (numbers.bias_ms**2 + numbers.jitter_ms.fillna(0) ** 2),
