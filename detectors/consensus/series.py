@@ -1,0 +1,95 @@
+"""Arithmetic on signals at the working rate, which every stage shares."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...datasets.compiled import compiled
+from ...datasets.record import Positions
+
+RATE = 120  # Hz
+TINY = 1e-12
+
+Series: TypeAlias = NDArray[np.float32]
+Values: TypeAlias = NDArray[np.floating[Any]]
+Mask: TypeAlias = NDArray[np.bool_]
+
+
+def ticks(seconds: float) -> int:
+    """Seconds as samples at the working rate."""
+    return round(seconds * RATE)
+
+
+def bell(cutoff_hz: float, reach_s: float) -> Values:
+    """The taps of a Gaussian low-pass filter that halves the amplitude at `cutoff_hz`."""
+    time = np.arange(-ticks(reach_s), ticks(reach_s) + 1) / RATE
+    taps = np.exp(-((np.pi * cutoff_hz * time) ** 2) / np.log(2))
+    return np.asarray(taps / taps.sum())
+
+
+def filtered(signal: Series, taps: Values) -> Series:
+    """The signal under a centred filter, which delays nothing."""
+    out = np.zeros(len(signal), np.float32)
+    _add_filtered(out, np.pad(signal, len(taps) // 2, mode="edge"), taps.astype(np.float32))
+    return out
+
+
+@compiled
+def _add_filtered(out: Series, padded: Series, taps: Series) -> None:
+    for start in range(0, len(out), 2048):  # pieces that stay in the processor's cache
+        piece = out[start : start + 2048]
+        for k in range(len(taps)):
+            source, tap = padded[start + k :], taps[k]
+            for i in range(len(piece)):
+                piece[i] += tap * source[i]
+
+
+def peaks(signal: Series) -> Positions:
+    """Where the signal has a local maximum, its two ends included."""
+    rises = signal[1:] > signal[:-1]
+    return np.flatnonzero(np.append(True, rises) & np.append(~rises, True))
+
+
+def windows(signal: Series, centres: Positions, before: int, after: int) -> Series:
+    """A row of samples around each centre, with zeros beyond the signal's ends."""
+    return np.lib.stride_tricks.sliding_window_view(np.pad(signal, (before, after)), before + after + 1)[centres]
+
+
+def blocks(signal: Series, size: int) -> Series:
+    """A row for every `size` samples. The last row is filled up by mirroring."""
+    return np.pad(signal, (0, -len(signal) % size), mode="symmetric").reshape(-1, size)
+
+
+def running(values: Values, reach: int, quantile: float = 0.5) -> Values:
+    """A quantile of each value and its `reach` neighbours on either side, mirrored at the ends."""
+    rows = np.lib.stride_tricks.sliding_window_view(np.pad(values, reach, mode="reflect"), 2 * reach + 1)
+    return np.sort(rows, axis=1)[:, round(2 * reach * quantile)]
+
+
+def spread(values: Values, times: Values | Positions, length: int) -> Series:
+    """Values at rising times as a signal: straight lines between them, level before the first and after the last."""
+    return _spread(values.astype(np.float32), times.astype(np.int64), np.empty(length, np.float32))
+
+
+@compiled
+def _spread(values: Series, times: Positions, out: Series) -> Series:
+    start, value = 0, values[0]
+    for k in range(len(times)):
+        piece = out[start : times[k]]
+        step = (values[k] - value) / np.float32(times[k] - start)
+        for i in range(len(piece)):
+            piece[i] = value + step * np.float32(i)
+        start, value = times[k], values[k]
+    for i in range(start, len(out)):
+        out[i] = value
+    return out
+
+
+def widened(signal: Series, reach: int) -> Series:
+    """The largest value within `reach` samples."""
+    out, width = np.pad(signal, reach, mode="edge"), 1
+    while width < 2 * reach + 1:
+        step = min(width, 2 * reach + 1 - width)
+        out, width = np.maximum(out[step:], out[:-step]), width + step
+    return out
