@@ -14,4 +14,5 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     nearest = get_close_matches(word, valid)
     if nearest:
         return f"Did you mean {' or '.join(nearest)}?"
-    return f"Choose from {', '.join(valid)}." if valid else "There are none."
+    shown = valid if len(valid) <= 20 else [*valid[:5], "...", valid[-1]]
+    return f"Choose from {', '.join(shown)}." if valid else "There are none."

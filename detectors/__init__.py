@@ -2,5 +2,6 @@
 
 from ..datasets import Annotations, Record
 from .plugin import detector
+from .specs import get_detector
 
-__all__ = ["Annotations", "Record", "detector"]
+__all__ = ["Annotations", "Record", "detector", "get_detector"]

@@ -14,7 +14,7 @@ class Mark:
     """What `@detector` leaves on a function."""
 
     name: str
-    trained_on: frozenset[str] = frozenset()
+    trained_on: tuple[str, ...] = ()
 
 
 @overload
@@ -32,7 +32,7 @@ def detector(name: Any = None, *, trained_on: Iterable[str] = ()) -> Any:
         return detector()(name)
     if name is not None and not (isinstance(name, str) and name):
         raise BeatbenchError(f"a detector's name must be text, not {name!r}.")
-    records = frozenset([trained_on] if isinstance(trained_on, str) else trained_on)
+    records = (trained_on,) if isinstance(trained_on, str) else tuple(sorted(trained_on))
 
     def mark(function: Function) -> Function:
         vars(function)["_beatbench"] = Mark(name or function.__name__, records)

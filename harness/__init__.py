@@ -1,5 +1,32 @@
 """Score detectors: match beats, run leaderboards and stress tests, and open finished runs."""
 
-from .matching import compare
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["compare"]
+if TYPE_CHECKING:
+    from .api import leaderboard, stress
+    from .checking import check
+    from .matching import compare
+    from .run import Run, open_run
+
+__all__ = ["Run", "check", "compare", "leaderboard", "open_run", "stress"]
+
+# Imported on first use, because the command line and each detector's process start through this package.
+_HOMES = {
+    "Run": "run",
+    "check": "checking",
+    "compare": "matching",
+    "leaderboard": "api",
+    "open_run": "run",
+    "stress": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -14,9 +14,9 @@ from ..datasets import Annotations, BeatbenchError
 from ..datasets.annotations import BEAT_CLASSES
 from ..datasets.compiled import compiled
 from ..datasets.record import Positions, to_samples
+from .defaults import WINDOW_S
 
 N, S, V, F, Q, NONE = range(6)
-WINDOW_S = 0.15
 ABSENT = -1  # in place of a time, on the empty side of a miss or a false detection
 _FAR = 2**60
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from support import PEAKS, write_spikes
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -27,3 +28,13 @@ def mirror():
     if not (GIVEN_MIRROR and Path(GIVEN_MIRROR, "mitdb").is_dir()):
         pytest.skip("needs real records: set BEATBENCH_MIRROR to a folder laid out like physionet.org/files")
     return Path(GIVEN_MIRROR)
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """An empty working folder, but for `db`, three records of spikes, and `peaks.py`, a detector that finds them."""
+    monkeypatch.chdir(tmp_path)
+    for number, name in enumerate("abc"):
+        write_spikes(tmp_path / "db" / name, seconds=20 + 10 * number)
+    (tmp_path / "peaks.py").write_text(PEAKS)
+    return tmp_path

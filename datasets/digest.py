@@ -1,0 +1,39 @@
+"""Short fingerprints of data and code, by which stored results are found again."""
+
+import hashlib
+from pathlib import Path
+
+import numpy as np
+
+from .annotations import Annotations
+from .record import Record, raw
+
+
+def digest(*parts: object) -> str:
+    """A hash of bytes, arrays, and anything whose repr says all about it."""
+    total = hashlib.sha256()
+    for part in parts:
+        if isinstance(part, np.ndarray):
+            total.update(f"{part.dtype.str}{part.shape}".encode())
+            total.update(np.ascontiguousarray(part).data)
+        else:
+            data = part if isinstance(part, bytes) else repr(part).encode()
+            total.update(len(data).to_bytes(8, "little"))
+            total.update(data)
+    return total.hexdigest()[:32]
+
+
+def record_digest(record: Record) -> str:
+    """Covers all that a detector can see, so the way a file was read counts as well as its content."""
+    layout = [(channel.name, channel.kind, channel.units, channel.calibration) for channel in record.channels]
+    return digest(record.name, record.fs, layout, *(raw(channel) for channel in record.channels))
+
+
+def annotations_digest(annotations: Annotations) -> str:
+    return digest(annotations.samples, annotations.symbols.tolist())
+
+
+def package_digest(folder: Path) -> str:
+    """Covers the code and the shipped data of one of our packages."""
+    files = sorted(path for path in folder.rglob("*") if path.suffix in (".py", ".json", ".npz"))
+    return digest(*(part for path in files for part in (path.relative_to(folder).as_posix(), path.read_bytes())))

@@ -1,0 +1,47 @@
+"""Detectors that go by a plain name: ours, the peers, and those of installed packages."""
+
+from dataclasses import replace
+from importlib import metadata
+
+from ..datasets import BeatbenchError
+from ..datasets.errors import suggest
+from .definition import Detector
+from .python_code import Function, from_module
+
+ENTRY_POINT_GROUP = "beatbench.detectors"
+
+# Name -> module. A module is imported only when one of its detectors is asked for.
+BUILT_IN = {
+    "consensus": "consensus",
+    "vollmer": "vollmer",
+    "chen": "chen",
+    "chen-mav": "chen",
+    "chen-tma": "chen",
+    "szilagyi": "szilagyi",
+    "szilagyi-rbf": "szilagyi",
+}
+# Name -> the package that does the work.
+PEERS = {"sleepecg": "sleepecg", "neurokit": "neurokit2", "xqrs": "wfdb", "gqrs": "wfdb"}
+
+
+def registered_names() -> list[str]:
+    installed = sorted(metadata.entry_points(group=ENTRY_POINT_GROUP).names)
+    return list(dict.fromkeys([*BUILT_IN, *PEERS, *installed]))
+
+
+def lookup(name: str) -> list[tuple[Detector, Function]]:
+    if name in BUILT_IN:
+        return from_module(f"{__package__}.{BUILT_IN[name]}", name)
+    if name in PEERS:
+        try:
+            version = f"{PEERS[name]} {metadata.version(PEERS[name])}"
+        except metadata.PackageNotFoundError:
+            raise BeatbenchError(
+                f'{name} needs the package {PEERS[name]}. Run pip install ".[peers]" in the beatbench folder, '
+                f"or pip install {PEERS[name]}."
+            ) from None
+        return from_module(f"{__package__}.peers", name, version)
+    for point in metadata.entry_points(group=ENTRY_POINT_GROUP, name=name):
+        found = from_module(point.module, point.attr, f"{point.dist.name} {point.dist.version}" if point.dist else "")
+        return [(replace(plugin, name=name), function) for plugin, function in found] if point.attr else found
+    raise BeatbenchError(f"no detector {name!r}. {suggest(name, registered_names())}")

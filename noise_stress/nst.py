@@ -1,0 +1,85 @@
+"""Write a noisy WFDB record, as the `nst` program does."""
+
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..datasets import Annotations, BeatbenchError, Channel, Record, load_record, load_reference
+from ..datasets.annotation_file import read_annotations, write_annotations
+from ..datasets.record import changed, raw
+from ..datasets.wfdb_write import write_record
+from .amplitudes import signal_amplitudes
+from .mixing import Mixer, mix
+from .protocol import written_schedules
+from .sources import Noise, load_noise
+
+
+def write_noisy_record(
+    source: str,
+    noise_source: str,
+    out: Path,
+    *,
+    snr: float | None,
+    fmt: int,
+    annotator: str | None,
+    protocol: str | None,
+    fs: float | None,
+    beat_unit: str | None,
+) -> None:
+    """Write `out`.hea, .dat and the reference annotations. Either `snr` or a `protocol` sets the noise."""
+    if (snr is None) == (protocol is None):
+        raise BeatbenchError("give either an SNR in dB with -s, or a protocol with -p.")
+    out = out.with_suffix("") if out.suffix in (".hea", ".dat") else out
+    record, noise = load_record(source, fs=fs), load_noise(noise_source, fs)
+    for name in (source, noise.spec):
+        if out.resolve() in (Path(name).resolve(), Path(name).resolve().with_suffix("")):
+            raise BeatbenchError(f"{out}: the output would overwrite an input. Choose another name with -o.")
+
+    try:
+        reference = load_reference(source, annotator=annotator, fs=fs, beat_unit=beat_unit)
+    except BeatbenchError:
+        if protocol is None or annotator is not None:
+            raise
+        reference = Annotations([])  # a protocol states its gains, so it needs no beats
+    if snr is not None:
+        noisy = Mixer(record, signal_amplitudes(record, reference), noise, "all").at(snr)
+    else:
+        noisy = _follow_protocol(record, noise, f"{noise_source.removesuffix('.hea')}.{protocol}")
+
+    level = f"protocol {protocol}" if snr is None else f"SNR = {snr:g} dB"
+    out.parent.mkdir(parents=True, exist_ok=True)
+    write_record(
+        out,
+        replace(noisy, name=out.name, channels=[_without_adc_zero(channel) for channel in noisy.channels]),
+        fmt=fmt,
+        comments=[f"Made by beatbench nst from records {record.name} and {noise.record.name} ({level})"],
+    )
+    suffix = annotator or "atr"
+    original, copy = Path(f"{source}.{suffix}"), Path(f"{out}.{suffix}")
+    if original.is_file() and np.array_equal(read_annotations(original).samples, reference.samples):
+        shutil.copyfile(original, copy)  # keeps the fields that Annotations does not hold
+    elif len(reference):
+        write_annotations(copy, reference)
+
+
+def _follow_protocol(record: Record, noise: Noise, path: str) -> Record:
+    if not Path(path).is_file():
+        raise BeatbenchError(f"{path}: no such protocol. -p names an annotation file beside the noise record.")
+    notes = read_annotations(Path(path), noise.record.fs)
+    schedules = written_schedules(notes, len(record.channels), record.fs / noise.record.fs, path)
+    channels = []
+    for i, (channel, schedule) in enumerate(zip(record.channels, schedules, strict=True)):
+        kept = changed(channel, _data=raw(channel)[: schedule[-1][0]])
+        channels.append(mix(kept, noise.signal(i % len(noise.amplitudes), record.fs, record.n_samples), schedule))
+    return replace(record, channels=channels)
+
+
+def _without_adc_zero(channel: Channel) -> Channel:
+    """`nst` subtracts the ADC zero but keeps the baseline, which moves the physical values. So do we."""
+    if channel.calibration is None:
+        return channel
+    stored = raw(channel)
+    shifted = np.where(stored == np.iinfo(stored.dtype).min, stored, stored - channel.calibration.adc_zero)
+    return changed(channel, _data=shifted, calibration=replace(channel.calibration, adc_zero=0))

@@ -1,0 +1,79 @@
+"""Where noise comes from: PhysioNet's recordings, a user's own, or a seeded generator."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..datasets import BeatbenchError, Record, load_record
+from ..datasets.digest import record_digest
+from ..datasets.errors import suggest
+from ..datasets.record import Calibration, Samples, stored_channel
+from .amplitudes import noise_amplitude, stored_values
+
+RECORDED = ("em", "ma", "bw")
+SYNTHETIC = "synthetic"
+
+
+@dataclass(frozen=True)
+class Noise:
+    """A noise record, and the amplitude of each of its signals. `spec` opens it again; it is empty if nothing does."""
+
+    record: Record
+    amplitudes: tuple[float, ...]
+    spec: str
+    data_hash: str
+
+    def signal(self, index: int, fs: float, n_samples: int) -> Samples:
+        """One signal at the rate `fs`, with no invalid samples: `n_samples` of it, or all if it is shorter."""
+        channel, ratio = self.record.channels[index], self.record.fs / fs
+        values = stored_values(channel, slice(int(n_samples * ratio) + 3))
+        known = np.flatnonzero(~np.isnan(values))
+        if not len(known):
+            return np.zeros(n_samples)
+        if ratio == 1 and len(known) == len(values):
+            return values[:n_samples]
+        # WFDB's resampler starts one sample into its input.
+        first = 0 if ratio == 1 else 1
+        n_out = min(n_samples, max(1, int((len(values) - 1 - first) / ratio) + 1))
+        resampled: Samples = np.interp(first + np.arange(n_out) * ratio, known, values[known])
+        return resampled if channel.calibration is None else np.trunc(resampled + np.copysign(0.5, resampled))
+
+
+def load_noise(source: str | Path | Record, fs: float | None = None) -> Noise:
+    """Open `em`, `ma`, `bw`, `synthetic`, a record's path or a `Record`. `fs` gives a rate that a file lacks."""
+    if isinstance(source, Record):
+        record, spec = source, ""
+    elif source == SYNTHETIC:
+        record, spec = synthetic_noise(), SYNTHETIC
+    elif source in RECORDED:
+        record, spec = load_record(f"nstdb/{source}"), f"nstdb/{source}"
+    else:
+        on_disk = Path(source).exists() or Path(f"{source}.hea").exists()
+        if not on_disk and str(source).isidentifier():
+            raise BeatbenchError(f"no noise or record {str(source)!r}. {suggest(str(source), [*RECORDED, SYNTHETIC])}")
+        record, spec = load_record(source, fs=fs), str(Path(source).absolute() if on_disk else source)
+    amplitudes = tuple(noise_amplitude(channel, record.fs) for channel in record.channels)
+    if not any(amplitudes):
+        raise BeatbenchError(f"{record.name}: the noise record is flat, so no gain reaches an SNR. Use other noise.")
+    return Noise(record, amplitudes, spec, record_digest(record))
+
+
+def synthetic_noise() -> Record:
+    """Fifteen minutes of two signals, the same every time: baseline wander, bursts of electrode motion, and muscle."""
+    fs, n_samples = 360, 360 * 900
+    random = np.random.RandomState(2017)  # the one generator whose stream numpy promises never to change
+    frequencies = np.fft.rfftfreq(n_samples, 1 / fs)
+
+    def band(low_hz: float, high_hz: float) -> Samples:
+        response = frequencies**2 / (frequencies**2 + low_hz**2) / (1 + (frequencies / high_hz) ** 2)
+        values = np.fft.irfft(np.fft.rfft(random.standard_normal(n_samples)) * response, n_samples)
+        return np.asarray(values / values.std())
+
+    shared_motion = band(1, 7)
+    channels = []
+    for name in ("noise1", "noise2"):
+        motion = (0.6 * shared_motion + 0.8 * band(1, 7)) * np.exp(0.5 * band(0.02, 0.3))
+        millivolts = 0.3 * band(0.05, 0.4) + 0.3 * motion + 0.03 * band(15, 80)
+        channels.append(stored_channel(name, np.rint(200 * millivolts).astype(np.int16), Calibration(200), "mV"))
+    return Record(SYNTHETIC, fs, channels)
