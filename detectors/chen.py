@@ -79,7 +79,9 @@ def chen_mav(
     peaks, heights = peaks[heights > 0], heights[heights > 0]
     if not len(peaks):
         return peaks
-    _, start = usual_height(np.rint(peaks * (RATE_HZ / record.fs)).astype(np.int64), heights, START_S, FLOOR**2)
+    start = usual_height(
+        np.rint(peaks * (RATE_HZ / record.fs)).astype(np.int64), heights, START_S, FLOOR**2, centred=False
+    )
     return peaks[adaptive_threshold(peaks, heights, start, alpha, gamma, 0.0, np.inf, np.inf)]
 
 
@@ -104,7 +106,7 @@ def chen_tma(
     if not len(beats):
         return Annotations(beats)
     energy = trimmed_energy(signal, beats, m, trim, k, centred)
-    _, start = usual_height(beats, energy, START_S, FLOOR**2)
+    start = usual_height(beats, energy, START_S, FLOOR**2, centred=False)
     normal = adaptive_threshold(beats, energy, start, beta, NORMAL_SHARE, 0.0, np.inf, np.inf)
     return Annotations(to_record_rate(beats, record), np.where(normal, "N", "V"))
 
@@ -123,13 +125,13 @@ def find_beats(
     require("memory", memory, 0, 10)
     sharp = high_pass(signal, m)
     energy = moving_energy(sharp, k)
-    peaks = find_peaks(energy)
+    peaks, heights = find_peaks(energy, sharp, k)
     if not len(peaks):
         return peaks
-    _, start = usual_height(peaks, energy[peaks], START_S, FLOOR**2)
+    start = usual_height(peaks, heights, START_S, FLOOR**2, centred=False)
     surge, silence = (SURGE, SILENCE_S * RATE_HZ) if recover else (np.inf, np.inf)
-    accepted = adaptive_threshold(peaks, energy[peaks], start, alpha, gamma, memory * RATE_HZ, surge, silence)
-    return np.unique(largest_near(sharp, peaks[accepted], k // 2))
+    accepted = adaptive_threshold(peaks, heights, start, alpha, gamma, memory * RATE_HZ, surge, silence)
+    return peaks[accepted]
 
 
 def high_pass(signal: Samples, m: int) -> Samples:
@@ -139,11 +141,14 @@ def high_pass(signal: Samples, m: int) -> Samples:
     return zero_sum_filter(signal, kernel)
 
 
-def find_peaks(energy: Samples) -> Positions:
-    """The local maxima that are the tallest within the refractory time. Either end of the record can be one."""
+def find_peaks(energy: Samples, sharp: Samples, k: int) -> tuple[Positions, Samples]:
+    """Places and heights of the energy's peaks. Their tops are flat, so the high-pass says where each one stands."""
     rising = np.concatenate([energy[:1] > 0, energy[1:] > energy[:-1], [False]])
     peaks = np.flatnonzero(rising[:-1] & ~rising[1:])
-    return peaks[tallest_nearby(peaks, energy[peaks], round(REFRACTORY_S * RATE_HZ))]
+    peaks = peaks[tallest_nearby(peaks, energy[peaks], k + 1)]
+    places = largest_near(sharp, peaks, k // 2)
+    keep = tallest_nearby(places, energy[peaks], round(REFRACTORY_S * RATE_HZ))
+    return places[keep], energy[peaks[keep]]
 
 
 @compiled

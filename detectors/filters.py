@@ -11,6 +11,7 @@ from ..datasets.record import Positions, Samples, ecg_channels
 
 RATE_HZ = 200.0  # the working rate
 MIN_RATE_HZ = 50.0
+MIN_LENGTH_S = 0.3  # anything shorter cannot show a beat against its surroundings
 FLAT_S = 2.0  # a signal that holds one value for so long is a gap
 BLOCK_S = 2.0  # holds a beat at any rate from 30 a minute up
 FLOOR = 1 / 30  # of the record's usual beat amplitude: a level below it is the noise of a dead lead
@@ -23,12 +24,14 @@ def require(name: str, value: float, low: float, high: float) -> None:
 
 
 def first_lead(record: Record, rate: float = RATE_HZ) -> Samples:
-    """The first ECG lead that is not dead throughout, at `rate` and with its gaps bridged. Empty if all are dead."""
+    """The first ECG lead that is not dead throughout, at `rate` and with its gaps bridged. Empty if there is none."""
     leads = ecg_channels(record)
     if record.fs < MIN_RATE_HZ:
         raise BeatbenchError(
             f"{record.name}: sampled at {record.fs:g} Hz; this detector needs {MIN_RATE_HZ:g} Hz or more. Check --fs."
         )
+    if record.duration < MIN_LENGTH_S:
+        return np.empty(0)
     flat = math.ceil(FLAT_S * record.fs)
     for lead in leads:
         signal = lead.samples.view()
@@ -153,8 +156,8 @@ def largest_near(signal: Samples, positions: Positions, reach: int) -> Positions
     return out
 
 
-def usual_height(positions: Positions, heights: Samples, span_s: float, floor: float) -> tuple[Samples, Samples]:
-    """For each peak, how tall beats are in the `span_s` before it and in the `span_s` after it.
+def usual_height(positions: Positions, heights: Samples, span_s: float, floor: float, *, centred: bool) -> Samples:
+    """For each peak, how tall beats are in the `span_s` that is centred on it, or else that starts with it.
 
     That is the median of the tallest peaks of 2 s blocks, skipping blocks without a peak, and at least `floor` times
     the upper quartile of the whole record's. At an end of the record the span slides inwards.
@@ -165,4 +168,4 @@ def usual_height(positions: Positions, heights: Samples, span_s: float, floor: f
     medians = np.median(np.lib.stride_tricks.sliding_window_view(tallest, width), axis=1)
     medians = np.maximum(medians, floor * np.sort(tallest)[3 * (len(tallest) - 1) // 4])
     block = np.cumsum(opens) - 1
-    return medians[np.maximum(block - width + 1, 0)], medians[np.minimum(block, len(medians) - 1)]
+    return np.asarray(medians.take(block - width // 2 if centred else block, mode="clip"))

@@ -9,7 +9,7 @@ from ..plugin import detector
 from .wavelet import QRS, Wavelet, extrema
 
 START_S = 5.0  # the paper's "first few seconds"
-SPAN_S = 10.0  # a following threshold looks so far to either side
+SPAN_S = 18.0  # around a peak, for a following threshold
 
 
 @detector("szilagyi")
@@ -30,7 +30,7 @@ def szilagyi(
     as long. `threshold=0.5, follow=False, minima=False` is the paper's setting.
 
     Departures from the paper:
-    - With `follow`, a beat's ascent is measured in the 10 s around each peak, not once in the first 5 s.
+    - With `follow`, a beat's ascent is measured in the 18 s around each peak, not once in the first 5 s.
     - With `minima`, troughs count as peaks do, so that an inverted lead gives the same beats.
     - The threshold is below the paper's 0.4 to 0.6, which misses wide beats. Gaps are bridged.
 
@@ -55,7 +55,7 @@ def select_peaks(
     if not len(peaks):
         return peaks
     if follow:
-        usual = np.maximum(*usual_height(peaks, heights, SPAN_S, FLOOR))
+        usual = usual_height(peaks, heights, SPAN_S, FLOOR, centred=True)
     else:
         usual = heights[peaks <= peaks[0] + START_S * RATE_HZ].max()
     long = heights >= threshold * usual

@@ -1,0 +1,54 @@
+"""Bigeminy and trigeminy from the local spectrum of RR intervals (Szilágyi 2006, section III).
+
+The paper's criterion is a spectral peak at 1/2 or 1/3 cycle per beat. Departure: the last two periods must also swing
+and repeat, because the model keeps its peak through a steady rhythm, and finds one by chance in atrial fibrillation.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..datasets.record import Samples
+from .spectrum import FREQUENCIES, Spectra
+
+
+class Pattern(NamedTuple):
+    period: int  # in beats
+    band: tuple[float, float]  # where the spectrum's highest peak lies, in cycles per beat
+
+
+PATTERNS = {"bigeminy": Pattern(2, (0.42, 0.5)), "trigeminy": Pattern(3, (0.28, 0.39))}
+SWING = 0.1  # the least range of the intervals in a period, as a share of the mean interval
+MISMATCH = 0.5  # the most that an interval may differ from the one a period before, as a share of that range
+
+
+class Episode(NamedTuple):
+    """A run of one rhythm from one beat to another, in seconds."""
+
+    rhythm: str
+    start: float
+    end: float
+    n_beats: int
+
+
+def find_episodes(times: Samples, spectra: Spectra) -> list[Episode]:
+    """The episodes among beats at `times`, in seconds, in order of their start."""
+    pieces = [slice(start, start + 4096) for start in range(0, len(spectra.rr), 4096)]
+    peak = FREQUENCIES[np.concatenate([spectra.power(piece).argmax(axis=1) for piece in pieces])]
+    episodes = []
+    for rhythm, (period, (low, high)) in PATTERNS.items():
+        flagged = ((low <= peak) & (peak <= high))[2 * period - 1 :] & _repeats(spectra, period)
+        covered = np.convolve(flagged, np.ones(2 * period)) > 0  # a flag stands for both periods that raised it
+        edges = np.flatnonzero(np.diff(covered, prepend=False, append=False)).reshape(-1, 2)
+        episodes += [Episode(rhythm, float(times[a]), float(times[b]), int(b - a + 1)) for a, b in edges]
+    return sorted(episodes, key=lambda episode: episode.start)
+
+
+def _repeats(spectra: Spectra, period: int) -> NDArray[np.bool_]:
+    """For each stretch of two periods, whether both hold the same long and short intervals."""
+    windows = np.lib.stride_tricks.sliding_window_view(spectra.rr, 2 * period)
+    first, second = windows[:, :period], windows[:, period:]
+    swing = np.minimum(np.ptp(first, axis=1), np.ptp(second, axis=1))
+    mismatch = np.abs(first - second).max(axis=1)
+    return np.asarray((swing > SWING * spectra.mean[2 * period - 1 :]) & (mismatch < MISMATCH * swing))
