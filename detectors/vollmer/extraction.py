@@ -1,0 +1,142 @@
+"""Sections 2.1 and 2.2: from one channel to its beats and its noisy stretches."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...datasets.compiled import compiled
+from ...datasets.record import Channel, Positions, Samples, physical, to_samples
+from ..order_filters import moving_max, moving_min, moving_trimmed_mean
+from .settings import Settings
+
+WORKING_HZ = 80.0
+TRIM = 0.25
+MIN_CONTRAST = 0.4  # between the smoothed extrema, in standard deviations
+SCALE_BLOCK_S = 2.0
+ROUNDING = 1e-11  # a deviation this small beside the signal's size is the arithmetic's own
+PIECE = 2**14  # working samples converted at a time
+
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Waveform:
+    """The window lengths w and l of the paper."""
+
+    baseline_s: float
+    range_s: float
+
+
+ECG = Waveform(baseline_s=0.2, range_s=0.2)
+PULSE = Waveform(baseline_s=1.0, range_s=0.4)
+
+
+@dataclass(frozen=True, eq=False)
+class ChannelBeats:
+    """Beats in seconds, and for each working sample (`fs` a second) whether the channel is noisy there."""
+
+    times: Samples
+    noisy: Flags
+    fs: float
+
+    def is_clear(self, times: Samples) -> Flags:
+        """Whether each time is inside the record and not noisy."""
+        index = (times * self.fs).astype(np.int64)
+        return (index < len(self.noisy)) & ~self.noisy.take(index, mode="clip")
+
+
+def downsample(channel: Channel, fs: float, start: int, stop: int) -> tuple[Samples, float]:
+    """Means of ⌊fs / 80⌋ samples, with straight lines across invalid ones; and their rate."""
+    factor = max(1, math.floor(fs / WORKING_HZ))
+    pieces = (slice(first, min(first + PIECE * factor, stop)) for first in range(start, stop, PIECE * factor))
+    signal = np.concatenate([_block_means(physical(channel, piece), factor) for piece in pieces])
+    invalid = np.isnan(signal)
+    if invalid.all():
+        signal[:] = 0
+    elif invalid.any():
+        signal[invalid] = np.interp(np.flatnonzero(invalid), np.flatnonzero(~invalid), signal[~invalid])
+    return signal, fs / factor
+
+
+def find_beats(signal: Samples, fs: float, waveform: Waveform, settings: Settings) -> ChannelBeats:
+    flat = standardize(high_pass(signal, fs, waveform), fs, settings.outliers, np.abs(signal).max())
+    swing = moving_range(flat, to_samples(waveform.range_s, fs))
+    low, high = smoothed_extrema(swing, fs, settings)
+    noisy = high - low <= MIN_CONTRAST
+    onsets = plateaus(swing, low, high, float(settings.threshold), max(1, int(settings.constancy * fs)))
+    return ChannelBeats((onsets[~noisy[onsets]] + 0.5) / fs, noisy, fs)
+
+
+def high_pass(signal: Samples, fs: float, waveform: Waveform) -> Samples:
+    width = 2 * math.floor(waveform.baseline_s * fs / 2) + 1
+    return signal - moving_trimmed_mean(signal, width, TRIM)
+
+
+def standardize(signal: Samples, fs: float, outliers: float, size: float) -> Samples:
+    """Scale to a deviation of 1, in which the share `outliers` of loudest 2 s blocks counts like the next loudest.
+
+    The mean is left in, because the range filter does not see it.
+    """
+    width = min(to_samples(SCALE_BLOCK_S, fs), len(signal))
+    blocks = signal[: len(signal) // width * width].reshape(-1, width)
+    power = np.sort(np.einsum("ij,ij->i", blocks, blocks)) / width
+    power = power[power > (ROUNDING * size) ** 2]
+    if not len(power):
+        return np.zeros(len(signal))
+    capped = np.minimum(power, power[int((1 - outliers) * (len(power) - 1))])
+    return signal * (1 / math.sqrt(capped.sum() / len(blocks)))
+
+
+def moving_range(signal: Samples, width: int) -> Samples:
+    """Over the window that ends at each sample, so that the range rises at the beat and not before it."""
+    return moving_max(signal, width, trailing=True) - moving_min(signal, width, trailing=True)
+
+
+def smoothed_extrema(swing: Samples, fs: float, settings: Settings) -> tuple[Samples, Samples]:
+    """SLmin, the level between beats, and SLmax, the level of the beats."""
+    slow, fast = to_samples(60 / settings.slowest_rate, fs), to_samples(60 / settings.fastest_rate, fs)
+    return _moving_mean(moving_min(swing, 2 * fast), fast), _moving_mean(moving_max(swing, slow), slow)
+
+
+@compiled
+def plateaus(swing: Samples, low: Samples, high: Samples, threshold: float, steps: int) -> Positions:
+    """Equation 2: the upward crossings of the threshold after which the range stays constant for `steps` steps."""
+    onsets = np.empty(len(swing) // 2 + 1, np.int64)
+    n, crossing, run, taken = 0, -1, 0, False
+    for i in range(len(swing)):
+        if swing[i] <= low[i] + threshold * (high[i] - low[i]):
+            crossing, taken = -1, False
+        elif crossing < 0:
+            crossing, run = i, 0
+        elif not taken:
+            run = run + 1 if swing[i] == swing[i - 1] else 0
+            if run >= steps or i == len(swing) - 1:
+                onsets[n], taken = crossing, True
+                n += 1
+    return onsets[:n].copy()
+
+
+@compiled
+def _block_means(signal: Samples, factor: int) -> Samples:
+    means = np.zeros(len(signal) // factor)
+    for offset in range(factor):
+        column = signal[offset::factor]
+        for i in range(len(means)):
+            means[i] += column[i]
+    means /= factor
+    return means
+
+
+@compiled
+def _moving_mean(signal: Samples, width: int) -> Samples:
+    """Centred, with the end values repeated."""
+    means, last, ahead, behind = np.empty(len(signal)), len(signal) - 1, (width - 1) // 2, width // 2
+    total, share = 0.0, 1 / width
+    for i in range(-behind, ahead + 1):
+        total += signal[min(max(i, 0), last)]
+    for i in range(len(signal)):
+        means[i] = total * share
+        total += signal[min(i + ahead + 1, last)] - signal[max(i - behind, 0)]
+    return means
