@@ -24,8 +24,6 @@ SHADES = {
 }
 FAILED: dict[str, Any] = {"marker": "X", "color": "white", "mec": style.INK, "mew": 0.5, "ms": 6, "ls": "none"}
 MAX_RECORDS = 50  # in a panel of the figure
-LEGEND = "Misses and false detections per 100 reference beats"
-POOLED = "whole records, pooled over all SNRs"
 
 
 def record_errors(records: pd.DataFrame) -> pd.DataFrame:
@@ -36,6 +34,11 @@ def record_errors(records: pd.DataFrame) -> pd.DataFrame:
     table = groups[["tp", "fn", "fp", "failed", "trained", "synthetic"]].sum().reset_index()
     errors = (100 * (table.fn + table.fp) / np.maximum(table.tp + table.fn, 1)).to_numpy(dtype=float)
     return table.assign(errors=errors, shade=np.searchsorted(LIMITS, errors))
+
+
+def legend(records: pd.DataFrame) -> str:
+    text = "Misses and false detections per 100 reference beats"
+    return f"{text} ({wording.pooling(records)})" if "snr" in records else text
 
 
 @style.styled()
@@ -75,7 +78,7 @@ def plot_records(records: pd.DataFrame) -> "Figure":
         for place, name in enumerate(shades.columns):
             write(figure, left + (place + 0.5) * step, under, name, rotation=90, ha="center", va="top", size=6)
         top += height
-    write(figure, WIDTH / 2, top + 0.12, f"{LEGEND} ({POOLED})" if "snr" in records else LEGEND, ha="center")
+    write(figure, WIDTH / 2, top + 0.12, style.wrapped(legend(records), 120, 2), ha="center")
     key.draw(figure, top + 0.22)
     if errors.trained.any():
         write(figure, 0.1, top + key.height + 0.36, wording.TRAINED_NOTE, color=FAINT, size=7)

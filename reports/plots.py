@@ -53,7 +53,7 @@ def plot_leaderboard(summary: pd.DataFrame) -> "Figure":
         axes.spines["left"].set_visible(False)
         axes.grid(axis="x")
         top += height
-    write(figure, (left + right) / 2, top + 0.04, "Challenge score, %", ha="center")
+    write(figure, (left + right) / 2, top + 0.04, "Challenge score (%)", ha="center")
     write(figure, 0.1, top + 0.2, footnote, color=FAINT, size=7, va="top")
     return figure
 
@@ -104,7 +104,7 @@ def plot_speed(summary: pd.DataFrame) -> "Figure":
         raise BeatbenchError("no detector of this summary has both a score and a time, so there is nothing to plot.")
     labels, looks = wording.database_labels(summary), style.looks(summary.detector)
     key = _key(timed, looks, linestyle="none", markersize=6)
-    footnote = _footnote(summary, "means over all SNRs, on whole records" if "snr" in summary else "")
+    footnote = _footnote(summary, f"means on {wording.pooling(summary)}" if "snr" in summary else "")
     panels = list(timed.groupby("database", sort=False))
     columns = 1 if len(panels) == 1 else 2
     pitch, height = WIDTH / columns, 2.7
@@ -160,8 +160,15 @@ def _draw_curves(axes: "Axes", rows: pd.DataFrame, rate: str, looks: dict[str, s
         axes.text(0.5, 0.5, "no record has a\nnoisy stretch", transform=axes.transAxes, ha="center", color=FAINT)
     for number, (name, curve) in enumerate(rows.sort_values("snr").groupby("detector")):
         every = -(-len(curve) // 7)  # markers are staggered, so that curves on top of each other all show
-        line = _line(looks[name]) | {"markevery": (number % every, every)}
-        axes.plot(curve.snr.to_numpy(), curve[rate].to_numpy(), **line, clip_on=False, zorder=3)
+        line = _line(looks[name])
+        axes.plot(
+            curve.snr.to_numpy(),
+            curve[rate].to_numpy(),
+            **line,
+            markevery=(number % every, every),
+            clip_on=False,
+            zorder=3,
+        )
         if bands:
             ends = curve[f"{rate}_low"], curve[f"{rate}_high"]
             wide = 4 if len(curve) == 1 else 0  # at a single SNR the band is a bar

@@ -90,10 +90,10 @@ def add_axes(figure: "Figure", left: float, top: float, width: float, height: fl
     return axes
 
 
-def write(figure: "Figure", left: float, top: float, text: str, **style: Any) -> None:
-    """Text placed in inches from the figure's top left corner, by its left end and middle unless `style` differs."""
+def write(figure: "Figure", left: float, top: float, text: str, va: str = "center", **style: Any) -> None:
+    """Text placed in inches from the figure's top left corner, by default by its left end and its middle."""
     across, down = figure.get_size_inches()
-    figure.text(left / across, 1 - top / down, text, **({"va": "center"} | style))
+    figure.text(left / across, 1 - top / down, text, va=va, **style)
 
 
 def wrapped(text: str, length: int = 30, lines: int = 3) -> str:
@@ -101,7 +101,9 @@ def wrapped(text: str, length: int = 30, lines: int = 3) -> str:
     if len(text) > length * lines:
         half = length * lines // 2 - 1
         text = f"{text[:half]}…{text[-half:]}"
-    return "\n".join(textwrap.wrap(text, length))
+    breakable = text.replace(",", ",\v")  # a line may also end after a comma
+    parts = textwrap.wrap(breakable, length, replace_whitespace=False)
+    return "\n".join(parts).replace("\v", "")
 
 
 def text_width(texts: Iterable[str], size: float = FONT_SIZE) -> float:
@@ -123,23 +125,25 @@ class Key:
 
     def __init__(self, entries: dict[str, dict[str, Any]], width: float = WIDTH) -> None:
         """`entries` are labels, each with the properties of its line."""
-        self.labels, self.lines = [wrapped(label, 45) for label in entries], list(entries.values())
+        self.labels, self.lines = [wrapped(label) for label in entries], list(entries.values())
         self.pitch = text_width(self.labels) + 0.6
         most = max(1, int((width - 0.2) // self.pitch))
         rows = -(-len(entries) // most)
         self.columns = -(-len(entries) // rows)
-        self.row_height = LINE * n_lines(self.labels) + 0.05
-        self.height = rows * self.row_height
+        starts = range(0, len(entries), self.columns)
+        self.heights = [LINE * n_lines(self.labels[start : start + self.columns]) + 0.05 for start in starts]
+        self.height = sum(self.heights)
 
     def draw(self, figure: "Figure", top: float) -> None:
         from matplotlib.lines import Line2D
 
         across, down = figure.get_size_inches()
         for number, (label, line) in enumerate(zip(self.labels, self.lines, strict=True)):
-            left = (across - self.columns * self.pitch) / 2 + 0.1 + number % self.columns * self.pitch
-            middle = top + (number // self.columns + 0.5) * self.row_height
+            row, column = divmod(number, self.columns)
+            left = (across - self.columns * self.pitch) / 2 + 0.1 + column * self.pitch
+            middle = top + sum(self.heights[:row]) + self.heights[row] / 2
             x, y = [(left + step) / across for step in (0, 0.17, 0.34)], [1 - middle / down] * 3
-            figure.add_artist(Line2D(x, y, **(line | {"markevery": [1]})))
+            figure.add_artist(Line2D(x, y, markevery=[1], **line))
             write(figure, left + 0.4, middle, label)
 
 

@@ -93,8 +93,8 @@ def database_labels(summary: pd.DataFrame) -> dict[str, str]:
     """For each database a text such as "demo (synthetic), 3 of 8 records". Its size is in `n_records`, if known."""
     labels = {}
     for database, rows in summary.groupby("database", sort=False):
-        used, size = int(rows.records.max()), rows.n_records.max() if "n_records" in rows else None
-        extent = f"{used} of {size:.0f} records" if pd.notna(size) and used < size else counted(used, "record")
+        used, size = int(rows.records.max()), rows.n_records.max() if "n_records" in rows else 0
+        extent = f"{used} of {size:.0f} records" if used < size else counted(used, "record")
         labels[database] = f"{plain(database)}{' (synthetic)' if rows.synthetic.any() else ''}, {extent}"
     synthetic = ", synthetic ones among them" if summary.synthetic.any() else ""
     return labels | {OVERALL: f"Overall, {counted(len(labels), 'database')}{synthetic}"}
@@ -112,6 +112,11 @@ def heading(keys: Mapping[str, Any], databases: Mapping[str, str]) -> str:
     if "detector" in keys:
         parts.append(cell(keys, "detector"))
     return "; ".join(parts)
+
+
+def pooling(table: pd.DataFrame) -> str:
+    """What a figure covers that puts all conditions of a stress run together."""
+    return f"whole records, over all SNRs of {' and '.join(map(plain, table.noise.unique()))} noise"
 
 
 def scoring(summary: pd.DataFrame) -> str:
