@@ -50,7 +50,7 @@ _NSTDB = PhysioNet(
     folder="nstdb/1.0.0",
     annotator="atr",
     size=12,
-    megabytes=25,
+    megabytes=26,
     unlabelled=("bw", "em", "ma"),
     citation="Moody GB, Muldrow W, Mark RG. A noise stress test for arrhythmia detectors. "
     "Computers in Cardiology 1984;11:381-384.",
@@ -93,8 +93,9 @@ _QTDB = PhysioNet(
     title="QT Database",
     folder="qtdb/1.0.0",
     annotator="atr",
-    size=105,
-    megabytes=75,
+    size=82,
+    megabytes=56,
+    unlabelled=tuple(f"sel{number}" for number in range(30, 53)),  # these have wave marks only
     citation="Laguna P, Mark RG, Goldberg A, Moody GB. A database for evaluation of algorithms for measurement of QT "
     "and other waveform intervals in the ECG. Computers in Cardiology 1997;24:673-676.",
     note="qtdb is cut from other databases, mitdb and edb among them, so it is not independent of those.",
