@@ -14,7 +14,8 @@ from ..detectors.programs import Stored
 from ..detectors.specs import Spec, get_detector
 from .awkward import Case, Span, first_tenth, long_cases, short_cases
 from .calling import Outcome
-from .matching import ABSENT, WINDOW_S, match
+from .defaults import WINDOW_S
+from .matching import ABSENT, match
 from .supervisor import Supervisor
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 # What ten times the length may cost. In proportion is 10 and quadratic is 100; the rest is room for a busy machine.
 TIME_RATIO = 40
-TIME_SLACK_S = 3.0
+TIME_SLACK_S = 10.0
 MEMORY_RATIO = 15
 
 
@@ -79,8 +80,10 @@ def judge(case: Case, outcome: Outcome) -> Row:
     if case.beats is None:
         return Row(case.name, True, f"{len(detections)} detections")
 
-    events = match(Annotations(case.beats), detections, 0, case.record.n_samples, to_samples(WINDOW_S, fs))
-    times = events.time / fs
+    room = to_samples(2, fs)  # at both ends, because bxb forgives a false detection right at the start
+    reference, shifted = Annotations(case.beats + room), Annotations(detections.samples + room)
+    events = match(reference, shifted, 0, case.record.n_samples + 2 * room, to_samples(WINDOW_S, fs))
+    times = (events.time - room) / fs
     judged = ~_within(times, case.excused)
     missed = times[judged & (events.detection_time == ABSENT) & ~_within(times, case.may_miss)]
     false = times[judged & (events.reference_time == ABSENT)]

@@ -70,5 +70,5 @@ def with_ectopy(
 
 
 def _times(intervals: Samples, duration: float) -> Samples:
-    times = FIRST_BEAT_S + np.cumsum(intervals) - intervals[0]
+    times: Samples = FIRST_BEAT_S + np.cumsum(intervals) - intervals[0]
     return times[times < duration - 0.3]

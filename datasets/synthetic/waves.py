@@ -33,7 +33,8 @@ def ecg(rhythm: Rhythm, duration: float, fs: float, lead: Lead = LEAD_II) -> Sam
     normal, ectopic = ~rhythm.ventricular, rhythm.ventricular
     stretch = np.sqrt(np.clip(rhythm.intervals, 0.25, 1.4))
     size = 1 + 0.07 * breathing(rhythm.times)
-    waves = [  # height, seconds from the R peak, standard deviation in seconds
+    # Height, seconds from the R peak, and standard deviation in seconds.
+    waves: list[tuple[Samples, Samples | float, Samples | float]] = [
         (lead.p * rhythm.has_p_wave, -0.17 * np.minimum(stretch, 1), 0.022),
         (lead.q * normal, -0.026, 0.008),
         (lead.r * normal, 0.0, 0.011),

@@ -63,6 +63,7 @@ def downsample(channel: Channel, fs: float, start: int, stop: int) -> tuple[Samp
 def find_beats(signal: Samples, fs: float, waveform: Waveform, settings: Settings) -> ChannelBeats:
     flat = standardize(high_pass(signal, fs, waveform), fs, settings.outliers, np.abs(signal).max())
     swing = moving_range(flat, to_samples(waveform.range_s, fs))
+    del flat  # on a long record each of these arrays is large
     low, high = smoothed_extrema(swing, fs, settings)
     noisy = high - low <= MIN_CONTRAST
     onsets = plateaus(swing, low, high, float(settings.threshold), max(1, int(settings.constancy * fs)))
