@@ -14,7 +14,7 @@ _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _MARKDOWN = re.compile(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])")
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
-    | {character: "{" + character + "}" for character in "[]*-`'"}  # as options of \\, or in ligatures
+    | {character: "{" + character + "}" for character in "[]*`'"}  # as options of \\, or in ligatures
     | {
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",
@@ -22,7 +22,6 @@ _LATEX = str.maketrans(
         "<": r"\textless{}",
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
-        "–": "--",
     }
 )
 
@@ -96,4 +95,4 @@ def _latex_cell(row: Row, column: str) -> str:
 
 
 def _latex_text(text: str) -> str:
-    return text.translate(_LATEX)
+    return re.sub("-(?=-)", "-{}", text.translate(_LATEX)).replace("–", "--")

@@ -69,6 +69,7 @@ def comparisons(found: list[Contest]) -> pd.DataFrame:
         for (first, second), own, corrected in zip(pairs, p, statistics.holm(p), strict=True):
             test = {"p": own, "p_holm": corrected, "significant": bool(corrected <= statistics.ALPHA)}
             lead = {"detector": first, "next": second, "lead": max(score[first] - score[second], 0.0)}
+            lead["records"] = sum(len(values) for values in contest.results[first])
             flags = contest.flags(first) | {"next_trained": contest.flags(second)["trained"]}
             rows.append(contest.keys | lead | test | flags)
     return pd.DataFrame(rows)

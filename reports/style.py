@@ -54,8 +54,8 @@ def looks(detectors: Iterable[str]) -> dict[str, Look]:
     """A look for each detector that depends on the set of names alone, not on their order or rank."""
     names = set(detectors)
     slots = {name: slot for slot, name in enumerate(PINNED) if name in names}
-    free = [slot for slot in range(len(names)) if slot not in slots.values()]
-    slots |= dict(zip(sorted(names - set(slots)), free, strict=False))
+    others = enumerate(sorted(names - set(slots)), start=len(PINNED) if slots else 0)
+    slots |= {name: slot for slot, name in others}
     return {
         name: Look(COLOURS[slot % len(COLOURS)], MARKERS[slot % len(MARKERS)], DASHES[slot % len(DASHES)])
         for name, slot in slots.items()

@@ -14,7 +14,7 @@ from .findings import Findings
 from .rankings import OVERALL
 from .tables import Row, Table, Tables
 
-SPARE_COLUMNS = ("tp", "fp", "fn")  # dropped where the terminal is too narrow for them
+SPARE_COLUMNS = ("fn", "fp")  # dropped where the terminal is too narrow for them
 MIN_NAME_WIDTH = 12
 GAP = 2
 SHOWN_SNRS = 6
@@ -59,8 +59,6 @@ class _Screen:
             return sum(width.values()) + GAP * (len(width) - 1)
 
         if needed() > self.console.width:
-            width.pop(SPARE_COLUMNS[0], None)
-        if needed() > self.console.width:
             width = {name: size for name, size in width.items() if name not in SPARE_COLUMNS}
         if self.console.is_terminal and (excess := needed() - self.console.width) > 0:
             width["detector"] = max(width["detector"] - excess, min(width["detector"], MIN_NAME_WIDTH))
@@ -80,7 +78,7 @@ class _Screen:
 
 def _print_leaderboard(screen: _Screen, tables: Tables) -> None:
     leads = dict(tables.comparisons.sections)
-    shown = [name for name in tables.leaderboard.shown if name not in ("failed", "empty")]
+    shown = [name for name in tables.leaderboard.shown if name not in ("tp", "failed", "empty")]
     for heading, rows in tables.leaderboard.sections:
         screen.rows(heading, rows, shown)
         _print_lead(screen, leads.get(heading))
@@ -92,7 +90,8 @@ def _print_leaderboard(screen: _Screen, tables: Tables) -> None:
                     )
         screen.say()
     if tables.overall:
-        heading, shown = tables.databases[OVERALL], [*tables.overall.shown[:4]]
+        heading = tables.databases[OVERALL]
+        shown = [name for name in tables.overall.shown if not name.startswith("on_")]
         screen.rows(heading, tables.overall.sections[0][1], shown)
         _print_lead(screen, leads.get(heading))
         screen.say()

@@ -129,7 +129,8 @@ def verdict(comparison: Mapping[str, Any]) -> str:
     if comparison["lead"] < 1e-10:
         return f"{first} and {second} are level."
     judged = "more than chance" if comparison["significant"] else "could be chance"
-    return f"{first} leads {second} by {lead if float(lead) else 'under 0.01'}: {judged} (p = {p})."
+    records = counted(comparison["records"], "record")
+    return f"{first} leads {second} by {lead if float(lead) else 'under 0.01'}: {judged} (p = {p}, {records})."
 
 
 def without_name(message: object, database: str, record: str) -> str:
