@@ -35,10 +35,10 @@ def number(cell: str, decimal: str) -> float | None:
     if clock := _CLOCK.fullmatch(text):
         return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3])
     try:
-        moment = datetime.fromisoformat(text) if ":" in text else None
+        moment = datetime.fromisoformat(text)
     except ValueError:
         return None
-    return moment and moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() if is_clock(text) else None
 
 
 def is_number(cell: str) -> bool:

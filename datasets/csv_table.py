@@ -199,7 +199,7 @@ class Table:
 
 def split(line: str, separator: str) -> list[str]:
     """The cells of a line, without quotes and padding."""
-    if '"' in line and separator != _NO_SEPARATOR:
+    if '"' in line and line.count('"') % 2 == 0 and separator != _NO_SEPARATOR:  # a lone one is WFDB's comment mark
         try:
             cells = next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True))
         except (csv.Error, ValueError):

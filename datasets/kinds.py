@@ -6,11 +6,14 @@ from typing import Literal
 Kind = Literal["ecg", "pressure", "ppg", "other"]
 
 _ECG = re.compile(
-    r"e[ck]g|electrocardio|\blead\b|^(ml|d|lead)? ?(i{1,3}|[123])$|^(m?v|mcl|cm|cc|cs) ?\d?r?$|^av[rlf]$|^ml ?\d$"
+    r"e[ck]g|electrocardio|\blead\b|^(ml|d|lead)? ?(i{1,3}|[123])$|^av[rlf]$|^ml ?\d$|^v[xyz]$"
+    r"|^(mod\.? ?)?(m?v|mcl|cm|cc|cs) ?\d{0,2}r?(-v\d)?$"
 )
-_PRESSURE = re.compile(r"pressure|arterial|(?<![a-z])([aiu]?bp|art|ao|aobp|pap?|cvp|[lr]ap|[lr]vp|uap|fap)(?![a-z])")
+_PRESSURE = re.compile(
+    r"pressure|arterial|(?<![a-z])([aiu]?bp|art|ao|aobp|pap?|cvp|pcwp?|[lr]ap|[lr]vp|uap|fap)(?![a-z])"
+)
 _PPG = re.compile(r"ppg|pleth|\bbvp\b")
-_NOT_CARDIAC = re.compile(r"e[eom]g|resp|airway|cpap|^no\b")
+_NOT_CARDIAC = re.compile(r"e[eom]g|resp|airway|cpap|^no\b|\b(off|hr|rate|quality|status)\b")
 
 
 def guess_kind(name: str, units: str = "") -> Kind:

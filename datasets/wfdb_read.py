@@ -10,7 +10,7 @@ from .errors import BeatbenchError
 from .files import DamagedFile, check_size
 from .header import NOTHING, Header, Signal, read_header
 from .record import Channel, Record, changed, physical, raw, stored_channel
-from .signal_file import read_signal_file
+from .signal_file import Stored, read_signal_file
 
 
 def read_wfdb(header: Header) -> Record:
@@ -45,7 +45,8 @@ def _segment(header: Header, name: str) -> Header:
 
 
 def _channels(header: Header, per_frame: int) -> list[Channel]:
-    stored, lengths = {}, []
+    stored: dict[int, Stored] = {}
+    lengths = []
     for file, signals in header.files.items():
         path = header.path.parent / file
         arrays = read_signal_file(path, signals, header.n_samples, str(path))
@@ -103,8 +104,12 @@ def _join(signal: Signal, parts: Sequence[tuple[int, Channel]], n_samples: int, 
     if len(units) > 1:
         raise BeatbenchError(f"{header.path}: {signal.name!r} changes its unit ({', '.join(units)}). Use one segment.")
     storage = {(part.calibration, raw(part).dtype) for _, part in parts}
-    calibration, dtype = storage.pop() if len(storage) == 1 else (None, np.dtype(np.float64))
-    values = np.full(n_samples, np.nan if calibration is None else np.iinfo(dtype).min, dtype)
+    calibration, dtype = storage.pop() if len(storage) == 1 else (None, None)
+    values: Stored
+    if calibration is None or dtype is None:
+        values = np.full(n_samples, np.nan)
+    else:
+        values = np.full(n_samples, np.iinfo(dtype).min, dtype)
     for start, part in parts:
         values[start : start + len(raw(part))] = physical(part) if calibration is None else raw(part)
     return changed(Channel(signal.name, (), units=units[0]), calibration=calibration, _data=values)
