@@ -24,6 +24,10 @@ def serve() -> None:
             pickle.dump(message, answers)
             answers.flush()
 
+    if "numba" in sys.argv[2:]:
+        from .matching import compare
+
+        compare([], [], 1)  # the first call of any compiled function loads the rest of numba
     detectors = {}
     send(False)  # starting up was set-up, and is over
     while True:

@@ -11,10 +11,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from joblib import Parallel, delayed, parallel_config
+from joblib import Parallel, delayed
+from joblib._dask import DaskDistributedBackend
 
 from ..datasets import BeatbenchError
-from ..detectors.python_code import describe, own_source
+from ..detectors.python_code import own_source
 from .supervisor import Supervisor
 from .task import Done, Skipped, Task, perform, read, version
 from .workers import abandon
@@ -24,6 +25,20 @@ CONNECT_LIMIT_S = 10
 # On a worker: the supervisor of each run that is using it.
 _supervisors: dict[str, Supervisor] = {}
 _lock = threading.Lock()
+
+
+class _Backend(DaskDistributedBackend):  # type: ignore[misc]
+    """joblib's back end, with two habits changed."""
+
+    def effective_n_jobs(self, n_jobs: int) -> int:
+        """With one worker, as when a batch system has started only the first, joblib would do all the work here."""
+        return max(2, int(super().effective_n_jobs(n_jobs)))
+
+    def submit(self, func: Any, callback: Any = None) -> Any:
+        """joblib would wait for ever for a task that Dask has given up on."""
+        future = super().submit(func, callback)
+        future.add_done_callback(lambda done: done.exception() and callback(done.exception()))
+        return future
 
 
 @contextlib.contextmanager
@@ -42,15 +57,15 @@ def on_cluster(address: str, tasks: Sequence[Task]) -> Iterator[Iterator[Done | 
         stack.callback(_release_workers, client, run)
         # Workers may join later, so hand out more tasks than there are workers now, but not all: some carry a record.
         ahead = max(4 * sum(client.nthreads().values()), 8 if any(map(_is_folder, tasks)) else 256)
-        with parallel_config(backend="dask", client=client):
-            parallel = Parallel(-1, batch_size=1, pre_dispatch=ahead, return_as="generator_unordered")
-            answers = parallel(delayed(_perform)(_packed(task), run, build) for task in tasks)
+        parallel = Parallel(-1, _Backend(client=client), "generator_unordered", pre_dispatch=ahead, batch_size=1)
+        answers = parallel(delayed(_perform)(_packed(task), run, build) for task in tasks)
         stack.callback(abandon, answers)
         try:
             yield answers
         except (KilledWorker, CancelledError, ConnectionError) as error:
+            cause = "a record's workers keep dying; see their logs" if isinstance(error, KilledWorker) else "it is gone"
             raise BeatbenchError(
-                f"the cluster at {address} failed ({describe(error)}). Finished records are kept: run this again."
+                f"the cluster at {address} failed: {cause}. Finished records are kept, and the same command resumes."
             ) from None
 
 
@@ -59,7 +74,8 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise BeatbenchError('--scheduler needs Dask. Run pip install ".[cluster]" in the beatbench folder.') from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its tracebacks would bury our one line
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)  # their tracebacks would bury our one line
     try:
         return Client(address, timeout=CONNECT_LIMIT_S)
     except (OSError, ValueError) as error:

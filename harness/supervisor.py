@@ -21,11 +21,14 @@ from ..datasets import Annotations, BeatbenchError, Record
 from ..detectors.bundle import SCRATCH_VARIABLE
 from ..detectors.definition import Detector, fingerprint
 from ..detectors.programs import Stored, for_record
+from ..detectors.python_code import own_source
 from ..detectors.specs import Spec, get_detector
 from .calling import Outcome, SetupClock, call
 
 SETUP_LIMIT_S = 600  # imports, compilation and an entry's setup.sh, which do not count against the timeout
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Without this, glibc hands each large array back to the system, and the next call pays for every page again.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 _START = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); from {__package__}.child import serve; serve()"
 
 
@@ -73,6 +76,13 @@ class Supervisor:
             raise InterruptedError("the run was stopped")  # the child died by our hand, which is not a result
         return outcome
 
+    def start_early(self, n_children: int) -> None:
+        """Start children for the built-in detectors now. Loading numba takes a second, which the caller can use."""
+        with self._lock:
+            early = [_Child(self._scratch, "numba") for _ in range(n_children)]
+            self._children.update(early)
+            self._idle[own_source()] += early
+
     def close(self) -> None:
         with self._lock:
             self._closed = True
@@ -102,17 +112,18 @@ class Supervisor:
 
 
 class _Child:
-    def __init__(self, scratch: str) -> None:
+    def __init__(self, scratch: str, *preload: str) -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, json.dumps([str(entry) for entry in sys.path])],
+            [sys.executable, "-P", "-c", _START, json.dumps([str(entry) for entry in sys.path]), *preload],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            env={**_ONE_THREAD, **os.environ, SCRATCH_VARIABLE: scratch},
+            env={**_ONE_THREAD, **_KEEP_MEMORY, **os.environ, SCRATCH_VARIABLE: scratch},
             start_new_session=True,
         )
         self._watchdog = _watchdog(self._process.pid)
         self._requests = cast(IO[bytes], self._process.stdin)
+        _widen(self._requests)
         self._messages: queue.SimpleQueue[Outcome | bool | None] = queue.SimpleQueue()
         self._known: set[str] = set()
         self._printed = b""
@@ -188,6 +199,15 @@ class _Child:
         with cast(IO[bytes], self._process.stderr) as output:
             while chunk := os.read(output.fileno(), 2**16):
                 self._printed = (self._printed + chunk)[-300:]
+
+
+def _widen(pipe: IO[bytes]) -> None:
+    """Let a record pass in a few large pieces."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with contextlib.suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 2**20)
 
 
 def _watchdog(group: int) -> "subprocess.Popen[bytes] | None":

@@ -7,12 +7,15 @@ import contextlib
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
+from importlib import import_module
 
 from joblib import Parallel, cpu_count, delayed
 
 from ..datasets import Record
 from ..detectors.definition import Detector
+from ..detectors.python_code import own_source
 from .calling import Outcome, SetupClock, call
+from .matching import compare
 from .request import Execution
 from .supervisor import Supervisor
 from .task import Done, Skipped, Task, perform
@@ -29,10 +32,14 @@ def start_workers(execution: Execution, tasks: Sequence[Task]) -> Iterator[Itera
         with on_cluster(execution.scheduler, tasks) as answers:
             yield answers
     else:
-        jobs = cpu_count() if execution.jobs in (None, -1) else execution.jobs
-        parallel = Parallel(max(1, min(jobs, len(tasks))), backend="threading", return_as="generator_unordered")
+        jobs = max(1, min(len(tasks), cpu_count() if execution.jobs in (None, -1) else execution.jobs or 1))
+        parallel = Parallel(jobs, backend="threading", return_as="generator_unordered")
         with contextlib.ExitStack() as stack:
             supervisor = stack.enter_context(Supervisor())
+            if any(not task.known and own_source() in {d.source for d in task.detectors} for task in tasks):
+                supervisor.start_early(jobs)
+                compare([], [], 1)  # meanwhile, load what this process will need
+                import_module("..reports.build", __package__)
             answers = parallel(delayed(perform)(task, supervisor.call) for task in tasks)
             stack.callback(abandon, answers)
             stack.callback(supervisor.close)  # first, so that threads which wait for a child come back

@@ -127,6 +127,7 @@ def test_a_cluster_gives_the_counts_of_one_process_though_a_worker_is_killed(her
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(stress, **options, scheduler=address, out="shared")
         wait_until(lambda: running.done() or (marker.exists() and marker.read_text()))
+        assert not running.done(), running.result()
         (here / "mine.py").unlink()  # so that it has to travel with the task
         worker, child = map(int, marker.read_text().split())
         next(process for process in workers if process.pid == worker).kill()
@@ -134,3 +135,7 @@ def test_a_cluster_gives_the_counts_of_one_process_though_a_worker_is_killed(her
     pd.testing.assert_frame_equal(alone.records.drop(columns="seconds"), shared.records.drop(columns="seconds"))
     assert set(shared.records.status) == {"ok", "error"}
     assert not is_running(child)
+
+    # The one worker that is left does the work, and not this process.
+    spec = plugin("where", "raise ValueError(os.getcwd())")
+    assert "worker" in stress("db", spec, records="a", noise="synthetic", snr=0, scheduler=address).records.message[0]

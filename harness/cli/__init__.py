@@ -1,5 +1,6 @@
 """The `beatbench` command. Commands import what they need when they run, so that `--help` answers at once."""
 
+import gc
 import os
 import signal
 import sys
@@ -47,6 +48,7 @@ def start(
 
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's stop cleans up like Ctrl-C
+    gc.set_threshold(50_000)  # at the default of 700, collecting slows the large imports
     try:
         status = app(prog_name="beatbench", standalone_mode=False)
         sys.stdout.flush()
@@ -58,6 +60,7 @@ def main() -> None:
             raise
         print(f"beatbench: {' '.join(message.splitlines())}", file=sys.stderr)
         status = 2
+    gc.freeze()  # and the way out
     sys.exit(status)
 
 
