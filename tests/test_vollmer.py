@@ -204,3 +204,10 @@ def test_the_challenge_score_on_the_hard_set(mirror):
 
 def test_noise_on_the_ecg_is_outvoted(mirror):
     assert (rates(table_of("set-p", step=4, noisy=True).sum(axis=0)) >= 99).all()
+
+
+def test_the_borders_of_pieces_leave_no_trace(monkeypatch):
+    record = Record.from_array(np.column_stack([ecg() + motion(50, 150), pressure()]), FS, names=["II", "ABP"])
+    usual = vollmer(record)
+    monkeypatch.setattr("beatbench.detectors.vollmer.extraction.PIECE", 97)
+    assert np.array_equal(vollmer(record), usual)

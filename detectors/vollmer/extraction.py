@@ -1,6 +1,7 @@
 """Sections 2.1 and 2.2: from one channel to its beats and its noisy stretches."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,8 +16,9 @@ WORKING_HZ = 80.0
 TRIM = 0.25
 MIN_CONTRAST = 0.4  # between the smoothed extrema, in standard deviations
 SCALE_BLOCK_S = 2.0
+CONTEXT_S = 10.0  # around a piece: more than the range filter and the smoothed extrema reach together
 ROUNDING = 1e-11  # a deviation this small beside the signal's size is the arithmetic's own
-PIECE = 2**14  # working samples converted at a time
+PIECE = 2**14  # working samples handled at a time, so that a long record runs in the processor's cache too
 
 Flags = NDArray[np.bool_]
 
@@ -50,8 +52,11 @@ class ChannelBeats:
 def downsample(channel: Channel, fs: float, start: int, stop: int) -> tuple[Samples, float]:
     """Means of ⌊fs / 80⌋ samples, with straight lines across invalid ones; and their rate."""
     factor = max(1, math.floor(fs / WORKING_HZ))
-    pieces = (slice(first, min(first + PIECE * factor, stop)) for first in range(start, stop, PIECE * factor))
-    signal = np.concatenate([_block_means(physical(channel, piece), factor) for piece in pieces])
+    signal = np.empty((stop - start) // factor)
+    for piece, _, _ in _pieces(len(signal), 0):
+        signal[piece] = _block_means(
+            physical(channel, slice(start + piece.start * factor, start + piece.stop * factor)), factor
+        )
     invalid = np.isnan(signal)
     if invalid.all():
         signal[:] = 0
@@ -61,33 +66,41 @@ def downsample(channel: Channel, fs: float, start: int, stop: int) -> tuple[Samp
 
 
 def find_beats(signal: Samples, fs: float, waveform: Waveform, settings: Settings) -> ChannelBeats:
-    flat = standardize(high_pass(signal, fs, waveform), fs, settings.outliers, np.abs(signal).max())
-    swing = moving_range(flat, to_samples(waveform.range_s, fs))
-    del flat  # on a long record each of these arrays is large
-    low, high = smoothed_extrema(swing, fs, settings)
-    noisy = high - low <= MIN_CONTRAST
-    onsets = plateaus(swing, low, high, float(settings.threshold), max(1, int(settings.constancy * fs)))
-    return ChannelBeats((onsets[~noisy[onsets]] + 0.5) / fs, noisy, fs)
+    flat = high_pass(signal, fs, waveform)
+    standardize(flat, fs, settings.outliers, ROUNDING * max(signal.max(), -signal.min()))
+    onsets, noisy = [], np.empty(len(signal), bool)
+    for piece, context, inner in _pieces(len(signal), to_samples(CONTEXT_S, fs)):
+        swing = moving_range(flat[context], to_samples(waveform.range_s, fs))
+        low, high = smoothed_extrema(swing, fs, settings)
+        noisy[piece] = (high - low <= MIN_CONTRAST)[inner]
+        found = plateaus(swing, low, high, float(settings.threshold), max(1, int(settings.constancy * fs)))
+        onsets.append(context.start + found[(inner.start <= found) & (found < inner.stop)])
+    beats = np.concatenate(onsets)
+    return ChannelBeats((beats[~noisy[beats]] + 0.5) / fs, noisy, fs)
 
 
 def high_pass(signal: Samples, fs: float, waveform: Waveform) -> Samples:
-    width = 2 * math.floor(waveform.baseline_s * fs / 2) + 1
-    return signal - moving_trimmed_mean(signal, width, TRIM)
+    """The signal less its trimmed moving average (equation 1)."""
+    flat, width = np.empty(len(signal)), 2 * math.floor(waveform.baseline_s * fs / 2) + 1
+    for piece, context, inner in _pieces(len(signal), width):
+        flat[piece] = signal[piece] - moving_trimmed_mean(signal[context], width, TRIM)[inner]
+    return flat
 
 
-def standardize(signal: Samples, fs: float, outliers: float, size: float) -> Samples:
-    """Scale to a deviation of 1, in which the share `outliers` of loudest 2 s blocks counts like the next loudest.
+def standardize(signal: Samples, fs: float, outliers: float, negligible: float) -> None:
+    """Scale in place to a deviation of 1, in which the share `outliers` of loudest blocks counts like the next loudest.
 
-    The mean is left in, because the range filter does not see it.
+    The mean is left in: it is near 0 already, and the range filter does not see it.
     """
     width = min(to_samples(SCALE_BLOCK_S, fs), len(signal))
     blocks = signal[: len(signal) // width * width].reshape(-1, width)
     power = np.sort(np.einsum("ij,ij->i", blocks, blocks)) / width
-    power = power[power > (ROUNDING * size) ** 2]
-    if not len(power):
-        return np.zeros(len(signal))
-    capped = np.minimum(power, power[int((1 - outliers) * (len(power) - 1))])
-    return signal * (1 / math.sqrt(capped.sum() / len(blocks)))
+    power = power[power > negligible**2]
+    if len(power):
+        capped = np.minimum(power, power[int((1 - outliers) * (len(power) - 1))])
+        signal *= 1 / math.sqrt(capped.sum() / len(blocks))
+    else:
+        signal[:] = 0
 
 
 def moving_range(signal: Samples, width: int) -> Samples:
@@ -117,6 +130,13 @@ def plateaus(swing: Samples, low: Samples, high: Samples, threshold: float, step
                 onsets[n], taken = crossing, True
                 n += 1
     return onsets[:n].copy()
+
+
+def _pieces(length: int, margin: int) -> Iterator[tuple[slice, slice, slice]]:
+    """Each piece of a signal, the piece with its margins, and where the first lies in the second."""
+    for start in range(0, length, PIECE):
+        stop, first = min(start + PIECE, length), max(start - margin, 0)
+        yield slice(start, stop), slice(first, stop + margin), slice(start - first, stop - first)
 
 
 @compiled
