@@ -33,7 +33,9 @@ LIMITS = {
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
-def test_a_built_in_detector_fails_only_its_documented_limits(name):
+def test_a_built_in_detector_fails_only_its_documented_limits(name, monkeypatch):
+    if name != BUILT_IN[name]:  # a variant shares its filters with a detector that gets the whole day
+        monkeypatch.setattr(checking, "long_cases", lambda: long_cases(7200))
     table = check(name)
     assert list(table.columns) == ["case", "passed", "detail"]
     assert list(table.case) == [*CASES, "24 hours, clean", "24 hours of noise"]
