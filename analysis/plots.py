@@ -6,13 +6,12 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
 from ..datasets import BeatbenchError, Record
-from ..datasets.annotations import BEAT_CLASSES
 from ..datasets.record import ecg_channels
 from ..detectors.filters import RATE_HZ, first_lead
 from ..detectors.szilagyi.wavelet import P_AND_T, QRS
 from .spectrum import WINDOW, Spectra
 from .summary import Analysis
-from .waves import MISSING, slow_component
+from .waves import MISSING, is_ventricular, slow_component
 
 STRIP_S = 8.0
 N_INTERVALS = 120
@@ -76,7 +75,7 @@ def _draw_waves(strip: Axes, components: Axes, record: Record, analysis: Analysi
     lead = next(lead for lead in ecg_channels(record) if len(first_lead(Record(record.name, record.fs, [lead]))))
     shown = np.arange(int(at * record.fs), min(int((at + STRIP_S) * record.fs), record.n_samples))
     strip.plot(shown / record.fs, lead.samples[shown], color=GREY, lw=0.8)
-    beats, ventricular = analysis.beats.samples, np.isin(analysis.beats.symbols, list(BEAT_CLASSES["V"]))
+    beats, ventricular = analysis.beats.samples, is_ventricular(analysis.beats)
     for label, marks, marker, color in (
         ("P wave", analysis.waves.p, "^", GREEN),
         ("beat", beats[~ventricular], "o", BLUE),
@@ -90,7 +89,7 @@ def _draw_waves(strip: Axes, components: Axes, record: Record, analysis: Analysi
     shown = np.arange(int(at * RATE_HZ), min(int((at + STRIP_S) * RATE_HZ), len(signal)))
     for label, component, color in (
         (f"{QRS.frequency:g} Hz", QRS.transform(signal), BLUE),
-        (f"{P_AND_T.frequency:g} Hz, QRS cut out", slow_component(signal, beats / record.fs), ORANGE),
+        (f"{P_AND_T.frequency:g} Hz, QRS cut out", slow_component(signal, analysis.beats, record.fs), ORANGE),
     ):
         components.plot(shown / RATE_HZ, component[shown], color=color, lw=0.9, label=label)
     components.set(xlabel="Time (s)", ylabel="Wavelet components")

@@ -6,14 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..datasets import Annotations, BeatbenchError, Record
-from ..datasets.annotations import BEAT_CLASSES
 from ..detectors.szilagyi.rbf import label_beats, szilagyi_rbf
 from .measure import Measure, unmeasured
 from .rhythm import PATTERNS, Episode, find_episodes
 from .spectrum import WINDOW, Spectra, local_spectra
 from .turbulence import turbulence
 from .variability import frequency_domain, normal_intervals, time_domain
-from .waves import MISSING, Waves, find_waves
+from .waves import MISSING, Waves, find_waves, is_ventricular
 
 GAP_S = 10.0  # a longer interval is taken for lost signal, and left out of the heart rate
 _WAVE_UNITS = {"p_waves": "", "p_to_r": "ms", "t_waves": "", "r_to_t": "ms"}
@@ -44,7 +43,7 @@ def analyze(record: Record, beats: Annotations | ArrayLike | None = None, *, ref
         if has_ecg and not reference and (beats.symbols == "N").all():
             beats = label_beats(record, beats.samples)
     times = beats.samples / record.fs
-    waves = find_waves(record, beats.samples) if has_ecg else Waves(*np.full((2, len(beats)), MISSING))
+    waves = find_waves(record, beats) if has_ecg else Waves(*np.full((2, len(beats)), MISSING))
     spectra = local_spectra(times)
     episodes = find_episodes(times, spectra) if spectra else []
     nn = normal_intervals(beats, record.fs, screen=not reference)
@@ -85,7 +84,7 @@ def _heart_rate(beats: Annotations, fs: float) -> Measure:
 
 
 def _ventricular(beats: Annotations, can_tell: bool) -> Measure:
-    count = int(np.isin(beats.symbols, list(BEAT_CLASSES["V"])).sum())
+    count = int(is_ventricular(beats).sum())
     if count or can_tell:
         return Measure("ventricular_beats", count)
     return Measure("ventricular_beats", None, "", "no ECG channel")

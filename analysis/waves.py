@@ -1,25 +1,29 @@
 """P and T waves from the 5.5 Hz wavelet component (Szilágyi 2006, section II B).
 
 Departures from the paper, which says only that they are found as QRS complexes are: each QRS complex is replaced by a
-straight line first, or it would drown its neighbours; and each wave is looked for in a window beside its beat.
+straight line first, or it would drown its neighbours; each wave is looked for in a window beside its beat; and a
+ventricular beat has no P wave.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..datasets import Record
+from ..datasets import Annotations, Record
+from ..datasets.annotations import BEAT_CLASSES
 from ..datasets.record import Positions, Samples
-from ..detectors.filters import RATE_HZ, first_lead, to_record_rate, usual_height
+from ..detectors.filters import RATE_HZ, first_lead, to_record_rate
 from ..detectors.szilagyi.wavelet import P_AND_T, extrema
 
 MISSING = -1
 QRS_S = (0.06, 0.08)  # cut out before and after a beat
+WIDE_QRS_S = (0.14, 0.12)  # the same for a ventricular beat
 P_WINDOW_S = (0.3, 0.08)  # before a beat
 T_WINDOW_S = (0.14, 0.5)  # after a beat; the end grows with the root of the RR interval in seconds
 T_SHARE = 0.7  # of an RR interval, beyond which a wave is the next beat's
 THRESHOLD = 0.3  # of the height of the same wave in the beats around
-SPAN_S = 18.0
+NEIGHBOURS = 17
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,13 +34,13 @@ class Waves:
     t: Positions
 
 
-def find_waves(record: Record, beats: Positions) -> Waves:
-    """At most one P and one T wave for each of the sorted `beats`, in the first ECG lead."""
+def find_waves(record: Record, beats: Annotations) -> Waves:
+    """At most one P and one T wave for each of the `beats`, in the first ECG lead."""
     signal = first_lead(record)
     if not len(signal) or not len(beats):
         return Waves(np.full(len(beats), MISSING), np.full(len(beats), MISSING))
-    times = np.asarray(beats) / record.fs
-    component = slow_component(signal, times)
+    times = beats.samples / record.fs
+    component = slow_component(signal, beats, record.fs)
     peaks, _ = extrema(component)
 
     rr = np.diff(times)
@@ -44,15 +48,20 @@ def find_waves(record: Record, beats: Positions) -> Waves:
     t_end = np.minimum(T_WINDOW_S[1] * np.sqrt(np.minimum(before, 1.5)), T_SHARE * after)
     t = _tallest(component, peaks, times + T_WINDOW_S[0], times + t_end)
     p_start = np.maximum(times - P_WINDOW_S[0], np.append(0, (times + t_end)[:-1]))
-    p = _tallest(component, peaks, p_start, times - P_WINDOW_S[1])
+    p = _tallest(component, peaks, p_start, np.where(is_ventricular(beats), p_start, times - P_WINDOW_S[1]))
     return Waves(*(np.where(wave == MISSING, MISSING, to_record_rate(wave, record)) for wave in (p, t)))
 
 
-def slow_component(signal: Samples, times: Samples) -> Samples:
-    """The P and T component of a signal at the working rate, without the QRS complexes at `times`, in seconds."""
-    keep = np.ones(len(signal), bool)
-    cut = np.arange(-round(QRS_S[0] * RATE_HZ) + 1, round(QRS_S[1] * RATE_HZ))
-    keep.put(np.rint(times * RATE_HZ).astype(np.int64)[:, None] + cut, False, mode="clip")
+def is_ventricular(beats: Annotations) -> NDArray[np.bool_]:
+    return np.isin(beats.symbols, list(BEAT_CLASSES["V"]))
+
+
+def slow_component(signal: Samples, beats: Annotations, fs: float) -> Samples:
+    """The P and T component of a signal at the working rate, without the QRS complexes of `beats` (at `fs`)."""
+    keep, wide = np.ones(len(signal), bool), is_ventricular(beats)
+    for samples, (before, after) in ((beats.samples[~wide], QRS_S), (beats.samples[wide], WIDE_QRS_S)):
+        cut = np.arange(-round(before * RATE_HZ) + 1, round(after * RATE_HZ))
+        keep.put(np.rint(samples * (RATE_HZ / fs)).astype(np.int64)[:, None] + cut, False, mode="clip")
     keep[[0, -1]] = True
     smooth = signal.copy()
     smooth[~keep] = np.interp(np.flatnonzero(~keep), np.flatnonzero(keep), signal[keep])
@@ -67,6 +76,7 @@ def _tallest(component: Samples, peaks: Positions, starts: Samples, ends: Sample
     found = np.flatnonzero(waves != MISSING)
     if len(found):
         tallest = np.abs(component[waves[found]])
-        usual = usual_height(waves[found], tallest, SPAN_S, 0.0, centred=True)
+        padded = np.pad(tallest, NEIGHBOURS // 2, mode="symmetric")
+        usual = np.median(np.lib.stride_tricks.sliding_window_view(padded, NEIGHBOURS), axis=1)
         waves[found[tallest <= THRESHOLD * usual]] = MISSING
     return waves

@@ -75,8 +75,9 @@ def chen_mav(
     energy = moving_energy(high_pass(signal, m), k)
     blocks = np.pad(energy, (m // 2 + (k - 1) // 2, 0))[: len(energy)]
     blocks = np.pad(blocks, (0, -len(blocks) % block)).reshape(-1, block)
-    peaks, heights = block * np.arange(len(blocks)) + blocks.argmax(axis=1), blocks.max(axis=1)
-    peaks, heights = peaks[heights > 0], heights[heights > 0]
+    live = np.flatnonzero(blocks.max(axis=1) > 0)
+    peaks: Positions = block * live + blocks.argmax(axis=1)[live]
+    heights = blocks.ravel()[peaks]
     if not len(peaks):
         return peaks
     start = usual_height(

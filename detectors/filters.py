@@ -46,7 +46,7 @@ def first_lead(record: Record, rate: float = RATE_HZ) -> Samples:
 
 def to_record_rate(positions: Positions, record: Record) -> Positions:
     """Positions at the working rate as sample numbers of the record."""
-    return np.minimum(np.rint(positions * (record.fs / RATE_HZ)).astype(np.int64), record.n_samples - 1)
+    return np.asarray(np.minimum(np.rint(positions * (record.fs / RATE_HZ)), record.n_samples - 1), dtype=np.int64)
 
 
 def may_have_gaps(signal: Samples, flat: int) -> bool:

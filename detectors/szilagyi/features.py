@@ -62,7 +62,8 @@ def _timing(beats: Positions, events: Positions) -> Samples:
     rr = local[np.maximum(last, 0)]
     before = np.where(last < 0, rr, events - beats[last])
     after = np.where(following == len(beats), rr, beats.take(following, mode="clip") - events)
-    return np.log(np.clip(np.column_stack([before, after, (before + after) / 2]) / rr[:, None], 0.1, 2))
+    ratios: Samples = np.column_stack([before, after, (before + after) / 2]) / rr[:, None]
+    return np.log(np.clip(ratios, 0.1, 2))
 
 
 def _shape(components: Components, usual: Positions, events: Positions) -> Samples:

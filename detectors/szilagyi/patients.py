@@ -5,7 +5,7 @@ def _records(database: str, names: str) -> tuple[str, ...]:
     return tuple(f"{database}/{name}" for name in names.split())
 
 
-# mitdb's usual DS1, and every other one of 34 qtdb records of which none is cut from mitdb.
+# mitdb's usual DS1, and about half of 34 qtdb records of which none is cut from mitdb.
 TRAINING = (
     *_records("mitdb", "101 106 108 109 112 114 115 116 118 119 122 124 201 203 205 207 208 209 215 220 223 230"),
     *_records("qtdb", "sel14046 sel14172 sel16265 sel16273 sel16483 sel16773 sel16795 sel17453"),

@@ -44,6 +44,7 @@ def analyze(
     """Waves, rhythm, heart-rate variability and turbulence of one record. Not a medical device."""
     from ... import analysis
     from ...datasets import BeatbenchError, load_record, load_reference
+    from ...datasets.synthetic.demo import RECORD_NAMES
     from ..supervisor import run_once
 
     if detector is not None and annotator is not None:
@@ -61,17 +62,19 @@ def analyze(
         source = f"the .{annotator} file"
         beats = load_reference(record, annotator=annotator, fs=fs, beat_unit=beat_unit)
     result = analysis.analyze(loaded, beats, reference=annotator is not None)
+    title = f"{record} (synthetic)" if record.startswith("demo/") and loaded.name in RECORD_NAMES else record
     if plot is not None:
         from ...analysis.plots import plot_analysis
 
         figure = plot_analysis(loaded, result, at)
+        figure.suptitle(title, parse_math=False)
         plot.parent.mkdir(parents=True, exist_ok=True)
         figure.savefig(plot)
-    print(_json(record, source, loaded.fs, result) if format is Format.json else _table(record, source, result))
+    print(_json(record, source, loaded.fs, result) if format is Format.json else _table(title, source, result))
 
 
-def _table(record: str, source: str, result: "Analysis") -> str:
-    lines = [f"{record}, with beats from {source}", ""]
+def _table(title: str, source: str, result: "Analysis") -> str:
+    lines = [f"{title}, with beats from {source}", ""]
     for name, value, unit, note in result.measures.values():
         number = "-" if value is None else f"{value}" if isinstance(value, int) else f"{value:.2f}"
         lines.append(f"{name:<20}{number:>10}  {note or unit}".rstrip())

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 MARKS = {"bigeminy": "(B", "trigeminy": "(T"}
 LENGTHS = ("2 or fewer", "3", "4", "5 or more")  # in ventricular beats: Table III's pairs, for bigeminy
 EXAMPLES = {  # a mitdb record, its rhythm mark, and the beats shown
-    "Bigeminy": ("119", "(B", (0, 120)),
+    "Bigeminy": ("106", "(B", (730, 850)),
     "Trigeminy": ("201", "(T", (1060, 1180)),
     "Second-degree block": ("231", "(BII", (60, 220)),
     "Ventricular flutter": ("207", "(VFL", (20, 180)),
@@ -63,7 +63,7 @@ def score_rhythms(records: Iterable[str] | None = None) -> pd.DataFrame:
         length, marked_s, caught_s, flagged_s, true_s = (np.concatenate(column) for column in zip(*pieces, strict=True))
         groups = {name: caught_s[np.clip(length - 2, 0, 3) == i] for i, name in enumerate(LENGTHS)} | {"all": caught_s}
         for name, caught in groups.items():
-            found = np.count_nonzero(caught)
+            found = int(np.count_nonzero(caught))
             row = {"beats": source, "rhythm": rhythm, "length": name, "episodes": len(caught), "found": found}
             rows.append(row | {"rate": percent(found, len(caught) - found)})
         rows[-1] |= {

@@ -9,10 +9,10 @@ from ...analysis.waves import MISSING, find_waves
 from ...datasets import load_record, load_reference
 from ...datasets.record import Positions, Samples
 from ...detectors.szilagyi import szilagyi_rbf
-from ..matching import WINDOW_S, percent
+from ..matching import percent
 from .records import chosen
 
-CLOSE_S = 0.04
+WINDOW_S, CLOSE_S = 0.15, 0.04
 
 
 def score_waves(records: Iterable[str] | None = None) -> pd.DataFrame:
@@ -25,7 +25,7 @@ def score_waves(records: Iterable[str] | None = None) -> pd.DataFrame:
     errors: dict[str, list[Samples]] = {"P": [], "T": []}
     for spec in chosen(records, "qtdb"):
         record, marks = load_record(spec), load_reference(spec, annotator="q1c")
-        waves = find_waves(record, szilagyi_rbf(record).samples)
+        waves = find_waves(record, szilagyi_rbf(record))
         for wave, found in (("P", waves.p), ("T", waves.t)):
             errors[wave].append(_errors(marks.samples[marks.symbols == wave.lower()], found) / record.fs)
     rows = []
