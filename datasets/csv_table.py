@@ -153,8 +153,10 @@ class Table:
     def _find_columns(self, above: list[Row], body: list[Row], numeric: list[int], width: int) -> list[Column]:
         """The headings are in the last text row with a cell for the columns, or in the one above a row of units."""
         headings: list[list[str]] = []
+        headed = [n for n, cells in above if len(cells) == width and all(cells) and _is_text(cells)]
         for line_number, cells in reversed(above):
-            if not headings and len(cells) == width and _is_damaged_row(cells, numeric):
+            below_headings = bool(headed) and headed[0] < line_number
+            if not headings and len(cells) == width and _is_damaged_row(cells, numeric, below_headings):
                 raise self.error(line_number, f"{self.separator.join(cells)[:60]!r} is neither headings nor numbers")
             cells = [cells[0].lstrip("#% "), *cells[1:]]
             if self.separator == " ":
@@ -220,7 +222,7 @@ def _mostly_values(cells: Iterable[str]) -> bool:
     return bool(given) and 2 * sum(given) >= len(given)
 
 
-def _is_damaged_row(cells: Sequence[str], numeric: Sequence[int]) -> bool:
+def _is_damaged_row(cells: Sequence[str], numeric: Sequence[int], below_headings: bool) -> bool:
     """Whether a row that is not all numbers was meant as data, and is no title such as `Rate, 250`."""
     meant = [is_number(cells[i]) or is_damaged_number(cells[i]) for i in numeric]
-    return bool(meant) and not is_comment(cells[0]) and (meant[0] or sum(meant) > 1)
+    return bool(meant) and not is_comment(cells[0]) and (meant[0] or sum(meant) > 1 or (below_headings and any(meant)))

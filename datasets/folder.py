@@ -51,8 +51,7 @@ def _recordings(files: list[Path]) -> set[str]:
     names = set(binary)
     for file in texts:
         belongs_to_another = any(owner in stems for owner in _owners(file) if owner != file.stem)
-        has_company = file.stem in accompanied
-        if not belongs_to_another and (has_company or (not binary and file.suffix.lower() != ".txt")):
+        if file.stem in accompanied or not (belongs_to_another or binary or file.suffix.lower() == ".txt"):
             names.add(file.stem)
     for file in files:
         if file.suffix.lower() == ".hea":

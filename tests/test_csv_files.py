@@ -125,6 +125,7 @@ def test_every_row_keeps_its_place(saved, text, expected):
         ("995,1011\n996,1012\n", 250, "two columns or one decimal number"),
         ("I;II\n995;3\n1.011;4\n", 250, "thousands separator"),
         ("I;II\n1 000;2 000\n932;900\n", 250, "line 2"),
+        ("I,II\nabout 1000,2000\n1,2\n", 250, "line 2"),
         ("ECG\n#DIV/0!\n1\n2\n", 250, "line 2"),
         ("ECG\nabout 0.5\n1\n2\n", 250, "line 2"),
         ("I,II\n1,2\n#VALUE!,2\n1,2\n", 250, "line 3"),

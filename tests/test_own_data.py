@@ -82,6 +82,12 @@ def test_segments_are_no_records_of_their_own(folder):
     assert open_databases(folder)[0].record_names() == ["b é", "c", "whole"]
 
 
+def test_a_table_with_beats_of_its_own_is_a_recording(folder):
+    (folder / "c.2.csv").write_bytes((folder / "c.csv").read_bytes())
+    write_annotations(folder / "c.2.atr", Annotations(BEATS))
+    assert open_databases(folder)[0].record_names() == ["a.1", "b é", "c", "c.2"]
+
+
 def test_a_list_chooses_the_records(folder):
     (folder / "RECORDS").write_bytes("\ufeffc.csv\r\n\r\na.1\r\n".encode())
     (database,) = open_databases(folder)
