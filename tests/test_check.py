@@ -22,7 +22,7 @@ WITH_BEATS = {name for name, case in CASES.items() if len(case.beats)} | {"24 ho
 
 # The rows of accuracy that a method cannot meet. docs/check.md has the same table.
 LIMITS = {
-    "consensus": {"T taller than R"},
+    "consensus": set(),
     "vollmer": set(),
     "chen": {"T taller than R"},
     "chen-tma": {"T taller than R"},

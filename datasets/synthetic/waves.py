@@ -30,12 +30,14 @@ LEAD_V1 = Lead(p=0.05, q=0.0, r=0.25, s=-0.8, t=-0.12, ectopic=-0.9)
 
 def ecg(rhythm: Rhythm, duration: float, fs: float, lead: Lead = LEAD_II) -> Samples:
     """One lead in mV. P and T waves draw closer to the QRS complex as the rate rises."""
-    normal, ectopic = ~rhythm.ventricular, rhythm.ventricular
+    normal, ectopic, atrial = (
+        flags.astype(np.float64) for flags in (~rhythm.ventricular, rhythm.ventricular, rhythm.has_p_wave)
+    )
     stretch = np.sqrt(np.clip(rhythm.intervals, 0.25, 1.4))
     size = 1 + 0.07 * breathing(rhythm.times)
     # Height, seconds from the R peak, and standard deviation in seconds.
     waves: list[tuple[Samples, Samples | float, Samples | float]] = [
-        (lead.p * rhythm.has_p_wave, -0.17 * np.minimum(stretch, 1), 0.022),
+        (lead.p * atrial, -0.17 * np.minimum(stretch, 1), 0.022),
         (lead.q * normal, -0.026, 0.008),
         (lead.r * normal, 0.0, 0.011),
         (lead.s * normal, 0.028, 0.011),
