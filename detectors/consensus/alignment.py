@@ -1,44 +1,63 @@
-"""Stage 3: keep the channels that show the heart, and move each onto the time of the QRS."""
+"""Stage 5: keep the channels that show the heart, and move each onto the time of the QRS."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...datasets.record import Positions
 from .channels import View
-from .series import RATE, ticks
+from .series import RATE, padded, ticks
 
-USUAL_DELAY_S = 0.22
+USUAL_DELAY_S = 0.2  # from the QRS to the steepest point of a pulse, where no ECG tells better
 DELAYS_S = (-0.1, 0.65)
-SLACK_S = 0.035
-AGREEMENT = 0.3
-CREDIBLE = 0.8
-
-
-def merit(view: View) -> float:
-    """How far a channel can be believed on its own: the likeness of its better beats, if they come at a heart's rate."""
-    if len(view.beats) < 2 or np.quantile(np.diff(view.beats), 0.25) > ticks(2.4):
-        return 0.0
-    return float(np.quantile(view.likeness, 0.7))
+SAME_BEAT_S = 0.1  # ECG leads are no further apart
+SLACK_S = 0.035  # how far a delay varies from beat to beat
+AGREEMENT = 0.3  # the share of beats that must keep one delay
+FEW = 8  # beats: too few to show a delay
+# Merits: of an ECG that may be of use, of a pulse that may, and of a channel that needs no other to bear it out.
+FAIR_ECG, FAIR_PULSE, GOOD = 0.55, 0.8, 0.9
 
 
 def align(views: list[View]) -> list[View]:
-    views = sorted((v for v in views if len(v.beats)), key=merit, reverse=True)
-    credible = [v for v in views if merit(v) > CREDIBLE] or [v for v in views[:1] if merit(v) > 0.55]
-    if not credible:
+    """The anchor, then the channels whose beats follow the anchor's at a steady delay, the best first."""
+    views = [view for view in views if view.merit > (FAIR_ECG if view.is_ecg else FAIR_PULSE)]
+    if not views:
         return []
-    best = credible[0]
-    leads = [v for v in views if v.is_ecg and merit(v) > 0.55]
-    leads = [v for v in leads if v is best or delay(v.beats, best.beats)[1] > AGREEMENT or merit(v) > 0.9]
-    anchor = leads[0] if leads else shifted(best, ticks(USUAL_DELAY_S))
-    kept = [anchor]
+    views.sort(key=lambda view: -view.merit)
+    anchor = _anchor(views)
+    kept = [anchor if anchor.is_ecg else _earlier(anchor, ticks(USUAL_DELAY_S))]
     for view in views:
-        if view is (leads[0] if leads else best) or merit(view) < 0.55:
+        if view is anchor:
             continue
-        lag, agreement = delay(anchor.beats, view.beats)
-        if (view.is_ecg and abs(lag) < ticks(0.1) and agreement > AGREEMENT) or (not view.is_ecg and merit(view) > CREDIBLE and agreement > AGREEMENT):
-            kept.append(shifted(view, lag))
+        lag, agreement = delay(kept[0].sure, view.sure)
+        if view.is_ecg and _coincide(kept[0].sure, view.sure):
+            kept.append(_earlier(view, lag if abs(lag) < ticks(SAME_BEAT_S) else 0))
+        elif not view.is_ecg and agreement > AGREEMENT:
+            kept.append(_earlier(view, lag))
+        elif view.merit > GOOD and _near(kept[0].sure, view.sure, 1.0) < FEW:  # good only while the anchor is not
+            kept.append(view if view.is_ecg else _earlier(view, ticks(USUAL_DELAY_S)))
     return kept
+
+
+def _anchor(views: list[View]) -> View:
+    """The channel that sets the time: the sharp lead that the others bear out best, or else the best pulse."""
+
+    def standing(lead: View) -> float:
+        support = sum(delay(lead.sure, view.sure)[1] * -np.log(1.01 - view.merit) for view in views)
+        return float(support * lead.merit * lead.sharpness)
+
+    best = views[0]
+    lead = max((view for view in views if view.is_ecg), key=standing, default=best)
+    refuted = not best.is_ecg and lead.merit < GOOD < best.merit and delay(lead.sure, best.sure)[1] < AGREEMENT
+    return best if refuted else lead
+
+
+def _coincide(beats: Positions, others: Positions) -> bool:
+    """Do two leads see the same beats? One of them may see only the large ones."""
+    shared, by_chance = (_near(beats + ticks(lag), others, SAME_BEAT_S) for lag in (0, 2.2 * SAME_BEAT_S))
+    return shared - by_chance > AGREEMENT * max(_near(beats, others, 1.0), FEW)
 
 
 def delay(beats: Positions, later: Positions) -> tuple[int, float]:
@@ -47,22 +66,24 @@ def delay(beats: Positions, later: Positions) -> tuple[int, float]:
     following = np.searchsorted(later, beats + first)[:, None] + np.arange(4)
     lags = np.append(later, np.full(4, 2**40))[following] - beats[:, None]
     counts = np.bincount(lags[lags <= last] - first, minlength=last - first + 1)
-    near = np.convolve(counts, np.ones(2 * ticks(SLACK_S) + 1), "same")
-    usual = np.exp(-0.5 * ((np.arange(first, last + 1) / RATE - 0.2) / 0.6) ** 2)
+    # In a fast and steady rhythm, delays a whole beat apart fit alike. The usual one is then preferred.
+    usual = np.exp(-0.5 * ((np.arange(first, last + 1) / RATE - USUAL_DELAY_S) / 0.6) ** 2)
     best = int(np.argmax(np.convolve(counts, np.bartlett(2 * ticks(SLACK_S) + 3), "same") * usual))
-    return best + first, float((near[best] - near.mean()) / min(len(beats), len(later)))
+    near = np.convolve(counts, np.ones(2 * ticks(SLACK_S) + 1), "same")
+    return best + first, float((near[best] - near.mean()) / max(_near(beats, later, 1.0), FEW))
 
 
-def shifted(view: View, lag: int) -> View:
-    def moved(signal):
-        return np.pad(signal, (max(-lag, 0), max(lag, 0)))[max(lag, 0) :][: len(signal)]
+def _near(beats: Positions, others: Positions, seconds: float) -> int:
+    """How many beats have one of the other list within so many seconds: the smaller count of the two lists."""
+    reach = ticks(seconds)
+    pairs = (beats, others), (others, beats)
+    return min(int(np.sum(np.searchsorted(b, a - reach) < np.searchsorted(b, a + reach, "right"))) for a, b in pairs)
 
-    inside = (view.beats >= lag) & (view.beats - lag < len(view.live))
-    return replace(
-        view,
-        wave=moved(view.wave),
-        feature=moved(view.feature),
-        live=moved(view.live),
-        beats=view.beats[inside] - lag,
-        likeness=view.likeness[inside],
-    )
+
+def _earlier(view: View, lag: int) -> View:
+    def moved(signal: NDArray[Any]) -> NDArray[Any]:
+        return padded(signal, max(-lag, 0), max(lag, 0))[max(lag, 0) :][: len(signal)]
+
+    beats, sure = (x[(x >= lag) & (x - lag < len(view.live))] - lag for x in (view.beats, view.sure))
+    signal, wave, feature, live = map(moved, (view.signal, view.wave, view.feature, view.live))
+    return replace(view, signal=signal, wave=wave, feature=feature, live=live, beats=beats, sure=sure)

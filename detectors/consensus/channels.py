@@ -1,4 +1,4 @@
-"""Stage 2: judge each channel alone, by its content: what it shows, where its beats are, and how good it is."""
+"""Stage 3: judge each channel alone, by its content: what it shows, where its beats are, and how good it is."""
 
 from dataclasses import dataclass
 
@@ -6,16 +6,18 @@ import numpy as np
 
 from ...datasets.kinds import Kind
 from ...datasets.record import Positions
+from .features import QRS_BAND, SLOPE, WIDE_BAND, qrs_envelope, upstrokes, without_companions
 from .rhythm import track
-from .series import TINY, Mask, Series, Values, bell, blocks, filtered, running, spread, ticks, windows
+from .series import TINY, Mask, Series, Values, blocks, filtered, running, spread, ticks, windows
 
-QRS_BAND = bell(24, 0.1) - bell(7, 0.1)
-WIDE_BAND = bell(30, 0.25) - bell(2.5, 0.25)
-UPSTROKE = -np.gradient(bell(7, 0.1))
-ENVELOPE = bell(6, 0.1)
 SLOWEST_S = 2.0  # a block of this length holds a beat
 SOLO = 0.4  # of the local peak level: the threshold of a channel on its own
-# A channel sharper than this is an ECG. Broad paced complexes and ringing catheters overlap; only there does a name count.
+SG = 4
+SURE = 0.9
+MQ = 0.8
+SHAPE_S = (0.2, 0.4)  # before and after a beat: the stretch that is compared with other beats
+MIN_CONTRAST = 1.5  # of beats over the median of the feature. Hum repeats well too, but has no contrast
+# A channel that is sharper is an ECG. Broad paced complexes and ringing catheters overlap, and there the name decides.
 SHARP: dict[Kind, float] = {"ecg": 0.16, "other": 0.22, "pressure": 0.33, "ppg": 0.33}
 
 
@@ -23,25 +25,32 @@ SHARP: dict[Kind, float] = {"ecg": 0.16, "other": 0.22, "pressure": 0.33, "ppg":
 class View:
     """One channel as the later stages see it."""
 
-    is_ecg: bool
+    is_ecg: bool  # otherwise it is taken for a pulse
+    sharpness: float
+    signal: Series
     wave: Series  # the signal without its baseline: an ECG's shape, or a pulse's slope
     feature: Series  # peaks once a beat: the QRS envelope, or the upstroke's steepness
     live: Mask
-    beats: Positions
-    likeness: Values  # for each beat, how well it resembles its neighbours
+    beats: Positions  # as found with no help from other channels
+    sure: Positions  # those of them that lie in its better stretches
+    merit: float  # up to 1: how well its better beats repeat, or 0 if they cannot be a heart's
 
 
 def examine(signal: Series, live: Mask, kind: Kind) -> View:
-    band = filtered(signal, QRS_BAND)
-    if sharpness(signal, band, live) > SHARP[kind]:
-        return follow(True, filtered(signal, WIDE_BAND), np.sqrt(filtered(band * band, ENVELOPE)), live)
-    slope = filtered(signal, UPSTROKE)
-    return follow(False, slope, np.maximum(slope, 0), live)
+    sharp = sharpness(signal, live)
+    if sharp > SHARP[kind]:
+        return ecg_view(signal, live, sharp)
+    slope = filtered(signal, SLOPE)
+    return _view(False, sharp, signal, slope, upstrokes(signal, slope), live)
 
 
-def sharpness(signal: Series, band: Series, live: Mask) -> float:
+def ecg_view(signal: Series, live: Mask, sharp: float) -> View:
+    return _view(True, sharp, signal, filtered(signal, WIDE_BAND), without_companions(qrs_envelope(signal)), live)
+
+
+def sharpness(signal: Series, live: Mask) -> float:
     """How much of the channel's typical event lies in the QRS band, less a fifth of the step that it leaves behind."""
-    size = ticks(SLOWEST_S)
+    band, size = filtered(signal, QRS_BAND), ticks(SLOWEST_S)
     tops = blocks(np.abs(band), size).argmax(axis=1)
     tops = np.minimum(tops + size * np.arange(len(tops)), len(signal) - 1)
     tops = tops[live[tops]] if live[tops].any() else tops
@@ -53,25 +62,42 @@ def sharpness(signal: Series, band: Series, live: Mask) -> float:
     return float((np.ptp(np.convolve(shape, QRS_BAND, "valid")) - step / 5) / (np.ptp(core) + TINY))
 
 
-def follow(is_ecg: bool, wave: Series, feature: Series, live: Mask) -> View:
-    """Find the beats of one channel with no help from the others."""
-    feature[~live] = 0
-    size = ticks(SLOWEST_S)
-    alive = blocks(live, size).any(axis=1)
-    tops = blocks(feature, size).max(axis=1)[alive]
-    level = spread(running(tops, 3), np.flatnonzero(alive) * size + size // 2, len(feature))
-    evidence = 4 * np.log(feature / (SOLO * level + TINY) + TINY)
-    beats = track(evidence + 1, track(evidence))
-    return View(is_ecg, wave, feature, live, beats, likeness(wave, beats))
-
-
 def likeness(wave: Series, beats: Positions) -> Values:
-    """The best correlation of each beat with one of the three before or after it."""
-    shapes = windows(wave, beats, ticks(0.2), ticks(0.4))
+    """The best correlation of each beat with one of the three before or after it, so that bigeminy repeats too."""
+    shapes = windows(wave, beats, ticks(SHAPE_S[0]), ticks(SHAPE_S[1]))
     shapes -= shapes.mean(axis=1, keepdims=True)
-    shapes /= np.linalg.norm(shapes, axis=1, keepdims=True) + TINY
+    shapes /= np.sqrt(np.einsum("ij,ij->i", shapes, shapes))[:, None] + TINY
     best = np.zeros(len(beats))
     for lag in (1, 2, 3):
         match = np.einsum("ij,ij->i", shapes[lag:], shapes[:-lag])
         best[lag:], best[:-lag] = np.maximum(best[lag:], match), np.maximum(best[:-lag], match)
     return best
+
+
+def _view(is_ecg: bool, sharp: float, signal: Series, wave: Series, feature: Series, live: Mask) -> View:
+    feature[~live] = 0
+    size = ticks(SLOWEST_S)
+    alive = np.flatnonzero(blocks(live, size).any(axis=1))
+    level = running(blocks(feature, size).max(axis=1)[alive], 3)
+    evidence = SG * np.log(feature / spread(SOLO * level + TINY, alive * size + size // 2, len(feature)) + TINY)
+    beats = track(evidence, track(evidence))
+    if not _could_be_a_heart(feature, live, beats) or not (is_ecg or _rises_quickly(wave, beats)):
+        return View(is_ecg, sharp, signal, wave, feature, live, beats, beats, 0.0)
+    alike = likeness(wave, beats)
+    sure = beats[running(alike, 4) >= min(SURE, np.median(alike))]
+    return View(is_ecg, sharp, signal, wave, feature, live, beats, sure, float(np.quantile(alike, MQ)))
+
+
+def _could_be_a_heart(feature: Series, live: Mask, beats: Positions) -> bool:
+    """Do the events come more often than breaths, and stand out more than the crests of hum?"""
+    if len(beats) < 2:
+        return False
+    often = np.quantile(np.diff(beats), 0.25) < 1.2 * ticks(SLOWEST_S)
+    stand_out = np.quantile(feature[beats], 0.7) > MIN_CONTRAST * np.median(feature[live][::7])
+    return bool(often and stand_out)
+
+
+def _rises_quickly(slope: Series, beats: Positions) -> bool:
+    """Is the rise mostly over within 0.2 s of its steepest point? That of a breath is not."""
+    flanks = windows(slope, beats, ticks(0.2), ticks(0.2))[:, [0, -1]].mean(axis=1)
+    return bool(np.median(flanks / (slope[beats] + TINY)) < 0.4)

@@ -8,70 +8,69 @@ from .series import RATE, Series, peaks, ticks
 
 REFRACTORY_S = 0.2
 LONGEST_S = 2.5  # all longer intervals are pauses, and cost the same
+HASTE = ((0.2, 0.3, 0.45), (4.0, 1.5, 0.0))  # seconds, and the cost of so short an interval unless it is common
 BLOCK_S = 4.0
-MEMORY_S = 12.0
-JITTER = 0.06
-SURPRISE = 0.03
-HOPELESS = -4.0
-BIAS = 0.0
-GAIN = 1.0
+MEMORY_S = 12.0  # an interval counts less by 1/e for each such distance in time
+JITTER = 0.06  # how far intervals may differ, as a share, and still count as the same
+SURPRISE = 0.03  # how common any interval is taken to be at least, which bounds its cost
+BONUS = 1.0  # for each beat, so that an interval of a usual length costs about nothing
+HOPELESS = -5.0  # evidence that no rhythm makes up for
 
-_INTERVALS = np.maximum(np.arange(ticks(LONGEST_S) + 1), 1) / RATE
-_EARLY = np.interp(_INTERVALS, [0.2, 0.3, 0.45], [4.0, 1.5, 0.0])
+# Intervals are counted in bins of 3 %, and the last bin is for pauses.
+_BINS_S = np.geomspace(REFRACTORY_S, LONGEST_S, 84, dtype=np.float32)
+_BIN_OF = np.searchsorted(_BINS_S[:-1], np.arange(ticks(LONGEST_S) + 1) / RATE)
 
 
 def track(evidence: Series, earlier: Positions | None = None) -> Positions:
-    """The best sequence among the peaks of the evidence. The beats of an `earlier` pass tell which intervals to expect."""
+    """The best sequence among the peaks of the evidence. An `earlier` pass tells which intervals to expect."""
     times = peaks(evidence)
     times = times[evidence[times] > HOPELESS]
     if earlier is None or len(earlier) < 3:
-        costs, rows = _EARLY[None].astype(np.float32), np.zeros(len(times), np.int64)
+        costs, rows = np.interp(_BINS_S, *HASTE).astype(np.float32)[None], np.zeros(len(times), np.int64)
     else:
         costs, rows = interval_costs(earlier, len(evidence)), times // ticks(BLOCK_S)
-    return times[_best_path(times, evidence[times], costs, rows, ticks(REFRACTORY_S))]
+    return times[_best_path(times, evidence[times], costs, rows, _BIN_OF, ticks(REFRACTORY_S))]
 
 
 def interval_costs(beats: Positions, length: int) -> Series:
-    """For each block of time, the cost of each interval: minus the log of how common it is nearby."""
-    counts = np.zeros((length // ticks(BLOCK_S) + 1, len(_INTERVALS)), np.float32)
+    """For each block of time, the cost of each interval: minus the log of how common it is nearby.
+
+    The cost is sharp in a steady rhythm, has two dips in bigeminy, and is nearly level in atrial fibrillation.
+    """
+    counts = np.zeros((length // ticks(BLOCK_S) + 1, len(_BINS_S)), np.float32)
     intervals = np.diff(beats)
     usual = intervals < ticks(LONGEST_S)
-    np.add.at(counts, (beats[1:][usual] // ticks(BLOCK_S), intervals[usual]), 1)
-    _share_in_time(counts, np.exp(-BLOCK_S / MEMORY_S))
-    ratios = np.log(_INTERVALS[:, None] / _INTERVALS) / JITTER
-    common = counts @ (1 / (1 + ratios**2 / 4) ** 2.5).astype(np.float32)
-    common /= counts.sum(axis=1, keepdims=True) + 1e-3
-    costs = -GAIN * np.log(common + SURPRISE) + BIAS + _EARLY * np.exp(-common / 0.1)
-    return costs.astype(np.float32)
+    np.add.at(counts, (beats[1:][usual] // ticks(BLOCK_S), _BIN_OF[intervals[usual]]), np.float32(1))
+    block = np.arange(len(counts), dtype=np.float32)
+    nearness = np.exp(-np.minimum(np.abs(block[:, None] - block) * BLOCK_S / MEMORY_S, 20))
+    sameness = (1 + (np.log(_BINS_S[:, None] / _BINS_S) / (2 * JITTER)) ** 2) ** -2.5
+    nearby = nearness @ counts
+    common = nearby @ sameness / (nearby.sum(axis=1, keepdims=True) + 1e-3)
+    haste = np.interp(_BINS_S, *HASTE).astype(np.float32) * np.exp(-10 * common)
+    return np.asarray(haste - np.log(common + SURPRISE) - BONUS, np.float32)
 
 
 @compiled
-def _share_in_time(counts: Series, decay: float) -> None:
-    for row in range(1, len(counts)):
-        for k in range(counts.shape[1]):
-            counts[row, k] += decay * counts[row - 1, k] + 1e-9
-    for row in range(len(counts) - 2, -1, -1):
-        for k in range(counts.shape[1]):
-            counts[row, k] += decay * counts[row + 1, k]
-
-
-@compiled
-def _best_path(times: Positions, gains: Series, costs: Series, rows: Positions, shortest: int) -> Positions:
+def _best_path(
+    times: Positions, gains: Series, costs: Series, rows: Positions, bin_of: Positions, shortest: int
+) -> Positions:
     """Dynamic programming: the indices of the times whose gains, less the costs of their intervals, sum highest."""
-    n, longest = len(times), costs.shape[1] - 1
+    n, longest = len(times), len(bin_of) - 1
     totals, previous = np.empty(n), np.empty(n, np.int64)
-    first, settled, settled_total, last, last_total = 0, -1, 0.0, -1, 0.0
+    first = 0  # the earliest time that is not a pause away
+    settled, settled_total = -1, 0.0  # the best path that ends before it
+    last, last_total = -1, 0.0  # the best path of all
     for i in range(n):
         while times[i] - times[first] >= longest:
             if totals[first] > settled_total:
                 settled, settled_total = first, totals[first]
             first += 1
         cost = costs[rows[i]]
-        best, total = settled, settled_total - (cost[longest] if settled >= 0 else 0.0)
+        best, total = settled, settled_total - (cost[-1] if settled >= 0 else 0.0)
         for j in range(first, i):
             interval = times[i] - times[j]
-            if interval >= shortest and totals[j] - cost[interval] > total:
-                best, total = j, totals[j] - cost[interval]
+            if interval >= shortest and totals[j] - cost[bin_of[interval]] > total:
+                best, total = j, totals[j] - cost[bin_of[interval]]
         totals[i], previous[i] = total + gains[i], best
         if totals[i] > last_total:
             last, last_total = i, totals[i]

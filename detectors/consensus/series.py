@@ -28,21 +28,29 @@ def bell(cutoff_hz: float, reach_s: float) -> Values:
     return np.asarray(taps / taps.sum())
 
 
+def padded(signal: NDArray[Any], before: int, after: int, *, hold: bool = False) -> NDArray[Any]:
+    """The signal between zeros, or between its own end values. It takes a fraction of the time of `np.pad`."""
+    out = np.empty(before + len(signal) + after, signal.dtype)
+    out[:before], out[len(out) - after :] = (signal[0], signal[-1]) if hold else (0, 0)
+    out[before : len(out) - after] = signal
+    return out
+
+
 def filtered(signal: Series, taps: Values) -> Series:
     """The signal under a centred filter, which delays nothing."""
     out = np.zeros(len(signal), np.float32)
-    _add_filtered(out, np.pad(signal, len(taps) // 2, mode="edge"), taps.astype(np.float32))
+    _add_filtered(out, padded(signal, len(taps) // 2, len(taps) // 2, hold=True), taps.astype(np.float32))
     return out
 
 
 @compiled
-def _add_filtered(out: Series, padded: Series, taps: Series) -> None:
+def _add_filtered(out: Series, source: Series, taps: Series) -> None:
     for start in range(0, len(out), 2048):  # pieces that stay in the processor's cache
         piece = out[start : start + 2048]
         for k in range(len(taps)):
-            source, tap = padded[start + k :], taps[k]
+            shifted, tap = source[start + k :], taps[k]
             for i in range(len(piece)):
-                piece[i] += tap * source[i]
+                piece[i] += tap * shifted[i]
 
 
 def peaks(signal: Series) -> Positions:
@@ -53,12 +61,12 @@ def peaks(signal: Series) -> Positions:
 
 def windows(signal: Series, centres: Positions, before: int, after: int) -> Series:
     """A row of samples around each centre, with zeros beyond the signal's ends."""
-    return np.lib.stride_tricks.sliding_window_view(np.pad(signal, (before, after)), before + after + 1)[centres]
+    return np.lib.stride_tricks.sliding_window_view(padded(signal, before, after), before + after + 1)[centres]
 
 
-def blocks(signal: Series, size: int) -> Series:
-    """A row for every `size` samples. The last row is filled up by mirroring."""
-    return np.pad(signal, (0, -len(signal) % size), mode="symmetric").reshape(-1, size)
+def blocks(signal: NDArray[Any], size: int) -> NDArray[Any]:
+    """A row for every `size` samples. The last row is filled up with the last value."""
+    return padded(signal, 0, -len(signal) % size, hold=True).reshape(-1, size)
 
 
 def running(values: Values, reach: int, quantile: float = 0.5) -> Values:
@@ -88,7 +96,7 @@ def _spread(values: Series, times: Positions, out: Series) -> Series:
 
 def widened(signal: Series, reach: int) -> Series:
     """The largest value within `reach` samples."""
-    out, width = np.pad(signal, reach, mode="edge"), 1
+    out, width = padded(signal, reach, reach, hold=True), 1
     while width < 2 * reach + 1:
         step = min(width, 2 * reach + 1 - width)
         out, width = np.maximum(out[step:], out[:-step]), width + step
