@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := analysis datasets detectors harness noise_stress reports
 
-.PHONY: demo test lint results
+.PHONY: demo test lint results benchmarks
 
 demo: .venv/product
 	$(BIN)/beatbench leaderboard --db demo --out results/demo
@@ -20,6 +20,9 @@ lint: .venv/dev
 
 results: .venv/dev
 	PATH="$(CURDIR)/$(BIN):$$PATH" bash results/published/remake.sh
+
+benchmarks: .venv/dev
+	for name in detector_time whole_process long_records sweep_cost; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

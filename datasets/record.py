@@ -45,6 +45,7 @@ class Channel:
     # With a calibration: the stored integers, the type's lowest value where invalid. They are a quarter of the size
     # of `samples`, which is what makes records cheap to hash and to send between processes. Otherwise the samples.
     _data: NDArray[Any]
+    _writable = False  # whether `samples` is a copy that its reader may change
 
     def __init__(self, name: str, samples: ArrayLike, *, kind: Kind | None = None, units: str = "") -> None:
         try:
@@ -60,6 +61,8 @@ class Channel:
 
     @cached_property
     def samples(self) -> Samples:
+        if self._writable:
+            return physical(self)
         samples = self._data.view() if self.calibration is None else physical(self)
         samples.flags.writeable = False
         return samples
@@ -169,4 +172,4 @@ def listed(record: Record) -> str:
 
 def private_copy(record: Record) -> Record:
     """The record with writable samples of its own, so that whatever is done to it leaves the original as it was."""
-    return replace(record, channels=[changed(channel, samples=physical(channel)) for channel in record.channels])
+    return replace(record, channels=[changed(channel, _writable=True) for channel in record.channels])

@@ -48,11 +48,15 @@ class ReadOptions:
 
 @dataclass(frozen=True)
 class Labelled:
-    """A record with all marks of its reference. `has_length` is false if its header gives no length."""
+    """A record with all marks of its reference. `has_length` is false if its header gives no length.
+
+    `frame_fs` is what a WFDB header calls the rate. With several samples per frame, annotation files count in it.
+    """
 
     record: Record
     reference: Annotations
     has_length: bool
+    frame_fs: float | None = None
 
 
 def find_recording(path: Path) -> Path:
@@ -106,8 +110,11 @@ def read_reference(path: Path, options: ReadOptions, record: Record | None = Non
 def read_labelled(path: Path, options: ReadOptions) -> Labelled:
     find_reference(path, options.annotator)  # fail before the long read
     record = read_record(path, options)
-    has_length = path.suffix.lower() != ".hea" or read_header(path).n_samples is not None
-    return Labelled(record, read_reference(path, options, record), has_length)
+    reference = read_reference(path, options, record)
+    if path.suffix.lower() != ".hea":
+        return Labelled(record, reference, has_length=True)
+    header = read_header(path, options.fs)
+    return Labelled(record, reference, header.n_samples is not None, header.fs)
 
 
 def find_reference(path: Path, annotator: str | None) -> Path:

@@ -88,12 +88,22 @@ def chen_mav(
 
 @detector("chen-tma")
 def chen_tma(
-    record: Record, *, m: int = 7, trim: int = 2, k: int = 30, beta: float = 0.05, centred: bool = True
+    record: Record,
+    *,
+    m: int = 7,
+    trim: int = 2,
+    k: int = 30,
+    beta: float = 0.05,
+    centred: bool = True,
+    alpha: float = 0.05,
+    memory: float = 1.0,
+    recover: bool = True,
 ) -> Annotations:
     """The beats of chen, labelled N or V by Chen and Chen's trimmed-moving-average classifier.
 
     The average takes `m` samples at 200 Hz, less the `trim` largest and smallest; `k` squares are summed; `beta` is the
-    threshold's forgetting factor. A beat with less than 0.4 of a normal beat's energy is ventricular.
+    threshold's forgetting factor. A beat with less than 0.4 of a normal beat's energy is ventricular. `alpha`,
+    `memory` and `recover` go to `chen`.
 
     Departures from the paper: those of `chen`; and the average is `centred` on the sample it is taken from. Equation 6
     has them one sample apart, which lets slopes through, and with them ventricular beats.
@@ -103,7 +113,7 @@ def chen_tma(
     _check(m, k, beta, NORMAL_SHARE, "beta")
     require("trim", trim, 0, m // 2)
     signal = first_lead(record)
-    beats = find_beats(signal)
+    beats = find_beats(signal, alpha=alpha, memory=memory, recover=recover)
     if not len(beats):
         return Annotations(beats)
     energy = trimmed_energy(signal, beats, m, trim, k, centred)

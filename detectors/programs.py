@@ -65,20 +65,21 @@ class Stored(WritesFiles):
 
     path: str
     content: bytes | None = field(default=None, repr=False)
+    frame_fs: float | None = None
 
     def load(self) -> Callable[[Record], Answer]:
         return self._read
 
-    def of(self, database: str, record: str) -> "Stored":
+    def of(self, database: str, record: str, frame_fs: float | None = None) -> "Stored":
         path = Path(self.path.replace("{db}", database).replace("{record}", record))
-        return Stored(str(path), path.read_bytes() if path.is_file() else None)
+        return Stored(str(path), path.read_bytes() if path.is_file() else None, frame_fs)
 
     def _read(self, record: Record) -> Answer:
         file = self if self.content is not None or "{record}" not in self.path else self.of("", record.name)
         if file.content is None:
             raise BeatbenchError(f"{file.path}: no such file of detections.")
         if Path(file.path).suffix.lower() not in (".csv", ".tsv", ".txt"):
-            return _answer(decode_annotations(file.content, file.path, record.fs))
+            return _answer(decode_annotations(file.content, file.path, record.fs, frame_fs=file.frame_fs))
         from ..datasets.beat_list import read_beat_list
 
         with tempfile.TemporaryDirectory(dir=scratch_folder()) as folder:
@@ -128,11 +129,11 @@ def stored(pattern: str) -> Detector:
     )
 
 
-def for_record(detector: Detector, database: str, record: str) -> Detector:
+def for_record(detector: Detector, database: str, record: str, frame_fs: float | None = None) -> Detector:
     """The detector as it runs on one record. For `ann:` that is the record's file, whose content is then its source."""
     if not isinstance(detector.code, Stored):
         return detector
-    file = detector.code.of(database, record)
+    file = detector.code.of(database, record, frame_fs)
     return replace(detector, code=file, source=digest(file.content))
 
 

@@ -18,7 +18,7 @@ COUNTS = ["tp", "fn", "fp"]
 VEB_COUNTS = ["veb_tp", "veb_fn", "veb_fp"]
 RECORD_COLUMNS = [
     *ROW, "status", *COUNTS, "se", "ppv", "seconds", "duration", *VEB_COUNTS, "bias_ms", "jitter_ms", "trained",
-    "start", "window",
+    "synthetic", "start", "window",
 ]  # fmt: skip
 
 
@@ -63,6 +63,7 @@ def _rows(store: Store, settings: dict[str, Any]) -> pd.DataFrame:
         not training[detector].isdisjoint([database, parent_name(database), f"{parent_name(database)}/{record}"])
         for database, record, detector in zip(*(rows[name].tolist() for name in ROW), strict=True)
     ]
+    rows["synthetic"] = rows.database.isin([item["name"] for item in settings["databases"] if item["synthetic"]])
     return rows.assign(start=settings["start"], channels=settings["databases"][0].get("channels"))
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 from ..datasets import BeatbenchError
 from ..datasets.errors import suggest
 from ..datasets.record import to_samples
+from ..reports.style import render
 from ..reports.waveform import plot_excerpt
 from .annotation_scores import read_time
 from .excerpts import View, Waveforms, by_errors, case_of
@@ -50,7 +51,8 @@ def plot_record(
     name = file_name(case.database, case.record, case.detector, *level, f"{first / view.record.fs:.0f}s")
     out = out or folder / "plots" / f"{name}.png"
     out.parent.mkdir(parents=True, exist_ok=True)
-    plot_excerpt(view.cut(first, seconds)).savefig(out)
+    figure = plot_excerpt(view.cut(first, seconds), synthetic=rows.synthetic.iloc[0])
+    out.write_bytes(render(figure, out.suffix[1:].lower()))
     return out
 
 

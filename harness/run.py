@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..datasets import BeatbenchError
 from ..reports.findings import Findings
 from ..reports.summary import summarize
 from .excerpts import worst_excerpts
@@ -48,13 +47,7 @@ def rebuild_report(folder: Path) -> Run:
     run = open_run(folder)
     with open_store(folder) as store:
         findings = replace(run._findings, excerpts=worst_excerpts(store, run.records))
-    try:
-        write_report(findings, run.summary, folder)
-    except OSError as error:
-        raise BeatbenchError(
-            f"{error.filename or folder}: cannot be written ({error.strerror}). The results are safe: mend that, "
-            f"then run `beatbench report {folder}`."
-        ) from None
+    write_report(findings, run.summary, folder)
     return run
 
 

@@ -108,7 +108,9 @@ def perform(task: Task, call: Caller) -> Done | Skipped:
     truth = Truth(record_digest(record), record.fs, record.n_samples, labelled.has_length, reference)
     calls = []
     try:
-        detectors = [for_record(detector, parent_name(database), task.record) for detector in task.detectors]
+        detectors = [
+            for_record(detector, parent_name(database), task.record, labelled.frame_fs) for detector in task.detectors
+        ]
         for noise, snr, settings, make in _levels(record, reference, task.sweep):
             signal = None
             for detector in detectors:

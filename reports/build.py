@@ -76,8 +76,6 @@ def _figures(tables: Tables) -> Iterator[tuple[str, "Figure"]]:
     else:
         yield "leaderboard", plots.plot_leaderboard(summary)
     if summary.detector.nunique() > 1:
-        records = tables.findings.records
-        synthetic = records.database.isin(summary.database[summary.synthetic])
-        yield "records", heat_map.plot_records(records.assign(synthetic=synthetic))
+        yield "records", heat_map.plot_records(tables.findings.records)
         if len(plots.speed_points(summary)):
             yield "speed", plots.plot_speed(summary)

@@ -36,7 +36,8 @@ class Findings:
     """The results of one run. docs/reports.md explains the columns.
 
     records:    database, record, detector, status, tp, fn, fp, se, ppv, seconds, duration, veb_tp, veb_fn, veb_fp,
-                bias_ms, jitter_ms, trained, start, window, message; in a stress run also noise, snr, channels, scope
+                bias_ms, jitter_ms, trained, synthetic, start, window, message; in a stress run also noise, snr,
+                channels, scope
     windows:    database, record, detector, window, tp, fn, fp; empty in a stress run
     classes:    database, detector, [noise, snr, channels, scope,] reference, N, S, V, F, Q, none
     databases:  database, title, n_records, synthetic, citation, note

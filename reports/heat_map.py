@@ -8,7 +8,6 @@ import pandas as pd
 from ..datasets import BeatbenchError
 from . import style, wording
 from .style import FAINT, LINE, WIDTH, write
-from .summary import is_synthetic
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,7 +28,7 @@ MAX_RECORDS = 50  # in a panel of the figure
 def record_errors(records: pd.DataFrame) -> pd.DataFrame:
     """Per database, detector and record: `fn`, `fp`, the `failed` calls, `errors` per 100 beats and their `shade`."""
     rows = records[records.scope == "whole"] if "scope" in records else records
-    rows = rows.assign(failed=rows.status != "ok", trained=rows.get("trained", False), synthetic=is_synthetic(rows))
+    rows = rows.assign(failed=rows.status != "ok", trained=rows.get("trained", False))
     groups = rows.groupby(["database", "detector", "record"], sort=False)
     table = groups[["tp", "fn", "fp", "failed", "trained", "synthetic"]].sum().reset_index()
     errors = (100 * (table.fn + table.fp) / np.maximum(table.tp + table.fn, 1)).to_numpy(dtype=float)

@@ -51,11 +51,6 @@ def condition_of(table: pd.DataFrame) -> list[str]:
     return CONDITION if "snr" in table else []
 
 
-def is_synthetic(records: pd.DataFrame) -> pd.Series:
-    """By the table's own column, or without one by the name of the only synthetic database in the catalogue."""
-    return records.get("synthetic", records.database == "demo").astype(bool)
-
-
 def ranked(table: pd.DataFrame, contest: list[str], by: str) -> pd.DataFrame:
     """The table in order of a new `rank` within each contest. Equal values share one; undefined ones get none."""
     number = table.groupby(contest, sort=False, dropna=False).ngroup() if contest else pd.Series(0, table.index)
@@ -75,7 +70,7 @@ def _addends(records: pd.DataFrame) -> pd.DataFrame:
         failed=~ok,
         empty=ok & (numbers.tp + numbers.fp == 0),
         trained=numbers.trained > 0,
-        synthetic=is_synthetic(records),
+        synthetic=records.get("synthetic", False),
         pairs=numbers.tp.where(numbers.bias_ms.notna()),
         offset=numbers.tp * numbers.bias_ms,
         offset_squared=numbers.tp * (numbers.bias_ms**2 + numbers.jitter_ms.fillna(0) ** 2),

@@ -58,10 +58,7 @@ class Tables:
     def __init__(self, findings: Findings, summary: pd.DataFrame) -> None:
         known = findings.databases.set_index("database")
         self.findings = findings
-        self.summary = summary.assign(
-            synthetic=summary.database.isin(known.index[known.synthetic.astype(bool)]),
-            n_records=summary.database.map(pd.to_numeric(known.n_records).astype(float)),
-        )
+        self.summary = summary.assign(n_records=summary.database.map(pd.to_numeric(known.n_records).astype(float)))
         self.databases = wording.database_labels(self.summary)
         self.is_stress = bool(condition_of(summary))
         self._contest = ["database", *condition_of(summary)]

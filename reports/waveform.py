@@ -18,13 +18,10 @@ DRAWN_POINTS = 6000
 CHANNEL_HEIGHT = 0.95
 
 
-def plot_excerpt(excerpt: Excerpt, *, synthetic: bool | None = None) -> "Figure":
-    """Every channel against time, under rows of marks for the reference beats and the detections.
-
-    The title says so if the record is `synthetic`, which by default those of `demo` are.
-    """
+def plot_excerpt(excerpt: Excerpt, *, synthetic: bool) -> "Figure":
+    """Every channel against time, under rows of marks for the reference beats and the detections."""
     with style.styled():
-        return _plot(excerpt, excerpt.database == "demo" if synthetic is None else synthetic)
+        return _plot(excerpt, synthetic)
 
 
 def title(excerpt: Excerpt, synthetic: bool) -> str:

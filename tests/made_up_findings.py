@@ -12,7 +12,15 @@ CLASSES = ["N", "S", "V", "F", "Q", "none"]
 def records_table(rows):
     """A records table from dicts that give at least record, detector, tp, fn and fp."""
     defaults = {"database": "db", "status": "ok", "seconds": 0.5, "duration": 1800.0, "bias_ms": 2.0, "jitter_ms": 3.0}
-    defaults |= {"veb_tp": None, "veb_fn": None, "veb_fp": None, "trained": False, "start": 0.0, "window": 0.15}
+    defaults |= {
+        "veb_tp": None,
+        "veb_fn": None,
+        "veb_fp": None,
+        "trained": False,
+        "synthetic": False,
+        "start": 0.0,
+        "window": 0.15,
+    }
     table = pd.DataFrame([defaults | {"message": ""} | row for row in rows])
     table = table.astype(dict.fromkeys(["veb_tp", "veb_fn", "veb_fp"], "Int64"))
     return table.assign(se=100 * table.tp / (table.tp + table.fn), ppv=100 * table.tp / (table.tp + table.fp))
@@ -51,6 +59,7 @@ def excerpt(database, record, detector, n_channels=2):
 def findings_of(rows, *, size=None, synthetic=(), skipped=(), excerpts=()):
     """Findings around the rows. Every beat is of class N, and a 25 ms window loses a tenth of the pairs."""
     records = records_table(rows)
+    records["synthetic"] = records.database.isin(synthetic)
     keys = [key for key in ("database", "detector", "noise", "snr", "channels", "scope") if key in records]
     classes = []
     for row in records.groupby(keys)[["tp", "fn", "fp"]].sum().reset_index().to_dict("records"):

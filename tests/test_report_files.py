@@ -219,7 +219,7 @@ def test_plots_refuse_the_wrong_table(name):
 
 
 def test_an_excerpt_marks_errors_at_their_times():
-    marks = waveform.plot_excerpt(excerpt("demo", "r", "d")).axes[0].lines
+    marks = waveform.plot_excerpt(excerpt("demo", "r", "d"), synthetic=True).axes[0].lines
     assert [list(line.get_xdata()) for line in marks[2:]] == [[13.5], [15.0]]
 
 

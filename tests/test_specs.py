@@ -127,6 +127,11 @@ def test_stored_detections_are_read_again_when_they_change(here):
     assert "a.qrs: no such file" in run.records.message[0]
 
 
+def test_stored_detections_count_in_frames_as_the_reference_does(here):
+    (here / "db/a.hea").write_text("a 1 100 2000\na.dat 16x2 200/mV 16 0 0 0 0 ECG\n")
+    assert counts(leaderboard("db", "ann:db/{record}.atr,peaks.py", records="a", out="out")) == [[20, 0, 0]] * 2
+
+
 def test_the_c_gqrs_files_give_the_published_scores(mirror, here):
     run = leaderboard("mitdb,set-p", f"ann:{mirror}/detections/{{db}}/{{record}}.gqrs", out="out")
     assert run.summary.score.round(2).tolist() == [99.72, 99.60]

@@ -21,6 +21,7 @@ for _command in (
     runs.stress,
     runs.report,
     runs.plot,
+    runs.reproduce,
     score.score,
     records.nst,
     records.detect,

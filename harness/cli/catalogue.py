@@ -32,14 +32,14 @@ def download(
 def show_list() -> None:
     """List the databases, the detectors and their parameters."""
     from ...datasets import BeatbenchError
-    from ...datasets.catalogue import CATALOGUE
+    from ...datasets.catalogue import ALL, CATALOGUE, SUBSETS
     from ...detectors.registry import registered_names
     from ...detectors.specs import resolve
 
     print("Databases (--db)")
-    for name, database in CATALOGUE.items():
+    for name, database in (CATALOGUE | SUBSETS).items():
         _entry(name, f"{database.title}; {database.n_records} records")
-    _entry("all", "set-p, mitdb, nstdb, mghdb and slpdb")
+    _entry("all", ", ".join(ALL))
     _entry("FOLDER", "your own WFDB, EDF or CSV recordings")
     print("\nDetectors (--detectors NAME or NAME[parameter=value])")
     for name in registered_names():

@@ -143,6 +143,21 @@ def plot(
     print(plot_record(folder, record, detector=detector, noise=noise, snr=snr, start=start, end=end, out=out))
 
 
+def reproduce(
+    out: Annotated[Path, Option("--out", metavar="DIR", help="Where the comparison goes.")] = Path("results/reproduce"),
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Set the papers' tables and figures beside ours."""
+    with _resumable():
+        from .. import reproduction
+        from ..reproduction.comparison import as_text
+
+        sections = reproduction.reproduce(out, jobs, scheduler)
+    print(*as_text(sections), sep="\n", flush=True)
+    print(f"The comparison is in {out / 'comparison.md'}, with its figures beside it.", file=sys.stderr)
+
+
 @contextlib.contextmanager
 def _resumable() -> Iterator[None]:
     try:

@@ -1,6 +1,7 @@
 """The two classifiers, each by its paper's own measure of accuracy."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,7 +29,7 @@ def rbf_accuracy(records: Iterable[str] | None = None) -> pd.DataFrame:
     return table.assign(right=100 * right / events)
 
 
-def tma_accuracy(records: Iterable[str] | None = None) -> pd.DataFrame:
+def tma_accuracy(records: Iterable[str] | None = None, **parameters: Any) -> pd.DataFrame:
     """Chen and Chen's Table 1 for `chen-tma`: a row per record and a last one for `all`. By default on all of mitdb.
 
     `right` counts the reference `beats` that are found and rightly labelled, as ventricular or not.
@@ -36,7 +37,7 @@ def tma_accuracy(records: Iterable[str] | None = None) -> pd.DataFrame:
     rows = []
     for spec in chosen(records, "mitdb"):
         record = load_record(spec)
-        counts = compare(load_reference(spec), chen_tma(record), record.fs, end=record.duration)
+        counts = compare(load_reference(spec), chen_tma(record, **parameters), record.fs, end=record.duration)
         right = counts.veb_tp + int(counts.matrix[[N, S, F, Q], N].sum())
         rows.append(
             (spec, int(counts.matrix[:NONE].sum()), right, int(counts.matrix[V].sum()), counts.veb_tp, counts.veb_fp)

@@ -1,0 +1,23 @@
+"""What one would write without beatbench: read with wfdb, detect with sleepecg, compare with wfdb."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import wfdb
+from sleepecg import detect_heartbeats
+from wfdb.processing import compare_annotations
+
+
+def main(folder: Path) -> None:
+    totals = np.zeros(3, int)
+    for name in (folder / "RECORDS").read_text().split():
+        record, marks = wfdb.rdrecord(folder / name), wfdb.rdann(str(folder / name), "atr")
+        reference = marks.sample[np.isin(marks.symbol, list("NLRBAaJSjenVrEFQ/f?"))]
+        found = compare_annotations(reference, detect_heartbeats(record.p_signal[:, 0], record.fs), 54)
+        totals += found.tp, found.fn, found.fp
+    print(*totals)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
