@@ -92,7 +92,7 @@ class Download:
                 if isinstance(error, Unreachable):
                     silent.append(error)
 
-        with self._progress(label, len(names)) as advance, ThreadPoolExecutor(PARALLEL) as pool:
+        with self._progress(label, len(names), failures) as advance, ThreadPoolExecutor(PARALLEL) as pool:
             try:
                 for future in as_completed([pool.submit(fetch, name) for name in names]):
                     future.result()
@@ -182,12 +182,13 @@ class Download:
             self.n_bytes += n_bytes
 
     @contextmanager
-    def _progress(self, label: str, total: int) -> Iterator[Callable[[], None]]:
+    def _progress(self, label: str, total: int, failures: Mapping[str, str]) -> Iterator[Callable[[], None]]:
         """A bar on a terminal; in a log, a line every ten seconds and at the end."""
         done, last_line = 0, time.monotonic()
 
         def status() -> str:
-            return f"{label}: {done} of {total} records, {self.n_bytes / 1e6:,.1f} MB"
+            failed = f" ({len(failures)} failed)" if failures else ""
+            return f"{label}: {done} of {total} records{failed}, {self.n_bytes / 1e6:,.1f} MB"
 
         def advance() -> None:
             nonlocal done, last_line

@@ -1,6 +1,7 @@
 """Published figures beside ours, as text, Markdown and CSV."""
 
 import math
+import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -66,12 +67,12 @@ def as_text(sections: Sequence[Section]) -> Iterator[str]:
     for section in sections:
         grid = _cells(section)
         widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
-        yield f"{section.title}\n{section.explanation}"
+        yield f"{section.title}\n{textwrap.fill(section.explanation, 100)}"
         for row in grid:
             cells = (f"{cell:{side}{width}}" for cell, side, width in zip(row, "<<>>>><", widths, strict=True))
             yield "  ".join(cells).rstrip()
         yield ""
-    yield LEGEND
+    yield textwrap.fill(LEGEND, 100)
 
 
 def _cells(section: Section) -> list[Sequence[str]]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
@@ -46,21 +47,7 @@ def sections(bench: Bench) -> Iterator[Section]:
     yield Section("Szilágyi 2006, Table II", "Failed detections are misses plus false beats, on the first lead.", lines)
 
     yield _table_iii(bench)
-
-    patients = [f"mitdb/{name}" for name in bench.at_hand("mitdb") if f"mitdb/{name}" in TEST]
-    marked = [f"qtdb/{name}" for name in bench.at_hand("qtdb") if f"qtdb/{name}" in TEST]
-    accuracy = rbf_accuracy(patients + marked).right.iloc[-1] if patients and marked else math.nan
-    explanation = "Ours is on patients that the network was not trained on; the paper does not say how it tested."
-    partial = (
-        f"{len(patients + marked)} of {len(TEST)} records"
-        if accuracy > 0 and len(patients + marked) < len(TEST)
-        else ""
-    )
-    yield Section(
-        "Szilágyi 2006, the RBF network",
-        explanation,
-        [Line("five classes", "accuracy", RBF_ACCURACY, accuracy, note=partial)],
-    )
+    yield _network(bench)
 
     lines = [
         Line(name, "detection ratio", TOTAL[1], _failures(rows, name)[1], _failures(rows, f"literal {name}")[1])
@@ -75,23 +62,34 @@ def sections(bench: Bench) -> Iterator[Section]:
 
 
 def _table_iii(bench: Bench) -> Section:
-    names, explanation = bench.at_hand("mitdb"), "The share of mitdb's bigeminy episodes that overlap a flagged one."
+    title, explanation = (
+        "Szilágyi 2006, Table III",
+        "The share of mitdb's bigeminy episodes that overlap a flagged one.",
+    )
     lines = [Line(f"{length} pairs", "detected", value) for length, value in zip(LENGTHS, TABLE_III, strict=True)]
-    if names:
-        table = score_rhythms([f"mitdb/{name}" for name in names]).set_index(["rhythm", "beats", "length"])
-        given, found = table.loc["bigeminy", "reference"], table.loc["bigeminy", "detected"]
-        lines = [
-            Line(line.row, line.measure, line.published, given.rate[length], note=note)
-            for line, length in zip(lines, LENGTHS, strict=True)
-            for note in [f"{given.episodes[length]} episodes; {found.rate[length]:.2f} from detected beats"]
-        ]
-        explanation += (
-            f" Ours is from the reference beats of {len(names)} records. {given.false_alarms['all']} of "
-            f"{given.flagged['all']} flagged episodes are false alarms, which the paper does not count."
-        )
+    if not (names := bench.at_hand("mitdb")):
+        return Section(title, explanation, lines)
     if all(record in names for record, _, _ in EXAMPLES.values()):
         bench.save("szilagyi-2006-spectra", plot_rhythm_spectra())
-    return Section("Szilágyi 2006, Table III", explanation, lines)
+    table = score_rhythms([f"mitdb/{name}" for name in names]).query("rhythm == 'bigeminy'").set_index("length")
+    given, found = (table[table.beats == source] for source in ("reference", "detected"))
+    for i, length in enumerate(LENGTHS):
+        note = f"{given.episodes[length]} episodes; {found.rate[length]:.2f} from detected beats"
+        lines[i] = replace(lines[i], ours=given.rate[length], note=note if given.episodes[length] else "none is marked")
+    explanation += (
+        f" Ours is from the reference beats of {len(names)} records. {given.false_alarms['all']} of "
+        f"{given.flagged['all']} flagged episodes are false alarms, which the paper does not count."
+    )
+    return Section(title, explanation, lines)
+
+
+def _network(bench: Bench) -> Section:
+    specs = [f"{database}/{name}" for database in ("mitdb", "qtdb") for name in bench.at_hand(database)]
+    line = Line("five classes", "accuracy", RBF_ACCURACY)
+    if set(TEST) <= set(specs):
+        line = replace(line, ours=rbf_accuracy().right.iloc[-1])
+    explanation = "Ours is on patients that the network was not trained on; the paper does not say how it tested."
+    return Section("Szilágyi 2006, the RBF network", explanation, [line])
 
 
 def _spec(name: str, parameters: dict[str, str]) -> str:

@@ -122,7 +122,7 @@ def _hard_records(database: str, published: list[str], rows: pd.DataFrame) -> Li
         return Line(database, measure, len(published))
     ordered = rows.assign(share=(rows.fn + rows.fp) / (rows.tp + rows.fn)).sort_values("share", ascending=False)
     ours, literal = (ordered.record[ordered.detector == name].tolist() for name in ("vollmer", "literal"))
-    places = ", ".join(f"{name} is {ours.index(name) + 1}." for name in published)
+    places = ", ".join(f"{name} at {ours.index(name) + 1}" for name in published)
     shared = (len(set(published) & set(order[: len(published)])) for order in (ours, literal))
-    note = f"ours are {' '.join(ours[: len(published)])}; in our order, {places}"
+    note = f"ours are {' '.join(ours[: len(published)])}; we place {places}"
     return Line(database, measure, len(published), next(shared), next(shared), note)
