@@ -44,7 +44,7 @@ class _Backend(DaskDistributedBackend):  # type: ignore[misc]
 @contextlib.contextmanager
 def on_cluster(address: str, tasks: Sequence[Task]) -> Iterator[Iterator[Done | Skipped]]:
     run, build = uuid.uuid4().hex, _build()
-    with _connect(address) as client, contextlib.ExitStack() as stack:
+    with _quiet_client(), _connect(address) as client, contextlib.ExitStack() as stack:
         from distributed import KilledWorker
 
         if not client.nthreads():
@@ -69,13 +69,28 @@ def on_cluster(address: str, tasks: Sequence[Task]) -> Iterator[Iterator[Done | 
             ) from None
 
 
+@contextlib.contextmanager
+def _quiet_client() -> Iterator[None]:
+    """When a run ends early, Dask's client logs a traceback per task, which would bury our one line."""
+    loggers = [logging.getLogger(name) for name in ("distributed.client", "tornado.application", "asyncio")]
+
+    def refuse(record: logging.LogRecord) -> bool:
+        return False
+
+    for logger in loggers:
+        logger.addFilter(refuse)
+    try:
+        yield
+    finally:
+        for logger in loggers:
+            logger.removeFilter(refuse)
+
+
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
         raise BeatbenchError('--scheduler needs Dask. Run pip install ".[cluster]" in the beatbench folder.') from None
-    for name in ("distributed", "distributed.client"):
-        logging.getLogger(name).setLevel(logging.CRITICAL)  # their tracebacks would bury our one line
     try:
         return Client(address, timeout=CONNECT_LIMIT_S)
     except (OSError, ValueError) as error:

@@ -7,15 +7,14 @@ import pandas as pd
 
 from ..datasets.digest import digest
 from ..reports.findings import Findings
+from ..reports.summary import CONDITION, VEB_COUNTS
 from .matching import Counts
 from .store import FORMAT_VERSION, Store
 from .task import parent_name
 
 CLASSES = ["N", "S", "V", "F", "Q", "none"]
 ROW = ["database", "record", "detector"]
-CONDITION = ["noise", "snr", "channels", "scope"]
 COUNTS = ["tp", "fn", "fp"]
-VEB_COUNTS = ["veb_tp", "veb_fn", "veb_fp"]
 RECORD_COLUMNS = [
     *ROW, "status", *COUNTS, "se", "ppv", "seconds", "duration", *VEB_COUNTS, "bias_ms", "jitter_ms", "trained",
     "synthetic", "start", "window",

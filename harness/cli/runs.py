@@ -64,8 +64,7 @@ def leaderboard(
             timeout=timeout, retry_failed=retry_failed, debug=debug, scheduler=scheduler, out=out, ecg=ecg, fs=fs,
             annotator=annotator, beat_unit=beat_unit,
         )  # fmt: skip
-    _show(run)
-    raise Exit(int(run.skipped.unreadable.any()))
+    _finish(run)
 
 
 def stress(
@@ -104,8 +103,7 @@ def stress(
             timeout=timeout, retry_failed=retry_failed, debug=debug, scheduler=scheduler, out=out, ecg=ecg, fs=fs,
             annotator=annotator, beat_unit=beat_unit,
         )  # fmt: skip
-    _show(run)
-    raise Exit(int(run.skipped.unreadable.any()))
+    _finish(run)
 
 
 def report(folder: Folder) -> None:
@@ -173,3 +171,10 @@ def _show(run: "Run") -> None:
     print_run(run)
     sys.stdout.flush()
     print(f"Tables and figures are in {run.folder}; open {run.folder / 'report.html'}.", file=sys.stderr)
+
+
+def _finish(run: "Run") -> None:
+    _show(run)
+    if run.summary.failed.any():
+        print("Failures are stored too: --retry-failed tries them again, and --debug shows why.", file=sys.stderr)
+    raise Exit(int(run.skipped.unreadable.any()))
