@@ -12,9 +12,8 @@ from .series import TINY, Mask, Series, Values, blocks, filtered, running, sprea
 
 SLOWEST_S = 2.0  # a block of this length holds a beat
 SOLO = 0.4  # of the local peak level: the threshold of a channel on its own
-SG = 4
-SURE = 0.9
-MQ = 0.8
+SOLO_GAIN = 4.0  # from the logarithm of a peak over that threshold to log odds
+SURE = 0.9  # the likeness of beats in a good stretch
 SHAPE_S = (0.2, 0.4)  # before and after a beat: the stretch that is compared with other beats
 MIN_CONTRAST = 1.5  # of beats over the median of the feature. Hum repeats well too, but has no contrast
 # A channel that is sharper is an ECG. Broad paced complexes and ringing catheters overlap, and there the name decides.
@@ -62,11 +61,17 @@ def sharpness(signal: Series, live: Mask) -> float:
     return float((np.ptp(np.convolve(shape, QRS_BAND, "valid")) - step / 5) / (np.ptp(core) + TINY))
 
 
-def likeness(wave: Series, beats: Positions) -> Values:
-    """The best correlation of each beat with one of the three before or after it, so that bigeminy repeats too."""
+def unit_shapes(wave: Series, beats: Positions) -> Series:
+    """The wave around each beat, scaled so that the product of two rows is their correlation."""
     shapes = windows(wave, beats, ticks(SHAPE_S[0]), ticks(SHAPE_S[1]))
     shapes -= shapes.mean(axis=1, keepdims=True)
     shapes /= np.sqrt(np.einsum("ij,ij->i", shapes, shapes))[:, None] + TINY
+    return shapes
+
+
+def likeness(wave: Series, beats: Positions) -> Values:
+    """The best correlation of each beat with one of the three before or after it, so that bigeminy repeats too."""
+    shapes = unit_shapes(wave, beats)
     best = np.zeros(len(beats))
     for lag in (1, 2, 3):
         match = np.einsum("ij,ij->i", shapes[lag:], shapes[:-lag])
@@ -79,13 +84,13 @@ def _view(is_ecg: bool, sharp: float, signal: Series, wave: Series, feature: Ser
     size = ticks(SLOWEST_S)
     alive = np.flatnonzero(blocks(live, size).any(axis=1))
     level = running(blocks(feature, size).max(axis=1)[alive], 3)
-    evidence = SG * np.log(feature / spread(SOLO * level + TINY, alive * size + size // 2, len(feature)) + TINY)
+    evidence = SOLO_GAIN * np.log(feature / spread(SOLO * level + TINY, alive * size + size // 2, len(feature)) + TINY)
     beats = track(evidence, track(evidence))
     if not _could_be_a_heart(feature, live, beats) or not (is_ecg or _rises_quickly(wave, beats)):
         return View(is_ecg, sharp, signal, wave, feature, live, beats, beats, 0.0)
     alike = likeness(wave, beats)
     sure = beats[running(alike, 4) >= min(SURE, np.median(alike))]
-    return View(is_ecg, sharp, signal, wave, feature, live, beats, sure, float(np.quantile(alike, MQ)))
+    return View(is_ecg, sharp, signal, wave, feature, live, beats, sure, float(np.quantile(alike, 0.8)))
 
 
 def _could_be_a_heart(feature: Series, live: Mask, beats: Positions) -> bool:

@@ -12,17 +12,16 @@ from .alignment import align
 from .channels import View, examine
 from .evidence import pool, testimony
 from .pacing import without_spikes
+from .placement import on_the_qrs
 from .resampling import resample
 from .rhythm import REFRACTORY_S, track
-from .series import RATE
+from .series import RATE, Values
 from .templates import matched
 
 MIN_FS = 50
 SHORTEST_S = 0.5
 PIECE_S = 1000  # at most. Channel kinds, delays and beat shapes are learnt afresh for each piece of a record
 OVERLAP_S = 15
-PASSES = 1
-RE = 1
 
 
 @detector("consensus")
@@ -43,6 +42,7 @@ def consensus(record: Record) -> Positions:
     for start, stop in pairwise(edges):
         part = slice(max(start - overlap, 0), stop + overlap)
         beats = part.start + np.rint(find_beats(channel_views(record, part)) * fs / RATE).astype(np.int64)
+        beats = np.unique(np.clip(beats, 0, record.n_samples - 1))
         # A beat on a seam may be placed on either side of it by either piece, and must be kept once.
         first = max(start - refractory, found[-1] + refractory if len(found) else 0)
         found = beats[(beats >= first) & (beats < stop)]
@@ -60,19 +60,16 @@ def channel_views(record: Record, part: slice) -> list[View]:
     return align(without_spikes(views))
 
 
-def find_beats(views: list[View]) -> Positions:
+def find_beats(views: list[View]) -> Values:
     """Beats at the working rate. Each pass learns levels, shapes and intervals from the beats of the one before."""
     if not views:
-        return np.empty(0, np.int64)
-    evidence = pool([testimony(view, view.beats) for view in views])
-    beats = track(evidence, track(evidence))
-    heard = [testimony(view, beats) for view in views]
+        return np.empty(0)
+    odds = pool([testimony(view, view.beats) for view in views])
+    beats = track(odds, track(odds))
+
     leads = [view for view in views if view.is_ecg]
-    if not leads:
-        return track(pool(heard), beats)
-    quality = np.max([said.weight for view, said in zip(views, heard, strict=True) if view.is_ecg], axis=0)
-    for _ in range(PASSES):
-        evidence = pool([*heard, *matched(leads, beats, quality)])
-        for _ in range(RE + 1):
-            beats = track(evidence, beats)
-    return beats
+    from_leads = [testimony(lead, beats) for lead in leads]
+    from_pulses = [testimony(view, beats) for view in views if not view.is_ecg]
+    from_filters = matched(leads, beats, np.max([said.weight for said in from_leads], axis=0)) if leads else []
+    odds = pool(from_leads + from_pulses + from_filters)
+    return on_the_qrs(track(odds, track(odds, beats)), leads, from_leads)

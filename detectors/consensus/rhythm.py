@@ -1,4 +1,4 @@
-"""Choose the sequence of beats that has the most evidence and the likeliest intervals."""
+"""Stage 8: choose the sequence of beats that has the most evidence and the likeliest intervals."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ LONGEST_S = 2.5  # all longer intervals are pauses, and cost the same
 HASTE = ((0.2, 0.3, 0.45), (4.0, 1.5, 0.0))  # seconds, and the cost of so short an interval unless it is common
 BLOCK_S = 4.0
 MEMORY_S = 12.0  # an interval counts less by 1/e for each such distance in time
-JITTER = 0.06  # how far intervals may differ, as a share, and still count as the same
+JITTER = 0.08  # how far intervals may differ, as a share, and still count as the same
 SURPRISE = 0.03  # how common any interval is taken to be at least, which bounds its cost
 BONUS = 1.0  # for each beat, so that an interval of a usual length costs about nothing
 HOPELESS = -5.0  # evidence that no rhythm makes up for

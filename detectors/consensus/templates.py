@@ -13,29 +13,24 @@ from .series import TINY, Series, Values, blocks, ticks, widened, windows
 REACH_S = 0.1  # of a shape, on either side of the beat
 BLOCK_S = 4.0  # each block has filters of its own, from the covariance in it and its two neighbours
 MAX_LEADS = 3
-MAX_SHAPES = 4
+MAX_SHAPES = 5
 SAME = 0.88  # the correlation from which two beats have one shape
-RAREST = 0.02  # the share of beats that a shape must have
-LOAD = 0.003
-CLEAN = 3.6
-HALF = 0.5
-WA = 1.6
-WMAX = 3.5
-PRIOR = 0.1
-OVER = 0.5
-SG = 2
-QS = 0.6
-QL = 0.8
-OWN = 1.0
+FEWEST = 4  # beats that make a shape
+LOADING = 0.003  # of white noise, added so that a filter forgives a beat for differing a little from its shape
+CLEAN = 3.6  # the weight from which a lead needs no help
+THRESHOLD = 0.45  # of a filter's response to its shape
+RARITY = 0.05  # evidence lost by a shape for each factor of e by which it is rarer than the commonest
+WEIGHT, MAX_WEIGHT = 0.8, 3.0  # the factor of the log signal-to-noise ratio. A clean lead outweighs the filters
+SILENCE_S = 1.2  # filters that find nothing within this time lose weight: the beats may have a shape of their own
 
 
 def matched(leads: Sequence[View], beats: Positions, quality: Series) -> list[Testimony]:
-    """What the matched filters say in the blocks where the best lead's `quality` is poor, if there are any."""
+    """What the matched filters say in the blocks where the best lead's weight, `quality`, is poor, if there are any."""
     n, size, reach, leads = len(quality), ticks(BLOCK_S), ticks(REACH_S), leads[:MAX_LEADS]
     noisy = np.flatnonzero(blocks(quality, size).min(axis=1) < CLEAN)
-    if not len(noisy) or len(beats) < 10:
+    if not len(noisy) or len(beats) < 2 * FEWEST:
         return []
-    good = beats[quality[beats] >= min(CLEAN, np.median(quality[beats]))]
+    good = beats[quality[beats] >= min(CLEAN, float(np.median(quality[beats])))]
     waves = np.stack([lead.wave / _scale(lead, good) for lead in leads])
     shapes, shares = common_shapes(waves, good)
     if not len(shapes):
@@ -44,14 +39,13 @@ def matched(leads: Sequence[View], beats: Positions, quality: Series) -> list[Te
     response = np.zeros((len(shapes), len(noisy), size), np.float32)
     _apply(response, np.pad(waves, ((0, 0), (reach, size + reach))), filters, noisy)
 
-    fit = np.minimum(response, 1.3 - OVER * (response - 1.3))
-    clarity = np.minimum(snr, 64)
-    sure = np.minimum(clarity / clarity[0], 1)
-    rarity = PRIOR * np.log(shares / shares[0], dtype=np.float32)
+    # A shape that is more like the noise than the commonest is, as broad ectopic beats are, counts for less.
+    clarity = np.minimum(snr / np.minimum(snr[0], 64), 1)[:, :, None]
+    rarity = RARITY * np.log(shares / shares[0], dtype=np.float32)[:, None, None]
+    found = widened(response.max(axis=0).ravel(), ticks(SILENCE_S)).reshape(-1, size)
     evidence, weight = np.zeros((2, -(-n // size), size), np.float32)
-    evidence[noisy] = np.clip(((fit - HALF) * (SG * sure[:, :, None]) + rarity[:, None, None]).max(axis=0), -2, 1.2)
-    found = widened(response.max(axis=0).ravel(), ticks(QS)).reshape(-1, size)
-    weight[noisy] = np.clip(WA / 2 * np.log(snr[0]), 0, WMAX)[:, None] * np.clip(found / QL, 0.2, 1)
+    evidence[noisy] = np.clip((2 * clarity * (response - THRESHOLD) + rarity).max(axis=0), -2, 1.2)
+    weight[noisy] = np.clip(WEIGHT * np.log(snr[0]), 0, MAX_WEIGHT)[:, None] * np.clip(found / 0.8, 0.2, 1)
     return [Testimony(evidence.ravel()[:n], weight.ravel()[:n] * np.any([lead.live for lead in leads], axis=0))]
 
 
@@ -72,7 +66,7 @@ def common_shapes(waves: Series, beats: Positions) -> tuple[Series, Values]:
     for _ in range(MAX_SHAPES):
         centre = np.argmax(alike[free].sum(axis=0) * free)
         members = np.flatnonzero(alike[:, centre] & free)
-        if len(members) < max(4, RAREST * len(beats)):
+        if len(members) < FEWEST:
             break
         shapes.append(np.median(slid[match[:, members, centre].argmax(axis=0), members], axis=0))
         shares.append(len(members) / len(beats))
@@ -99,7 +93,7 @@ def minimum_variance(shapes: Series, covariance: Values) -> tuple[Series, Series
     """Per block and shape, the filter that gives the shape 1 and all else the least power; and 1 over that power."""
     flat = shapes.reshape(len(shapes), -1)
     diagonal = np.arange(flat.shape[1])
-    covariance[:, diagonal, diagonal] += LOAD * (1 + covariance[:, diagonal, diagonal])
+    covariance[:, diagonal, diagonal] += LOADING * (1 + covariance[:, diagonal, diagonal])
     filters = np.linalg.solve(covariance, flat.T[None]).transpose(0, 2, 1)
     snr = (filters * flat).sum(axis=2)
     filters = (filters / snr[:, :, None]).reshape(len(filters), *shapes.shape)
