@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..datasets import Annotations, BeatbenchError, Record
+from ..datasets.record import check_record
 from ..detectors.szilagyi.rbf import label_beats, szilagyi_rbf
 from .measure import Measure, unmeasured
 from .rhythm import PATTERNS, Episode, find_episodes
@@ -35,6 +36,7 @@ def analyze(record: Record, beats: Annotations | ArrayLike | None = None, *, ref
     `reference` says that the beats and their labels are to be trusted. Otherwise, beats that are all N are labelled by
     the network of `szilagyi-rbf`, and intervals far from their neighbours do not count as normal.
     """
+    check_record(record)
     has_ecg = any(channel.kind == "ecg" for channel in record.channels)
     if beats is None:
         beats = szilagyi_rbf(record)

@@ -31,6 +31,11 @@ def read_beat_list(path: str | Path, fs: float, unit: str | None = None, n_sampl
             raise BeatbenchError(f"{path}: holds no numbers; a beat's sample number or time in each row is needed.")
         return Annotations([])
 
+    if table.numbered:
+        raise BeatbenchError(
+            f"{path}: the 0 in its first row may be a beat, or a heading as pandas writes it. "
+            "Head the column 'sample' or 'seconds'."
+        )
     column, labels = _position_column(table), _symbol_column(table)
     line_numbers, values, symbols = [], [], []
     for first, lines in table.blocks(2**14):

@@ -148,7 +148,7 @@ def open_databases(spec: str | Path | Database | Iterable[str | Path | Database]
     A name of the catalogue wins over a folder of that name, which is reached as `./name` or as a `Path`.
     """
     databases: dict[str, Database] = {}
-    for item in [spec] if isinstance(spec, str | Path | Database) else spec:
+    for item in [spec] if isinstance(spec, str) or not isinstance(spec, Iterable) else spec:
         for database in _open(item):
             if (other := databases.setdefault(database.name, database)).spec != database.spec:
                 raise BeatbenchError(
@@ -163,6 +163,8 @@ def open_databases(spec: str | Path | Database | Iterable[str | Path | Database]
 def _open(item: str | Path | Database) -> list[Database]:
     if isinstance(item, Database):
         return [item]
+    if not isinstance(item, str | Path):
+        raise BeatbenchError(f"the database is given as {type(item).__name__}; a name or a folder is needed.")
     known, text = CATALOGUE | SUBSETS, str(item).strip()
     if isinstance(item, Path) and _is_folder(item):
         return [Folder.at(item)]
@@ -176,6 +178,9 @@ def _open(item: str | Path | Database) -> list[Database]:
         return [Folder.at(path)]
     if "," in text:
         return [database for part in text.split(",") for database in _open(part)]
+    database, _, record = text.partition("/")
+    if database in known and record:
+        raise BeatbenchError(f"{text} is a record, not a database. Write --db {database} --records {record}.")
     raise BeatbenchError(f"no database or folder {text!r}. {suggest(text, [*known, 'all'])}")
 
 

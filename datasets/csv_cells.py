@@ -9,7 +9,7 @@ _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--"}
 _CLOCK = re.compile(r"\[?(?:(\d{1,4}):)?(\d{1,6}):(\d\d(?:\.\d*)?)\]?")
 _UNIT = re.compile(
     r"[muµμ]?v|(milli|micro)?volts?|mm ?hg|kpa|cmh2o|%|m?l|bpm|a\.?u\.?|adu|nu|counts?|samples?|sample intervals?"
-    r"|[muµμn]?s|m?secs?|(milli|micro)?seconds?|min|minutes|[hms:.]+:[hms:.]+",
+    r"|[muµμn]?s|m?secs?|(milli|micro)?seconds?|min|minutes|h|hours|days|[hms:.]+:[hms:.]+",
     re.IGNORECASE,
 )
 _SECONDS = {
@@ -18,6 +18,8 @@ _SECONDS = {
     **dict.fromkeys(("us", "µs", "μs", "microsecond", "microseconds"), 1e-6),
     "ns": 1e-9,
     **dict.fromkeys(("min", "minutes"), 60.0),
+    **dict.fromkeys(("h", "hours"), 3600.0),
+    "days": 86400.0,
 }
 
 

@@ -1,5 +1,6 @@
 """Signals in a text table: a row for each sample, a column for each channel, and perhaps one for the time."""
 
+import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -19,6 +20,7 @@ _BLOCK_CELLS = 2**17
 _MAX_EMPTY_ROWS = 3  # more of them in a row may be a gap in the signal
 _MAX_JITTER_S = 0.01
 _MAX_BARE_STEP = 0.05  # a smaller step of a time without a unit is in seconds: in milliseconds it would be over 20 kHz
+_MIN_BARE_STEP = 2e-5  # but not one so small that in seconds it would be over 50 kHz
 
 
 def read_csv_record(path: Path, fs: float | None = None) -> Record:
@@ -27,6 +29,10 @@ def read_csv_record(path: Path, fs: float | None = None) -> Record:
     columns = [column for column in table.columns if column.numeric]
     if not columns:
         raise BeatbenchError(f"{path}: holds no numbers; a row for each sample is needed.")
+    if table.numbered and not any(cell.lstrip("-").isdigit() for cell in columns[-1].cells[1:]):
+        print(
+            f"{path}: the first row is read as a sample. If it is pandas' headings, name the columns.", file=sys.stderr
+        )
     timed = any(_is_time(column) for column in columns)
     blocks, n_rows = [], 0
     for block in _numbers(table, columns, timed):
@@ -119,7 +125,7 @@ def _rate(column: Column, times: Samples, fs: float | None, path: Path) -> float
         times = times + 86400 * np.cumsum(np.diff(times, prepend=0) < -86000)  # past midnight
     step = times[-1] / (len(times) - 1)
     unit = 1.0 if column.clock else seconds_per_unit(column.name, column.unit)
-    if unit is None and step < _MAX_BARE_STEP:
+    if unit is None and _MIN_BARE_STEP < step < _MAX_BARE_STEP:
         unit = 1.0
     rows = np.arange(len(times))
     scatter = np.abs(times - rows * step).max()

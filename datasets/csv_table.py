@@ -47,7 +47,10 @@ class Column:
 
 
 class Table:
-    """The layout of a file: its `columns`, and the `titles` above its first line of numbers."""
+    """The layout of a file: its `columns`, and the `titles` above its first line of numbers.
+
+    It is `numbered` if it starts with the row `0` or `0,1`, which may be values or the headings that pandas makes up.
+    """
 
     def __init__(self, path: Path, limit: int) -> None:
         self.path, self._limit = path, limit
@@ -59,6 +62,9 @@ class Table:
         head = list(islice(self._lines(), _HEAD_LINES))
         self.separator = self._find_separator([line for line in head if line.strip()])
         rows = [(n, cells) for n, line in enumerate(head, 1) if any(cells := split(line, self.separator))]
+        self.numbered = bool(rows) and _counts_from_zero(rows[0][1])
+        if rows and rows[0][1][0] == "" and _counts_from_zero(rows[0][1][1:]):  # the same, beside pandas' index
+            rows[0] = (rows[0][0], [""] * len(rows[0][1]))
         data = [(n, cells) for n, cells in rows if not is_comment(cells[0]) and not _is_text(cells)]
         width = Counter(len(cells) for _, cells in data).most_common(1)[0][0] if data else 0
         numeric = [i for i in range(width) if _mostly_values(cells[i] for _, cells in data if i < len(cells))]
@@ -211,6 +217,10 @@ def split(line: str, separator: str) -> list[str]:
     else:
         cells = line.split() if separator == " " else line.split(separator)
     return [cell.strip().strip("'\ufeff\u200b") for cell in cells]
+
+
+def _counts_from_zero(cells: Sequence[str]) -> bool:
+    return bool(cells) and list(cells) == [str(i) for i in range(len(cells))]
 
 
 def _is_text(cells: Sequence[str]) -> bool:

@@ -7,6 +7,8 @@ from .catalogue import CATALOGUE, SUBSETS, expanded
 from .database import Database
 from .errors import BeatbenchError
 from .files import is_file
+from .mirror import cache_folder
+from .physionet import PhysioNet
 from .record import Record
 from .recordings import ReadOptions, find_recording, read_record, read_reference
 
@@ -33,6 +35,15 @@ def load_reference(
     if entry := _in_catalogue(spec):
         return entry[0].reference(entry[1], options)
     return read_reference(find_recording(expanded(str(spec))), options)
+
+
+def located(spec: Path) -> Path:
+    """Where the header and reference of `mitdb/100` are, once fetched. Any other path stays as it is."""
+    entry = _in_catalogue(spec)
+    if entry is None or not isinstance(database := entry[0], PhysioNet):
+        return spec
+    database.reference(entry[1], ReadOptions())
+    return cache_folder() / database.folder / entry[1]
 
 
 def _in_catalogue(spec: str | Path) -> tuple[Database, str] | None:

@@ -127,7 +127,13 @@ class Record:
     def from_array(
         cls, samples: ArrayLike, fs: float, *, names: Sequence[str] | None = None, name: str = "array"
     ) -> "Record":
-        """Wrap one signal, or a table with a column per channel. Without `names`, every channel is taken for an ECG."""
+        """Wrap one signal, or a table with a column per channel.
+
+        `names` default to a DataFrame's column names. Without any, every channel is taken for an ECG.
+        """
+        columns = list(getattr(samples, "columns", ()))
+        if names is None and columns and all(isinstance(column, str) for column in columns):
+            names = columns
         try:
             table = np.asarray(samples, dtype=np.float64)
         except (TypeError, ValueError) as error:
@@ -155,6 +161,14 @@ class Record:
     def ecg(self) -> Samples:
         """The samples of the first ECG channel."""
         return ecg_channels(self)[0].samples
+
+
+def check_record(record: object) -> None:
+    if not isinstance(record, Record):
+        raise BeatbenchError(
+            f"the record is given as {type(record).__name__}. Make a Record with load_record(path) or "
+            "Record.from_array(samples, fs)."
+        )
 
 
 def ecg_channels(record: Record) -> list[Channel]:

@@ -38,6 +38,8 @@ class ReadOptions:
             if not 0 < fs < math.inf:
                 raise BeatbenchError(f"--fs is {self.fs!r}; a positive number of Hz is needed.")
             vars(self)["fs"] = fs
+        if not isinstance(self.ecg, str | None):
+            raise BeatbenchError(f"--ecg is {self.ecg!r}; a channel's name is needed.")
         if self.beat_unit not in (None, "samples", "seconds"):
             raise BeatbenchError(f"--beat-unit is {self.beat_unit!r}; give samples or seconds.")
         if self.annotator is not None:

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 from ..datasets import Record
 from ..datasets.digest import digest
+from ..datasets.record import check_record
 
 
 class Code(Protocol):
@@ -30,6 +31,7 @@ class Detector:
     package: str = field(default="", repr=False)  # the name and version of an installed package that does the work
 
     def __call__(self, record: Record, **parameters: Any) -> Any:
+        check_record(record)
         return self._function(record, **{**self.parameters, **parameters})
 
     @cached_property

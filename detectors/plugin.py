@@ -35,7 +35,9 @@ def detector(name: Any = None, *, trained_on: Iterable[str] = ()) -> Any:
     records = (trained_on,) if isinstance(trained_on, str) else tuple(sorted(trained_on))
 
     def mark(function: Function) -> Function:
-        vars(function)["_beatbench"] = Mark(name or function.__name__, records)
+        if isinstance(function, type) or not isinstance(getattr(function, "__dict__", None), dict):
+            raise BeatbenchError(f"@detector goes on a function, or on an object with __call__, not on {function!r}.")
+        vars(function)["_beatbench"] = Mark(name or getattr(function, "__name__", type(function).__name__), records)
         return function
 
     return mark

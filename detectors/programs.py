@@ -15,7 +15,7 @@ from ..datasets.annotation_file import decode_annotations
 from ..datasets.annotations import BEAT_SYMBOLS, with_symbols
 from ..datasets.digest import digest
 from ..datasets.record import Positions
-from .bundle import Bundle, folder_or_archive, scratch_folder
+from .bundle import Bundle, folder_or_archive, python_sources, scratch_folder
 from .definition import Detector
 
 SETUP_LIMIT_S = 300
@@ -99,7 +99,8 @@ def command(line: str) -> Detector:
     # The command runs in a folder of its own, so files that it names must be found from there.
     words = [str(Path(word).absolute()) if _names_file(word, i) else word for i, word in enumerate(words)]
     scripts = [word for word in words[1:] if word.lower().endswith(SCRIPT_SUFFIXES) and Path(word).is_file()]
-    source = digest(*(Path(file).read_bytes() for file in [program, *scripts]))
+    imported = [python_sources(Path(script)).digest() for script in scripts if script.endswith(".py")]
+    source = digest(*(Path(file).read_bytes() for file in [program, *scripts]), imported)
     return Detector(f"cmd:{line}", f"cmd:{line}", Command(tuple(words)), source, "A program.")
 
 
@@ -123,6 +124,8 @@ def entry(path: str) -> Detector:
 def stored(pattern: str) -> Detector:
     if "{record}" not in pattern or set(re.findall(r"\{\w*\}", pattern)) - {"{db}", "{record}"}:
         raise BeatbenchError(f"ann:{pattern}: the path needs {{record}} and may have {{db}}, as in out/{{record}}.qrs.")
+    if not (folder := Path(pattern.partition("{")[0] + "x").expanduser().parent).is_dir():
+        raise BeatbenchError(f"ann:{pattern}: there is no folder {folder}. Check the path.")
     spec = f"ann:{pattern}"
     return Detector(
         spec, spec, Stored(str(Path(pattern).expanduser().absolute())), "files", "Detections made elsewhere."

@@ -201,4 +201,7 @@ def describe(error: BaseException) -> str:
     frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith("<frozen")]
     if not frames or frames[-1].filename == __file__ or "importlib" in frames[-1].filename:
         return text
-    return f"{text} ({Path(frames[-1].filename).name}, line {frames[-1].lineno})"
+    # A user can do more with a line of their own than with one deep in a library.
+    libraries = (sys.prefix, sys.base_prefix, str(Path(__file__).parent.parent / "harness"), str(Path(__file__).parent))
+    place = next((frame for frame in reversed(frames) if not frame.filename.startswith(libraries)), frames[-1])
+    return f"{text} ({Path(place.filename).name}, line {place.lineno})"

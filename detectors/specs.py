@@ -35,7 +35,10 @@ def resolve(specs: Spec | Iterable[Spec]) -> list[Detector]:
     by_name: dict[str, Detector] = {}
     for found in _each(specs):
         if fingerprint(by_name.setdefault(found.name, found)) != fingerprint(found):
-            raise BeatbenchError(f"two different detectors are called {found.name!r}. Rename one, as in NAME=SPEC.")
+            raise BeatbenchError(
+                f"two different detectors are called {found.name!r}. Rename one: NAME=SPEC, or "
+                'detector("NAME")(function) in Python.'
+            )
     if not by_name:
         raise BeatbenchError("no detector was named. `beatbench list` shows those there are.")
     return list(by_name.values())

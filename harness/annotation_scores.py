@@ -1,15 +1,17 @@
 """Compare annotation files that lie beside their records' headers, as `bxb` does."""
 
-import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..datasets import BeatbenchError
+from ..datasets import Annotations, BeatbenchError
 from ..datasets.annotation_file import read_annotations
+from ..datasets.beat_list import read_beat_list
 from ..datasets.header import read_header
+from ..datasets.loading import located
 from ..datasets.record import to_samples
+from ..datasets.recordings import SUFFIXES, TEXT_SUFFIXES, ReadOptions, find_recording, read_record
 from .matching import Counts, check_times, match
 
 _CLOCK = re.compile(r"(?:(?:(\d+):)?(\d+):)?(\d+\.?\d*|\.\d+)")
@@ -41,47 +43,52 @@ class Comparison:
     start: str
     end: str
     window: str
-    fs: float | None
+    reading: ReadOptions
 
     def __post_init__(self) -> None:
         for text in (self.start, self.end, self.window):
             read_time(text, 1)
         if "e" in (self.start, self.window):
             raise BeatbenchError("only -t can be 'e', the end of the record.")
-        if self.fs is not None and not 0 < self.fs < math.inf:
-            raise BeatbenchError(f"--fs is {self.fs:g}; it must be a positive number of Hz.")
 
     def records(self, path: Path) -> list[Path]:
-        """The record, or those of a folder that have the reference or the test annotations."""
+        """The record, or those of a folder that have the reference annotations; all without their extension."""
         if not path.is_dir():
-            return [path.with_suffix("") if path.suffix in (".hea", ".dat") else path]
-        names = {file.stem for pattern in ("*.hea", f"*.{Path(self.reference).name}") for file in path.glob(pattern)}
-        found = [path / name for name in sorted(names) if _file(path / name, self.reference).is_file()]
+            return [path.with_suffix("") if path.suffix.lower() in (*SUFFIXES, ".dat") else path]
+        names = {file.stem for file in path.iterdir()} | {file.name.partition(".")[0] for file in path.iterdir()}
+        found = [path / name for name in sorted(names - {""}) if _file(path / name, self.reference).is_file()]
         if not found:
             raise BeatbenchError(f"{path}: no record here has {self.reference!r} annotations. Check -a REF TEST.")
         return found
 
     def counts(self, record: Path) -> Counts:
-        header = Path(f"{record}.hea")
-        if header.is_file():
-            fs, n_samples = (found := read_header(header)).fs, found.n_samples
-        elif self.fs:
-            fs, n_samples = self.fs, None
-        else:
-            raise BeatbenchError(
-                f"{header}: no such file. Name a record that has a header, or give its rate with --fs."
-            )
+        record = located(record)
+        fs, n_samples = self._layout(record)
         start, end, window = (read_time(text, fs) for text in (self.start, self.end, self.window))
         check_times(start or 0, window or 0, end)
         if start and n_samples and n_samples <= to_samples(start, fs):
             raise TooShort(f"{record.name}: left out, as it ends at {n_samples / fs:g} s, before the start time.")
-        files = [_file(record, self.reference), _file(record, self.test)]
-        for file in files:
-            if not file.is_file():
-                raise BeatbenchError(f"{file}: no such annotation file. Check -a REF TEST.")
-        reference, test = (read_annotations(file, fs) for file in files)
+        reference, test = (self._read(_file(record, name), fs, n_samples) for name in (self.reference, self.test))
         last = n_samples if end is None else to_samples(end, fs)
         return match(reference, test, to_samples(start or 0, fs), last, to_samples(window or 0, fs)).counts()
+
+    def _layout(self, record: Path) -> tuple[float, int | None]:
+        """The rate and the length: from the header, else from an EDF or CSV recording, else from --fs alone."""
+        try:
+            file = find_recording(record)
+        except BeatbenchError:
+            if self.reading.fs:
+                return self.reading.fs, None
+            raise BeatbenchError(f"{record}.hea: no such file. Name a record, or give its rate with --fs.") from None
+        found = read_header(file, self.reading.fs) if file.suffix.lower() == ".hea" else read_record(file, self.reading)
+        return found.fs, found.n_samples
+
+    def _read(self, file: Path, fs: float, n_samples: int | None) -> Annotations:
+        if not file.is_file():
+            raise BeatbenchError(f"{file}: no such annotation file. Check -a REF TEST.")
+        if file.suffix.lower() in TEXT_SUFFIXES:
+            return read_beat_list(file, fs, self.reading.beat_unit, n_samples)
+        return read_annotations(file, fs)
 
 
 def as_row(record: str, counts: Counts) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from ..detectors.specs import Spec, resolve
 from ..noise_stress.mixing import check_channels
 from ..noise_stress.sources import SYNTHETIC
 from .defaults import DETECTORS, SNRS, WINDOW_S
+from .matching import check_times
 from .request import Execution, Part, RecordsSpec, Request, choose_records
 from .run import Run, rebuild_report
 from .runner import execute, locked
@@ -44,6 +45,7 @@ def leaderboard(
     The arguments are the options of `beatbench leaderboard`. Lists may be given as lists, and detectors as functions.
     What `out` already holds is not computed again; it defaults to `results/leaderboard-<databases>`.
     """
+    check_times(start, window)
     execution = Execution(jobs, timeout, retry_failed, debug, scheduler)
     chosen, databases = resolve(detectors), open_databases(db)
     names = choose_records(databases, records)
@@ -78,6 +80,7 @@ def stress(
     `noise` is `em`, `ma`, `bw`, `synthetic`, a record, or a list of these; by default `em`, and `synthetic` for the
     demo database. `snr` is in dB: a range such as `"24:-6:1"`, a number or a list.
     """
+    check_times(start, window)
     execution = Execution(jobs, timeout, retry_failed, debug, scheduler)
     check_channels(channels)
     snrs, chosen, databases = read_snrs(snr), resolve(detectors), open_databases(db)
@@ -97,6 +100,8 @@ def stress(
 
 def _run(request: Request, execution: Execution, out: str | os.PathLike[str] | None) -> Run:
     folder = request.default_folder() if out is None else Path(out).expanduser()
+    if str(folder.absolute()) in (part.database.spec for part in request.parts):
+        raise BeatbenchError(f"{folder}: is the database, where the tables would pass for recordings. Change --out.")
     with locked(folder):
         execute(request, execution, folder)
         return rebuild_report(folder)

@@ -6,6 +6,7 @@ undefined. Matrices are reference by detection, in the order N, S, V, F, Q, none
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -118,6 +119,8 @@ def compare(
 
 
 def check_times(start: float, window: float, end: float | None = None) -> None:
+    if not all(isinstance(time, Real) for time in (start, window, end or 0)):
+        raise BeatbenchError(f"start is {start!r} and the window {window!r}; times must be numbers of seconds.")
     if not 0 <= start < 1e9:
         raise BeatbenchError(f"the start time is {start:g} s; it must be 0 or more, and within the record.")
     if not 0 < window < 10:

@@ -26,7 +26,7 @@ def progress(n_records: int) -> Iterator[Callable[[Done | Skipped], None]]:
         yield advance
     if calls:
         reused = f", {calls['reused']} reused from the run folder" if calls["reused"] else ""
-        print(f"{calls['made']} detector calls made in {time.monotonic() - began:.1f} s{reused}.", file=sys.stderr)
+        print(f"Detector calls: {calls['made']} made in {time.monotonic() - began:.1f} s{reused}.", file=sys.stderr)
 
 
 @contextlib.contextmanager

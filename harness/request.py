@@ -14,7 +14,6 @@ from ..datasets import BeatbenchError
 from ..datasets.database import Database, ReadOptions
 from ..datasets.errors import suggest
 from ..detectors.definition import Detector
-from .matching import check_times
 from .scoring import TIGHTER_WINDOWS_S
 from .sweep import Sweep
 from .task import parent_name, version
@@ -42,7 +41,6 @@ class Request:
     window: float
 
     def __post_init__(self) -> None:
-        check_times(self.start, self.window)
         if not self.parts:
             raise BeatbenchError("there is no record to score. `beatbench list` shows the databases.")
 

@@ -51,6 +51,7 @@ class Supervisor:
 
     def __init__(self) -> None:
         self._scratch = tempfile.mkdtemp(prefix="beatbench-")
+        self._sweeper = _watchdog('rm -rf -- "$0"', self._scratch)
         self._idle: defaultdict[str, list[_Child]] = defaultdict(list)
         self._children: set[_Child] = set()
         self._lock = threading.Lock()
@@ -87,9 +88,12 @@ class Supervisor:
         with self._lock:
             self._closed = True
             children, self._children = self._children, set()
+            sweeper, self._sweeper = self._sweeper, None
         for child in children:
             child.kill()
         shutil.rmtree(self._scratch, ignore_errors=True)
+        if sweeper:
+            sweeper.communicate(b"\n")
 
     def _borrow(self, source: str) -> "_Child":
         with self._lock:
@@ -121,7 +125,7 @@ class _Child:
             env={**_ONE_THREAD, **_KEEP_MEMORY, **os.environ, SCRATCH_VARIABLE: scratch},
             start_new_session=True,
         )
-        self._watchdog = _watchdog(self._process.pid)
+        self._watchdog = _watchdog('kill -s KILL -- "-$0"', self._process.pid)
         self._requests = cast(IO[bytes], self._process.stdin)
         _widen(self._requests)
         self._messages: queue.SimpleQueue[Outcome | bool | None] = queue.SimpleQueue()
@@ -170,7 +174,7 @@ class _Child:
                 with contextlib.suppress(psutil.Error):
                     descendant.kill()
         if self._watchdog:
-            self._watchdog.communicate()
+            self._watchdog.communicate(b"\n")
         self._process.kill()
         self._process.wait()
         with contextlib.suppress(OSError):
@@ -210,12 +214,12 @@ def _widen(pipe: IO[bytes]) -> None:
             fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 2**20)
 
 
-def _watchdog(group: int) -> "subprocess.Popen[bytes] | None":
-    """A shell that kills the process group when its input closes, as it also does if we die by kill -9."""
+def _watchdog(action: str, argument: object) -> "subprocess.Popen[bytes] | None":
+    """A shell that acts on a line of input, or when its input closes, as it does if we die by kill -9."""
     if os.name != "posix":
         return None
     return subprocess.Popen(
-        ["/bin/sh", "-c", f"read _; kill -s KILL -- -{group}"],
+        ["/bin/sh", "-c", f"read _; {action}", str(argument)],
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,

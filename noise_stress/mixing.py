@@ -1,6 +1,7 @@
 """Mix noise into a record."""
 
 from dataclasses import replace
+from numbers import Real
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..datasets import Annotations, BeatbenchError, Channel, Record
 from ..datasets.errors import suggest
-from ..datasets.record import Samples, changed, ecg_channels, raw
+from ..datasets.record import Samples, changed, check_record, ecg_channels, raw
 from .amplitudes import gain, signal_amplitudes, stored_values
 from .protocol import Schedule, standard_schedule
 from .sources import Noise, load_noise
@@ -31,6 +32,7 @@ def add_noise(
     The reference beats serve to measure the signal's amplitude. `noise` is `em`, `ma`, `bw`, `synthetic` or a record.
     `channels` is `ecg`, or `all` as in `nst`. Unlike `nst`'s output, the result keeps its physical zero.
     """
+    check_record(record)
     beats = reference if isinstance(reference, Annotations) else Annotations(reference)
     return Mixer(record, signal_amplitudes(record, beats), load_noise(noise), channels).at(snr)
 
@@ -40,9 +42,9 @@ def check_channels(channels: str) -> None:
         raise BeatbenchError(f"noise cannot go to channels {channels!r}. {suggest(str(channels), CHANNEL_CHOICES)}")
 
 
-def check_snr(snr: float) -> None:
-    if not abs(snr) <= MAX_SNR_DB:
-        raise BeatbenchError(f"the SNR is {snr:g} dB; it must lie between -{MAX_SNR_DB} and {MAX_SNR_DB}.")
+def check_snr(snr: object) -> None:
+    if not (isinstance(snr, Real) and abs(float(snr)) <= MAX_SNR_DB):
+        raise BeatbenchError(f"the SNR is {snr}; it must be one number from -{MAX_SNR_DB} to {MAX_SNR_DB} dB.")
 
 
 class Mixer:

@@ -15,6 +15,8 @@ from .mixing import Mixer, mix
 from .protocol import written_schedules
 from .sources import Noise, load_noise
 
+SIGNATURE = "Made by beatbench nst"
+
 
 def write_noisy_record(
     source: str,
@@ -37,6 +39,10 @@ def write_noisy_record(
         if out.resolve() in (Path(name).resolve(), Path(name).resolve().with_suffix("")):
             raise BeatbenchError(f"{out}: the output would overwrite an input. Choose another name with -o.")
 
+    header = Path(f"{out}.hea")
+    if header.is_file() and SIGNATURE.encode() not in header.read_bytes():
+        raise BeatbenchError(f"{out}: the output would overwrite a record that nst did not make. Change -o.")
+
     try:
         reference = load_reference(source, annotator=annotator, fs=fs, beat_unit=beat_unit)
     except BeatbenchError:
@@ -54,7 +60,7 @@ def write_noisy_record(
         out,
         replace(noisy, name=out.name, channels=[_without_adc_zero(channel) for channel in noisy.channels]),
         fmt=fmt,
-        comments=[f"Made by beatbench nst from records {record.name} and {noise.record.name} ({level})"],
+        comments=[f"{SIGNATURE} from records {record.name} and {noise.record.name} ({level})"],
     )
     suffix = annotator or "atr"
     original, copy = Path(f"{source}.{suffix}"), Path(f"{out}.{suffix}")

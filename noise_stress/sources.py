@@ -8,7 +8,7 @@ import numpy as np
 from ..datasets import BeatbenchError, Record, load_record
 from ..datasets.digest import record_digest
 from ..datasets.errors import suggest
-from ..datasets.record import Calibration, Samples, stored_channel
+from ..datasets.record import Calibration, Samples, check_record, stored_channel
 from .amplitudes import noise_amplitude, stored_values
 
 RECORDED = ("em", "ma", "bw")
@@ -42,7 +42,8 @@ class Noise:
 
 def load_noise(source: str | Path | Record, fs: float | None = None) -> Noise:
     """Open `em`, `ma`, `bw`, `synthetic`, a record's path or a `Record`. `fs` gives a rate that a file lacks."""
-    if isinstance(source, Record):
+    if not isinstance(source, str | Path):
+        check_record(source)
         record, spec = source, ""
     elif source == SYNTHETIC:
         record, spec = synthetic_noise(), SYNTHETIC

@@ -130,7 +130,9 @@ def verdict(comparison: Mapping[str, Any]) -> str:
         return f"{first} and {second} are level."
     judged = "more than chance" if comparison["significant"] else "could be chance"
     records = counted(comparison["records"], "record")
-    return f"{first} leads {second} by {lead if float(lead) else 'under 0.01'}: {judged} (p = {p}, {records})."
+    return (
+        f"{first} leads {second} by {lead if float(lead) else 'under 0.01'}: {judged} (corrected p = {p}, {records})."
+    )
 
 
 def without_name(message: object, database: str, record: str) -> str:

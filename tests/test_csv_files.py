@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
@@ -185,3 +186,20 @@ def test_units_and_columns_of_beat_lists(saved, text, unit, expected):
 def test_beat_lists_that_are_ambiguous_or_damaged(saved, text, message):
     with pytest.raises(BeatbenchError, match=rf"r\.csv.*{message}"):
         read_beat_list(saved(text), 250, n_samples=5000)
+
+
+def test_the_headings_that_pandas_makes_up_are_no_silent_values(saved, capsys):
+    assert_array_equal(load_record(saved(pd.Series(ECG).to_csv()), fs=100).ecg, ECG)
+    assert read_beat_list(saved(pd.Series([77, 370, 662]).to_csv()), 360, "samples").samples.tolist() == [77, 370, 662]
+    assert capsys.readouterr().err == ""
+    load_record(saved(pd.Series(ECG).to_csv(index=False)), fs=100)
+    assert "first row is read as a sample" in capsys.readouterr().err
+    with pytest.raises(BeatbenchError, match="may be a beat"):
+        read_beat_list(saved(pd.Series([77, 370]).to_csv(index=False)), 360, "samples")
+
+
+def test_times_in_hours_are_converted_and_tiny_bare_steps_are_no_seconds(saved):
+    rows = "".join(f"{i / 100 / 3600!r},{value}\n" for i, value in enumerate(ECG))
+    assert load_record(saved("Time (hours),ECG\n" + rows)).fs == 100
+    with pytest.raises(BeatbenchError, match="--fs"):
+        load_record(saved("Time,ECG\n" + rows))

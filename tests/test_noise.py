@@ -84,6 +84,8 @@ def test_a_record_in_memory_keeps_its_physical_zero(mirror):
         (spikes("ECG"), [], {"noise": SINE}, "no reference beats"),
         (spikes("Resp"), BEATS, {"noise": SINE}, "no ECG channel among 'Resp'"),
         (spikes("ECG"), BEATS, {"noise": Record.from_array(np.ones(1000), FS)}, "flat"),
+        (np.zeros(9), BEATS, {"noise": SINE}, "from_array"),
+        (spikes("ECG"), BEATS, {"noise": np.zeros(9)}, "from_array"),
         (spikes("ECG"), BEATS, {"noise": "emm"}, "Did you mean em"),
         (spikes("ECG"), BEATS, {"noise": SINE, "channels": "al"}, "Did you mean all"),
     ],
@@ -108,3 +110,6 @@ def test_nst_refuses_to_wrap_a_value_or_to_overwrite_its_input(here):
     assert "212" in done.stderr
     assert not list(here.glob("out*"))
     assert "overwrite" in beatbench("nst", "-i", "long", "synthetic", "-o", "long", "-s", 0, status=2).stderr
+    assert "overwrite" in beatbench("nst", "-i", "long", "synthetic", "-o", "db/a", "-s", 0, status=2).stderr
+    for _ in range(2):
+        beatbench("nst", "-i", "long", "synthetic", "-o", "again", "-s", 0)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import edfio
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -165,3 +166,8 @@ def test_a_file_over_the_size_limit_is_refused_unread(folder):
         file.truncate(300 * 10**6)
     with pytest.raises(BeatbenchError, match="300 MB is over the limit"):
         load_reference(folder / "a.1")
+
+
+def test_a_data_frame_keeps_its_column_names():
+    record = Record.from_array(pd.DataFrame({"time": [0.0, 0.01, 0.02], "ECG": [5.0, 6.0, 7.0]}), fs=100)
+    assert record.ecg.tolist() == [5, 6, 7]

@@ -76,7 +76,9 @@ def test_a_record_that_ends_before_the_start_is_left_out_with_a_note(here):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
-def test_a_stopped_run_keeps_finished_records_and_leaves_no_process(here, stop):
+def test_a_stopped_run_keeps_finished_records_and_leaves_no_process(here, stop, monkeypatch):
+    (here / "temporary").mkdir()
+    monkeypatch.setenv("TMPDIR", str(here / "temporary"))
     hang = "if record.name == 'c' and not os.path.exists('pid'):\n    open('pid', 'w').write(str(os.getpid()))\n"
     spec = plugin("slow", logging_body("slow", f"{hang}    time.sleep(600)\nreturn spikes(record)"))
     arguments = ["leaderboard", "--db", "db", "--detectors", spec, "--jobs", "2", "--out", "out"]
@@ -96,6 +98,9 @@ def test_a_stopped_run_keeps_finished_records_and_leaves_no_process(here, stop):
         assert "Traceback" not in process.communicate(timeout=60)[1]
     assert process.returncode == (130 if stop == signal.SIGINT else -9)
     wait_until(lambda: not is_running((here / "pid").read_text()), 20)
+    wait_until(lambda: not list((here / "temporary").iterdir()), 20)
+    beatbench("report", "out")
+    assert "was interrupted" in (here / "out/report.html").read_text()
     beatbench(*arguments)
     assert (calls("slow"), counts(open_run("out"))) == (list("abcc"), PERFECT)
 
@@ -151,6 +156,8 @@ def test_a_store_that_is_not_ours_or_too_new_is_left_as_it_is(here):
         ("leaderboard --db db --detectors peaks.py --window 150", "window"),
         ("leaderboard --db db --detectors peaks.py --jobs 0", "--jobs"),
         ("leaderboard --db db --detectors peaks.py --out peaks.py", "--out"),
+        ("leaderboard --db db --detectors peaks.py --out db", "is the database"),
+        ("leaderboard --db mitdb/100", "--records 100"),
         ("stress --db db --snr 0:6:0", "empty"),
         ("report db", "run.sqlite"),
         ("score -r db/a -a atr atr -f soon", "no time"),

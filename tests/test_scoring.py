@@ -94,3 +94,21 @@ def test_score_pools_a_folder_and_names_what_is_missing(annotated):
     assert json.loads(done.stdout)["summary"]["score"] == pytest.approx(25 * (45 / 50 + 45 / 46 + 0.875 + 31 / 32))
     table = beatbench("score", "-r", "db", "-a", "atr", "qrs", "-w", "0.05", status=1).stdout
     assert ["b", "0", "30", "30", "0.00", "0.00"] in [line.split() for line in table.splitlines()]
+
+
+def test_score_reads_beat_lists_and_records_that_are_not_wfdb(here):
+    (here / "own").mkdir()
+    (here / "own/r.csv").write_text("ECG\n" + "0.5\n" * 400)
+    (here / "own/r.beats.csv").write_text("seconds\n0.5\n1.5\n2.5\n")
+    (here / "r.mine.csv").write_text("sample\n52\n200\n")
+    for record in ("own", "own/r.csv"):
+        done = beatbench("score", "-r", record, "-a", "beats.csv", "mine.csv", "--fs", 100, "--format", "csv")
+        assert done.stdout.splitlines()[1].startswith("r,1,2,1,")
+
+
+def test_score_takes_a_record_of_the_catalogue(mirror, here):
+    (here / "100.qrs").symlink_to(mirror / "detections/mitdb/100.gqrs")
+    assert (
+        "100,1902,0,0,"
+        in beatbench("score", "-r", "mitdb/100", "-a", "atr", "qrs", "-f", "5:0", "--format", "csv").stdout
+    )

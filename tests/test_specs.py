@@ -58,6 +58,7 @@ def test_editing_a_file_that_a_plugin_imports_recomputes_it(here):
         ("cmd:no-such-program {record}", "no program"),
         ("entry:db", "has no next.sh"),
         ("ann:out.qrs", "needs {record}"),
+        ("ann:typo/{record}.qrs", "no folder typo"),
         ("x=chen,x=szilagyi", "two different detectors"),
     ],
 )

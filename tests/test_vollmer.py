@@ -211,3 +211,13 @@ def test_the_borders_of_pieces_leave_no_trace(monkeypatch):
     usual = vollmer(record)
     monkeypatch.setattr("beatbench.detectors.vollmer.extraction.PIECE", 97)
     assert np.array_equal(vollmer(record), usual)
+
+
+@pytest.mark.parametrize("breaths_hz", [0.2, 0.25, 0.4])
+def test_a_ventilator_is_not_taken_for_the_heart(breaths_hz):
+    rhythm = sinus(120, 72, np.random.RandomState(1))
+    coarse = np.arange(1200) / 10
+    breathing = np.interp(np.arange(120 * 250) / 250, coarse, np.sin(2 * np.pi * breaths_hz * coarse))
+    lead = waves.ecg(rhythm, 120, 250)
+    both = Record.from_array(np.column_stack([breathing, lead]), 250, names=["Resp", "ECG"])
+    assert vollmer(both).tolist() == vollmer(Record.from_array(lead, 250)).tolist()

@@ -8,7 +8,7 @@ from ..plugin import detector
 from .delay import correct_delays
 from .extraction import downsample, find_beats
 from .fusion import combine
-from .selection import relevant_channels
+from .selection import relevant_channels, without_strangers
 from .settings import Settings
 
 __all__ = ["vollmer"]
@@ -59,6 +59,8 @@ def vollmer(
     - `slowest_rate`, `fastest_rate`: beats a minute, which set the windows of the smoothed maximum and minimum.
     - `gap`: an interval this many times its neighbours may take candidates.
     - The rate is lowered by a whole factor, to 80 Hz or a little more, and invalid samples are interpolated.
+
+    Our own: a channel that is not named for the heart must keep time with one that is, lest breathing pass for beats.
     """
     settings = Settings(
         threshold=threshold,
@@ -86,7 +88,7 @@ def vollmer(
         (source, find_beats(*downsample(source.channel, record.fs, 0, record.n_samples), source.waveform, settings))
         for source in relevant_channels(record, settings)
     ]
-    times = combine(correct_delays(found, settings), record.duration, settings)
+    times = combine(correct_delays(without_strangers(found), settings), record.duration, settings)
 
     times = times[(times > -OVERHANG_S) & (times < record.duration + OVERHANG_S)]
     return np.unique(np.clip(np.rint(times * record.fs).astype(np.int64), 0, record.n_samples - 1))

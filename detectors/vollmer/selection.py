@@ -6,7 +6,7 @@ import numpy as np
 
 from ...datasets import BeatbenchError
 from ...datasets.record import Channel, Record, Samples, listed, to_samples
-from .extraction import ECG, PULSE, Flags, Waveform, downsample, find_beats, high_pass
+from .extraction import ECG, PULSE, ChannelBeats, Flags, Waveform, downsample, find_beats, high_pass
 from .settings import Settings
 
 PROBE_S = 30.0
@@ -16,6 +16,8 @@ MIN_LEAD_SHARE = 0.25  # an arrhythmia leaves more steady beats than this; T wav
 MIN_BEATS = 5
 LONGEST_RR_S = 2.2  # a steady rhythm slower than this is the breath
 MIN_SPIKINESS = 0.7
+TRUSTED = 0.5  # noise does not give this share of steady beats
+MIN_LOCKING = 0.5  # 1 if beats always come at the same phase, 0 if at any
 
 Probes = list[tuple[Samples, float]]
 
@@ -47,6 +49,31 @@ def relevant_channels(record: Record, settings: Settings) -> list[Source]:
             )
         chosen = [max(named, key=lambda source: (source.is_lead, source.steady_share))]
     return [source for source in sources if source in chosen or (settings.all_leads and source.is_lead)]
+
+
+def without_strangers(found: list[tuple[Source, ChannelBeats]]) -> list[tuple[Source, ChannelBeats]]:
+    """Drop a channel that is not named for the heart and keeps a steady rhythm of its own, as a ventilator does."""
+    named = [
+        beats.times for source, beats in found if source.channel.kind != "other" and source.steady_share >= TRUSTED
+    ]
+    return [
+        (source, beats)
+        for source, beats in found
+        if source.channel.kind != "other" or not named or any(_keeps_time(beats.times, times) for times in named)
+    ]
+
+
+def _keeps_time(times: Samples, heart: Samples) -> bool:
+    """Whether, where both have beats, there is about one for each cycle of the heart and at one phase of it."""
+    if len(heart) < MIN_BEATS:
+        return True
+    cycles = np.interp(times, heart, np.arange(len(heart)))
+    lengths = np.diff(heart).take(cycles.astype(np.int64), mode="clip")
+    cycles = cycles[(times > heart[0]) & (times < heart[-1]) & (lengths < LONGEST_RR_S)]
+    if len(cycles) < MIN_BEATS:
+        return True
+    locking = abs(np.exp(2j * np.pi * cycles).mean())
+    return bool(STEADY[0] <= np.median(np.diff(cycles)) <= STEADY[1] and locking >= MIN_LOCKING)
 
 
 def is_steady(times: Samples) -> Flags:

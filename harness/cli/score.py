@@ -11,7 +11,7 @@ from typing import Annotated, Any
 from typer import Exit, Option
 
 from ..defaults import WINDOW_S
-from .options import Fs
+from .options import BeatUnit, Fs
 
 
 class Format(StrEnum):
@@ -31,12 +31,14 @@ def score(
     window: Annotated[str, Option("-w", "--window", metavar="TIME", help="The match window.")] = str(WINDOW_S),
     form: Annotated[Format, Option("--format")] = Format.table,
     fs: Fs = None,
+    beat_unit: BeatUnit = None,
 ) -> None:
     """Compare annotation files beat by beat, as WFDB's bxb does."""
     from ...datasets import BeatbenchError
+    from ...datasets.recordings import ReadOptions
     from ..annotation_scores import Comparison, TooShort, as_row
 
-    comparison = Comparison(*annotators, start, end, window, fs)
+    comparison = Comparison(*annotators, start, end, window, ReadOptions(fs=fs, beat_unit=beat_unit))
     counts, problems = {}, []
     for path in comparison.records(record):
         try:
