@@ -11,23 +11,24 @@ from .channels import View
 from .series import RATE, padded, ticks
 
 USUAL_DELAY_S = 0.2  # from the QRS to the steepest point of a pulse, where no ECG tells better
+PPG_DELAY_S = 0.35  # the same for a finger
 DELAYS_S = (-0.1, 0.65)
 SAME_BEAT_S = 0.1  # ECG leads are no further apart
 SLACK_S = 0.035  # how far a delay varies from beat to beat
 AGREEMENT = 0.3  # the share of beats that must keep one delay
 FEW = 8  # beats: too few to show a delay
-# Merits: of an ECG that may be of use, of a pulse that may, and of a channel that needs no other to bear it out.
-FAIR_ECG, FAIR_PULSE, GOOD = 0.55, 0.8, 0.9
+FAIR = 0.55  # the merit from which an ECG lead may be of use
+GOOD = 0.9  # and a pulse, since smooth noise resembles itself more
 
 
 def align(views: list[View]) -> list[View]:
     """The anchor, then the channels whose beats follow the anchor's at a steady delay, the best first."""
-    views = [view for view in views if view.merit > (FAIR_ECG if view.is_ecg else FAIR_PULSE)]
+    views = [view for view in views if view.merit > (FAIR if view.is_ecg else GOOD)]
     if not views:
         return []
     views.sort(key=lambda view: -view.merit)
     anchor = _anchor(views)
-    kept = [anchor if anchor.is_ecg else _earlier(anchor, ticks(USUAL_DELAY_S))]
+    kept = [_earlier(anchor, _usual_delay(anchor))]
     for view in views:
         if view is anchor:
             continue
@@ -37,21 +38,32 @@ def align(views: list[View]) -> list[View]:
         elif not view.is_ecg and agreement > AGREEMENT:
             kept.append(_earlier(view, lag))
         elif view.merit > GOOD and _near(kept[0].sure, view.sure, 1.0) < FEW:  # good only while the anchor is not
-            kept.append(view if view.is_ecg else _earlier(view, ticks(USUAL_DELAY_S)))
+            kept.append(_earlier(view, _usual_delay(view)))
     return kept
 
 
+def _usual_delay(view: View) -> int:
+    return 0 if view.is_ecg else ticks(PPG_DELAY_S if view.named == "ppg" else USUAL_DELAY_S)
+
+
 def _anchor(views: list[View]) -> View:
-    """The channel that sets the time: the sharp lead that the others bear out best, or else the best pulse."""
+    """The channel that sets the time: the ECG lead that the others bear out best, unless a good pulse refutes it."""
 
-    def standing(lead: View) -> float:
-        support = sum(delay(lead.sure, view.sure)[1] * -np.log(1.01 - view.merit) for view in views)
-        return float(support * lead.merit * lead.sharpness)
+    def standing(view: View) -> float:
+        support = sum(delay(view.sure, other.sure)[1] * _strength(other) for other in views)
+        # Among leads, a ringing catheter is the blunter. Among pulses, a ventilator's trace is the slower.
+        return float(support * _strength(view) * np.sqrt(view.sharpness if view.is_ecg else len(view.beats)))
 
-    best = views[0]
-    lead = max((view for view in views if view.is_ecg), key=standing, default=best)
-    refuted = not best.is_ecg and lead.merit < GOOD < best.merit and delay(lead.sure, best.sure)[1] < AGREEMENT
-    return best if refuted else lead
+    lead = max((view for view in views if view.is_ecg), key=standing, default=None)
+    pulse = max((view for view in views if not view.is_ecg), key=standing, default=None)
+    if lead is None or pulse is None:
+        return lead or pulse or views[0]
+    refuted = lead.merit < GOOD and delay(lead.sure, pulse.sure)[1] < AGREEMENT
+    return pulse if refuted else lead
+
+
+def _strength(view: View) -> float:
+    return float(-np.log(1.01 - view.merit))
 
 
 def _coincide(beats: Positions, others: Positions) -> bool:

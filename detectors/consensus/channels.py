@@ -7,7 +7,7 @@ import numpy as np
 from ...datasets.kinds import Kind
 from ...datasets.record import Positions
 from .features import QRS_BAND, SLOPE, WIDE_BAND, qrs_envelope, upstrokes, without_companions
-from .rhythm import track
+from .rhythm import LONGEST_S, track
 from .series import TINY, Mask, Series, Values, blocks, filtered, running, spread, ticks, windows
 
 SLOWEST_S = 2.0  # a block of this length holds a beat
@@ -17,7 +17,7 @@ SURE = 0.9  # the likeness of beats in a good stretch
 SHAPE_S = (0.2, 0.4)  # before and after a beat: the stretch that is compared with other beats
 MIN_CONTRAST = 1.5  # of beats over the median of the feature. Hum repeats well too, but has no contrast
 # A channel that is sharper is an ECG. Broad paced complexes and ringing catheters overlap, and there the name decides.
-SHARP: dict[Kind, float] = {"ecg": 0.16, "other": 0.22, "pressure": 0.33, "ppg": 0.33}
+SHARP: dict[Kind, float] = {"ecg": 0.12, "other": 0.22, "pressure": 0.33, "ppg": 0.33}
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class View:
     """One channel as the later stages see it."""
 
     is_ecg: bool  # otherwise it is taken for a pulse
+    named: Kind  # what its name says, which counts only where the content cannot tell
     sharpness: float
     signal: Series
     wave: Series  # the signal without its baseline: an ECG's shape, or a pulse's slope
@@ -38,13 +39,13 @@ class View:
 def examine(signal: Series, live: Mask, kind: Kind) -> View:
     sharp = sharpness(signal, live)
     if sharp > SHARP[kind]:
-        return ecg_view(signal, live, sharp)
+        return ecg_view(signal, live, kind, sharp)
     slope = filtered(signal, SLOPE)
-    return _view(False, sharp, signal, slope, upstrokes(signal, slope), live)
+    return _view(False, kind, sharp, signal, slope, upstrokes(signal, slope), live)
 
 
-def ecg_view(signal: Series, live: Mask, sharp: float) -> View:
-    return _view(True, sharp, signal, filtered(signal, WIDE_BAND), without_companions(qrs_envelope(signal)), live)
+def ecg_view(signal: Series, live: Mask, kind: Kind, sharp: float) -> View:
+    return _view(True, kind, sharp, signal, filtered(signal, WIDE_BAND), without_companions(qrs_envelope(signal)), live)
 
 
 def sharpness(signal: Series, live: Mask) -> float:
@@ -79,7 +80,7 @@ def likeness(wave: Series, beats: Positions) -> Values:
     return best
 
 
-def _view(is_ecg: bool, sharp: float, signal: Series, wave: Series, feature: Series, live: Mask) -> View:
+def _view(is_ecg: bool, kind: Kind, sharp: float, signal: Series, wave: Series, feature: Series, live: Mask) -> View:
     feature[~live] = 0
     size = ticks(SLOWEST_S)
     alive = np.flatnonzero(blocks(live, size).any(axis=1))
@@ -87,17 +88,17 @@ def _view(is_ecg: bool, sharp: float, signal: Series, wave: Series, feature: Ser
     evidence = SOLO_GAIN * np.log(feature / spread(SOLO * level + TINY, alive * size + size // 2, len(feature)) + TINY)
     beats = track(evidence, track(evidence))
     if not _could_be_a_heart(feature, live, beats) or not (is_ecg or _rises_quickly(wave, beats)):
-        return View(is_ecg, sharp, signal, wave, feature, live, beats, beats, 0.0)
+        return View(is_ecg, kind, sharp, signal, wave, feature, live, beats, beats, 0.0)
     alike = likeness(wave, beats)
     sure = beats[running(alike, 4) >= min(SURE, np.median(alike))]
-    return View(is_ecg, sharp, signal, wave, feature, live, beats, sure, float(np.quantile(alike, 0.8)))
+    return View(is_ecg, kind, sharp, signal, wave, feature, live, beats, sure, float(np.quantile(alike, 0.8)))
 
 
 def _could_be_a_heart(feature: Series, live: Mask, beats: Positions) -> bool:
     """Do the events come more often than breaths, and stand out more than the crests of hum?"""
     if len(beats) < 2:
         return False
-    often = np.quantile(np.diff(beats), 0.25) < 1.2 * ticks(SLOWEST_S)
+    often = np.quantile(np.diff(beats), 0.4) < ticks(LONGEST_S)
     stand_out = np.quantile(feature[beats], 0.7) > MIN_CONTRAST * np.median(feature[live][::7])
     return bool(often and stand_out)
 

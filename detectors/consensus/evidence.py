@@ -13,6 +13,7 @@ from .series import TINY, Series, Values, running, spread, ticks, widened, windo
 STEP_S = 0.125  # levels and weights are worked out this often
 SLACK_S = 0.04  # how far a channel's peak may lie from the beat
 FLOOR_S = 0.9  # on either side: the stretch whose lower quartile is a lead's noise floor
+GAP_S = 1.5
 NEIGHBOURS = 4  # beats on either side, over which quality is judged
 
 THRESHOLD = (0.3, 0.6)  # of the beat level: the usual threshold, and the highest to which noise may push it
@@ -39,7 +40,7 @@ class Testimony(NamedTuple):
 def testimony(view: View, beats: Positions) -> Testimony:
     """What a channel says, measured against how it looks where the beats are thought to be."""
     n, step = len(view.feature), ticks(STEP_S)
-    beats = beats[view.live[beats]]
+    beats = _filled(beats[view.live[beats]], view.beats)
     if not len(beats):
         return Testimony(np.zeros(n, np.float32), np.zeros(n, np.float32))
     times = np.arange(0, n, step)
@@ -61,6 +62,12 @@ def testimony(view: View, beats: Positions) -> Testimony:
     excess = np.log(feature / spread(threshold, times, n) + TINY)
     evidence = np.maximum(np.minimum(excess, np.tanh(excess)), LEAST_EVIDENCE)
     return Testimony(evidence, spread(weight, times, n) * view.live)
+
+
+def _filled(beats: Positions, own: Positions) -> Positions:
+    """The beats, and far from them the channel's own: noise that hides all beats must be measured too."""
+    alone = np.searchsorted(beats, own - ticks(GAP_S)) == np.searchsorted(beats, own + ticks(GAP_S))
+    return np.sort(np.concatenate([beats, own[alone]]))
 
 
 def beat_level(view: View, beats: Positions, heights: Values, alike: Values) -> Values:

@@ -15,10 +15,10 @@ from .series import TINY, Series, Values, peaks, ticks, windows
 
 QRS_LEAD_S = (0.08, 0.34)  # how long a QRS comes before the steepest point of an arterial upstroke
 SPIKE_LEAD_S = 0.62  # and a spike at most
-NARROW_SPIKE = 0.35  # see `_typical`
+NARROW_SPIKE = 0.35  # see `_narrowness`
 NARROWER_THAN_T = 0.17
 NARROWER_THAN_ECTOPIC = 0.28
-AV_DELAY_S = (0.12, 0.33)
+AV_DELAY_S = (0.14, 0.33)
 ERASED_S = (0.035, 0.075)  # before and after the tip of a spike
 
 
@@ -42,12 +42,19 @@ def _spikes(lead: View, pulse: View | None) -> Positions:
     suspects = [*_before_a_qrs(envelope, lead.sure), *(_too_early(envelope, pulse.sure) if pulse else ())]
     found = [np.empty(0, np.int64)]
     for early, late, narrow_qrs in suspects:
-        (spike, spike_narrowness), (qrs, qrs_narrowness) = _typical(lead, early), _typical(lead, late)
+        spike, qrs = _typical(lead, early), _typical(lead, late)
+        spike_narrowness, qrs_narrowness = _narrowness(spike), _narrowness(qrs)
         if spike_narrowness > max(1.1 * qrs_narrowness, NARROW_SPIKE) and qrs_narrowness > narrow_qrs:
             places = peaks(envelope)
             places = _tips(lead, places[envelope[places] > 0.4 * np.median(envelope[late])])
             shapes = _shapes(lead, places)
-            found.append(places[np.abs(shapes @ spike) > np.maximum(np.abs(shapes @ qrs), 0.6)])
+            alike = np.abs(shapes @ spike) > np.maximum(np.abs(shapes @ qrs), 0.6)
+            alike |= (
+                _narrowness(shapes) > (spike_narrowness + qrs_narrowness) / 2
+            )  # a spike's shape varies with where the samples fall on it
+            # What nothing follows is kept: it may be a beat of the heart's own.
+            followed = np.diff(np.searchsorted(np.sort(places), places[:, None] + [ticks(0.1), ticks(0.45)]))[:, 0] > 0
+            found.append(places[alike & followed])
     return np.concatenate(found)
 
 
@@ -92,7 +99,7 @@ def _erased(lead: View, spikes: Positions) -> View:
     keep = np.ones(n, bool)
     keep[np.clip(spikes[:, None] + np.arange(-ticks(ERASED_S[0]), ticks(ERASED_S[1])), 1, n - 2)] = False
     bridged = np.interp(np.arange(n), np.flatnonzero(keep), lead.signal[keep]).astype(np.float32)
-    return ecg_view(bridged, lead.live, lead.sharpness)
+    return ecg_view(bridged, lead.live, lead.named, lead.sharpness)
 
 
 def _tips(lead: View, places: Positions) -> Positions:
@@ -107,8 +114,11 @@ def _shapes(lead: View, tips: Positions) -> Series:
     return np.asarray(shapes / (np.linalg.norm(shapes, axis=1, keepdims=True) + TINY))
 
 
-def _typical(lead: View, places: Positions) -> tuple[Series, float]:
-    """The median shape near the places, and its narrowness: 0.13 for a wave of 5 Hz, 0.5 for one of 20 Hz."""
+def _typical(lead: View, places: Positions) -> Series:
     shape = np.median(_shapes(lead, _tips(lead, places)), axis=0)
-    shape /= np.linalg.norm(shape) + TINY
-    return shape, float(np.linalg.norm(np.diff(shape)) / 2)
+    return np.asarray(shape / (np.linalg.norm(shape) + TINY))
+
+
+def _narrowness(shapes: Series) -> Values:
+    """0.13 for a wave of 5 Hz, and 0.5 for one of 20 Hz."""
+    return np.asarray(np.linalg.norm(np.diff(shapes), axis=-1) / 2)

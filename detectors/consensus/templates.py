@@ -8,7 +8,7 @@ from ...datasets.compiled import compiled
 from ...datasets.record import Positions
 from .channels import View
 from .evidence import Testimony
-from .series import TINY, Series, Values, blocks, ticks, widened, windows
+from .series import TINY, Series, Values, blocks, running, ticks, widened, windows
 
 REACH_S = 0.1  # of a shape, on either side of the beat
 BLOCK_S = 4.0  # each block has filters of its own, from the covariance in it and its two neighbours
@@ -21,6 +21,8 @@ CLEAN = 3.6  # the weight from which a lead needs no help
 THRESHOLD = 0.45  # of a filter's response to its shape
 RARITY = 0.05  # evidence lost by a shape for each factor of e by which it is rarer than the commonest
 WEIGHT, MAX_WEIGHT = 0.8, 3.0  # the factor of the log signal-to-noise ratio. A clean lead outweighs the filters
+# In standard deviations of the response. Noise alone reaches the first every two seconds; beats reach the second.
+ABOVE_NOISE = (3.0, 3.4)
 SILENCE_S = 1.2  # filters that find nothing within this time lose weight: the beats may have a shape of their own
 
 
@@ -46,6 +48,8 @@ def matched(leads: Sequence[View], beats: Positions, quality: Series) -> list[Te
     evidence, weight = np.zeros((2, -(-n // size), size), np.float32)
     evidence[noisy] = np.clip((2 * clarity * (response - THRESHOLD) + rarity).max(axis=0), -2, 1.2)
     weight[noisy] = np.clip(WEIGHT * np.log(snr[0]), 0, MAX_WEIGHT)[:, None] * np.clip(found / 0.8, 0.2, 1)
+    tops = (response * np.sqrt(snr)[:, :, None]).reshape(len(shapes), -1, size // 2).max(axis=(0, 2))
+    weight[noisy] *= np.interp(running(tops, 5)[::2, None], ABOVE_NOISE, (0, 1))
     return [Testimony(evidence.ravel()[:n], weight.ravel()[:n] * np.any([lead.live for lead in leads], axis=0))]
 
 
