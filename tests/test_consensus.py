@@ -166,7 +166,7 @@ def test_a_beat_on_the_seam_of_a_long_record_is_found_once(offset):
 
 
 def test_a_rate_too_low_is_refused():
-    with pytest.raises(BeatbenchError, match="25 Hz.*50 Hz or more"):
+    with pytest.raises(BeatbenchError, match=r"25 Hz.*50 Hz or more"):
         consensus(Record.from_array(ecg()[::10], FS / 10))
 
 
@@ -217,3 +217,16 @@ def test_real_pressure_carries_a_record_through_heavy_ecg_noise(mirror):
     noisy = add_noise(record, reference, -6)
     both, alone = (compare(reference, consensus(x), x.fs) for x in (noisy, replace(noisy, channels=noisy.channels[:1])))
     assert both.fn + both.fp <= 3 < alone.fn + alone.fp
+
+
+@pytest.mark.parametrize("name", ["II", "ABP"])
+def test_a_short_good_stretch_is_found_in_a_channel_that_is_mostly_off(name):
+    good = {"II": ecg, "ABP": pressure}[name]()[: N // 3]
+    signal = np.concatenate([good, good[-1] + 0.02 * good.std() * random().randn(6 * N)])
+    counts = compare(STEADY.times[STEADY.times < DURATION / 3] * FS // 1, detect(**{name: signal}), FS)
+    assert counts.fn + counts.fp <= 2
+
+
+def test_a_spike_known_from_one_lead_is_passed_over_in_all():
+    spikes = waves.bumps(STEADY.times - 0.24, np.ones(len(STEADY.times)), 0.003, N, FS)
+    assert errors(detect(II=ecg() + 4 * spikes, V1=0.2 * ecg(seed=5) + 8 * spikes), window=0.05) == (0, 0)

@@ -32,12 +32,14 @@ def align(views: list[View]) -> list[View]:
     for view in views:
         if view is anchor:
             continue
-        lag, agreement = delay(kept[0].sure, view.sure)
-        if view.is_ecg and _coincide(kept[0].sure, view.sure):
+        apart = _near(kept[0].sure, view.sure, 1.0) < FEW  # the one is good only while the other is not
+        ours, theirs = (kept[0].beats, view.beats) if apart else (kept[0].sure, view.sure)
+        lag, agreement = delay(ours, theirs)
+        if view.is_ecg and _coincide(ours, theirs):
             kept.append(_earlier(view, lag if abs(lag) < ticks(SAME_BEAT_S) else 0))
         elif not view.is_ecg and agreement > AGREEMENT:
             kept.append(_earlier(view, lag))
-        elif view.merit > GOOD and _near(kept[0].sure, view.sure, 1.0) < FEW:  # good only while the anchor is not
+        elif apart and view.merit > GOOD:
             kept.append(_earlier(view, _usual_delay(view)))
     return kept
 

@@ -8,12 +8,13 @@ from ...datasets.kinds import Kind
 from ...datasets.record import Positions
 from .features import QRS_BAND, SLOPE, WIDE_BAND, qrs_envelope, upstrokes, without_companions
 from .rhythm import LONGEST_S, track
-from .series import TINY, Mask, Series, Values, blocks, filtered, running, spread, ticks, windows
+from .series import TINY, Mask, Series, Values, blocks, filtered, running, spread, ticks, tips, windows
 
 SLOWEST_S = 2.0  # a block of this length holds a beat
 SOLO = 0.4  # of the local peak level: the threshold of a channel on its own
 SOLO_GAIN = 4.0  # from the logarithm of a peak over that threshold to log odds
 SURE = 0.9  # the likeness of beats in a good stretch
+STRETCH = 12  # beats on either side that make a stretch
 SHAPE_S = (0.2, 0.4)  # before and after a beat: the stretch that is compared with other beats
 MIN_CONTRAST = 1.5  # of beats over the median of the feature. Hum repeats well too, but has no contrast
 # A channel that is sharper is an ECG. Broad paced complexes and ringing catheters overlap, and there the name decides.
@@ -37,9 +38,20 @@ class View:
 
 
 def examine(signal: Series, live: Mask, kind: Kind) -> View:
-    sharp = sharpness(signal, live)
-    if sharp > SHARP[kind]:
-        return ecg_view(signal, live, kind, sharp)
+    """The channel as an ECG or as a pulse: by its largest events at first, and by its best beats once it has some."""
+    band, size = filtered(signal, QRS_BAND), ticks(SLOWEST_S)
+    tops = blocks(np.abs(band), size).argmax(axis=1)
+    tops = np.minimum(tops + size * np.arange(len(tops)), len(signal) - 1)
+    sharp = sharpness(signal, band, tops[live[tops]] if live[tops].any() else tops)
+    view = (ecg_view if sharp > SHARP[kind] else _pulse_view)(signal, live, kind, sharp)
+    if view.merit > SURE and 2 * len(view.sure) < len(view.beats):
+        sharp = sharpness(signal, band, view.sure)
+        if (sharp > SHARP[kind]) != view.is_ecg:
+            return (_pulse_view if view.is_ecg else ecg_view)(signal, live, kind, sharp)
+    return view
+
+
+def _pulse_view(signal: Series, live: Mask, kind: Kind, sharp: float) -> View:
     slope = filtered(signal, SLOPE)
     return _view(False, kind, sharp, signal, slope, upstrokes(signal, slope), live)
 
@@ -48,13 +60,9 @@ def ecg_view(signal: Series, live: Mask, kind: Kind, sharp: float) -> View:
     return _view(True, kind, sharp, signal, filtered(signal, WIDE_BAND), without_companions(qrs_envelope(signal)), live)
 
 
-def sharpness(signal: Series, live: Mask) -> float:
-    """How much of the channel's typical event lies in the QRS band, less a fifth of the step that it leaves behind."""
-    band, size = filtered(signal, QRS_BAND), ticks(SLOWEST_S)
-    tops = blocks(np.abs(band), size).argmax(axis=1)
-    tops = np.minimum(tops + size * np.arange(len(tops)), len(signal) - 1)
-    tops = tops[live[tops]] if live[tops].any() else tops
-    tops = tops[:: len(tops) // 100 + 1]
+def sharpness(signal: Series, band: Series, events: Positions) -> float:
+    """How much of the typical event lies in the QRS band, less a fifth of the step that it leaves behind."""
+    tops = tips(band, events[:: len(events) // 100 + 1], ticks(0.06))
     shapes = windows(signal, tops, ticks(0.25), ticks(0.25))
     shape = np.median((shapes - shapes.mean(axis=1, keepdims=True)) * np.sign(band[tops])[:, None], axis=0)
     core = shape[ticks(0.1) : -ticks(0.1)]
@@ -85,22 +93,33 @@ def _view(is_ecg: bool, kind: Kind, sharp: float, signal: Series, wave: Series, 
     size = ticks(SLOWEST_S)
     alive = np.flatnonzero(blocks(live, size).any(axis=1))
     level = running(blocks(feature, size).max(axis=1)[alive], 3)
-    evidence = SOLO_GAIN * np.log(feature / spread(SOLO * level + TINY, alive * size + size // 2, len(feature)) + TINY)
+    threshold = spread(SOLO * level + TINY, alive * size + size // 2, len(feature))
+    evidence = np.asarray(SOLO_GAIN * np.log(feature / threshold + TINY), np.float32)
     beats = track(evidence, track(evidence))
-    if not _could_be_a_heart(feature, live, beats) or not (is_ecg or _rises_quickly(wave, beats)):
-        return View(is_ecg, kind, sharp, signal, wave, feature, live, beats, beats, 0.0)
-    alike = likeness(wave, beats)
-    sure = beats[running(alike, 4) >= min(SURE, np.median(alike))]
-    return View(is_ecg, kind, sharp, signal, wave, feature, live, beats, sure, float(np.quantile(alike, 0.8)))
+    sure, merit = _judged(wave, beats)
+    if not _could_be_a_heart(feature, sure):  # what repeats best may be a stretch of tremor
+        sure = beats
+    if not (_could_be_a_heart(feature, sure) and (is_ecg or _rises_quickly(wave, sure))):
+        merit = 0.0
+    return View(is_ecg, kind, sharp, signal, wave, feature, live, beats, sure, merit)
 
 
-def _could_be_a_heart(feature: Series, live: Mask, beats: Positions) -> bool:
-    """Do the events come more often than breaths, and stand out more than the crests of hum?"""
+def _judged(wave: Series, beats: Positions) -> tuple[Positions, float]:
+    """The beats of the better stretches, and the likeness of the best fifth or, nearly, of the best stretch."""
     if len(beats) < 2:
+        return beats, 0.0
+    alike = likeness(wave, beats)
+    local = running(alike, 4)
+    sure = beats[local >= (SURE if np.sum(local >= SURE) > 2 * STRETCH else min(SURE, float(np.median(local))))]
+    return sure, float(max(np.quantile(alike, 0.8), running(alike, STRETCH, 0.25).max() - 0.06, 0))
+
+
+def _could_be_a_heart(feature: Series, beats: Positions) -> bool:
+    """Do the events come more often than breaths, and stand out more than the crests of hum?"""
+    if len(beats) < 2 or np.quantile(np.diff(beats), 0.4) >= ticks(LONGEST_S):
         return False
-    often = np.quantile(np.diff(beats), 0.4) < ticks(LONGEST_S)
-    stand_out = np.quantile(feature[beats], 0.7) > MIN_CONTRAST * np.median(feature[live][::7])
-    return bool(often and stand_out)
+    around = windows(feature, beats, ticks(0.5), ticks(0.5))[:, ::5]
+    return bool(np.quantile(feature[beats] / (np.median(around, axis=1) + TINY), 0.7) > MIN_CONTRAST)
 
 
 def _rises_quickly(slope: Series, beats: Positions) -> bool:

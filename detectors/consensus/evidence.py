@@ -13,7 +13,7 @@ from .series import TINY, Series, Values, running, spread, ticks, widened, windo
 STEP_S = 0.125  # levels and weights are worked out this often
 SLACK_S = 0.04  # how far a channel's peak may lie from the beat
 FLOOR_S = 0.9  # on either side: the stretch whose lower quartile is a lead's noise floor
-GAP_S = 1.5
+GAP_S = 1.5  # further from any beat, a channel is judged by its own
 NEIGHBOURS = 4  # beats on either side, over which quality is judged
 
 THRESHOLD = (0.3, 0.6)  # of the beat level: the usual threshold, and the highest to which noise may push it
@@ -75,8 +75,8 @@ def beat_level(view: View, beats: Positions, heights: Values, alike: Values) -> 
     level = running(heights, 6)
     trusted = alike > (TRUSTED_ECG if view.is_ecg else TRUSTED_PULSE)
     if view.is_ecg:  # P waves that go on alone repeat well too, but are both small and blunt
-        tips = np.abs(windows(view.wave, beats, ticks(SLACK_S), ticks(SLACK_S))).max(axis=1)
-        edge = running(heights / (tips + TINY), NEIGHBOURS)
+        tops = np.abs(windows(view.wave, beats, ticks(SLACK_S), ticks(SLACK_S))).max(axis=1)
+        edge = running(heights / (tops + TINY), NEIGHBOURS)
         large = level >= 0.25 * np.quantile(level, 0.8)
         trusted &= large | (edge > 0.7 * np.median(edge[large]))
     if not trusted.any():
@@ -95,7 +95,8 @@ def familiarity(view: View, beats: Positions) -> Values:
     """1 where some of the beats have the lead's usual shape, and less where none has. Tapping repeats well too."""
     shapes = unit_shapes(view.wave, beats)
     usual = np.median(shapes[:: len(beats) // 100 + 1], axis=0)
-    return np.clip(running(shapes @ usual / (np.linalg.norm(usual) + TINY), NEIGHBOURS, 0.75) / FAMILIAR, 0.65, 1)
+    alike = running(shapes @ usual / (np.linalg.norm(usual) + TINY), NEIGHBOURS, 0.75)
+    return np.asarray(np.clip(alike / FAMILIAR, 0.65, 1))
 
 
 def pool(testimonies: Sequence[Testimony]) -> Series:

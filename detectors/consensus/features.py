@@ -33,7 +33,7 @@ def without_companions(envelope: Series) -> Series:
     expected = np.zeros(len(envelope) + 2 * reach, np.float32)
     for lag in np.flatnonzero(usual > 0.15):
         expected[strong + lag] = 1.2 * usual[lag] * heights
-    return np.sqrt(np.maximum(envelope**2 - expected[reach:-reach] ** 2, (envelope / 4) ** 2))
+    return np.asarray(np.sqrt(np.maximum(envelope**2 - expected[reach:-reach] ** 2, (envelope / 4) ** 2)))
 
 
 def upstrokes(signal: Series, slope: Series) -> Series:
@@ -43,7 +43,7 @@ def upstrokes(signal: Series, slope: Series) -> Series:
     """
     base = -_recent_top(-signal, 0.5)
     start = (-_recent_top(-signal, 0.15) - base) / (_recent_top(signal, 0.5) - base + TINY)
-    return np.maximum(slope, 0) * np.clip(1.3 - 2 * start, 0.2, 1)
+    return np.asarray(np.maximum(slope, 0) * np.clip(1.3 - 2 * start, 0.2, 1))
 
 
 def _recent_top(signal: Series, seconds: float) -> Series:

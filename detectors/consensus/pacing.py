@@ -1,6 +1,7 @@
 """Stage 4: erase pacing spikes, which can be larger than the QRS and come far ahead of it.
 
-The pulse tells them apart: a QRS comes a short time before the upstroke, and a spike is earlier and narrower.
+A spike is the earlier and narrower of two deflections. The later must prove to be a QRS and no T wave: by being
+narrow itself, or, if it is broad, by coming just before the upstroke of a pulse.
 """
 
 from collections.abc import Iterator
@@ -11,14 +12,15 @@ import numpy as np
 from ...datasets.record import Positions
 from .channels import View, ecg_view
 from .features import qrs_envelope
-from .series import TINY, Series, Values, peaks, ticks, windows
+from .series import TINY, Series, Values, peaks, ticks, tips, windows
 
 QRS_LEAD_S = (0.08, 0.34)  # how long a QRS comes before the steepest point of an arterial upstroke
 SPIKE_LEAD_S = 0.62  # and a spike at most
 NARROW_SPIKE = 0.35  # see `_narrowness`
 NARROWER_THAN_T = 0.17
 NARROWER_THAN_ECTOPIC = 0.28
-AV_DELAY_S = (0.14, 0.33)
+AV_DELAY_S = (0.14, 0.33)  # from an atrial spike to its QRS
+TIP_S = 0.04  # how far the tip of a deflection may lie from the peak of its envelope
 ERASED_S = (0.035, 0.075)  # before and after the tip of a spike
 
 
@@ -33,7 +35,13 @@ class Suspect(NamedTuple):
 def without_spikes(views: list[View]) -> list[View]:
     pulses = [view for view in views if not view.is_ecg and view.merit > 0.9]
     pulse = max(pulses, key=lambda view: view.merit, default=None)
-    return [_erased(view, _spikes(view, pulse)) if view.is_ecg and view.merit > 0.8 else view for view in views]
+    found = [_spikes(view, pulse) if view.is_ecg and view.merit > 0.8 else view.beats[:0] for view in views]
+    # A pacemaker shows in all leads at once, also in those whose QRS is too small to give it away.
+    shared = max(found, key=len, default=np.empty(0, np.int64))
+    return [
+        _erased(view, own if len(own) else shared) if view.is_ecg and view.merit > 0.8 else view
+        for view, own in zip(views, found, strict=True)
+    ]
 
 
 def _spikes(lead: View, pulse: View | None) -> Positions:
@@ -43,10 +51,10 @@ def _spikes(lead: View, pulse: View | None) -> Positions:
     found = [np.empty(0, np.int64)]
     for early, late, narrow_qrs in suspects:
         spike, qrs = _typical(lead, early), _typical(lead, late)
-        spike_narrowness, qrs_narrowness = _narrowness(spike), _narrowness(qrs)
+        spike_narrowness, qrs_narrowness = float(_narrowness(spike)), float(_narrowness(qrs))
         if spike_narrowness > max(1.1 * qrs_narrowness, NARROW_SPIKE) and qrs_narrowness > narrow_qrs:
             places = peaks(envelope)
-            places = _tips(lead, places[envelope[places] > 0.4 * np.median(envelope[late])])
+            places = tips(lead.wave, places[envelope[places] > 0.4 * np.median(envelope[late])], ticks(TIP_S))
             shapes = _shapes(lead, places)
             alike = np.abs(shapes @ spike) > np.maximum(np.abs(shapes @ qrs), 0.6)
             alike |= (
@@ -102,20 +110,14 @@ def _erased(lead: View, spikes: Positions) -> View:
     return ecg_view(bridged, lead.live, lead.named, lead.sharpness)
 
 
-def _tips(lead: View, places: Positions) -> Positions:
-    reach = ticks(0.04)
-    offsets = np.abs(windows(lead.wave, places, reach, reach)).argmax(axis=1) - reach
-    return np.asarray(np.clip(places + offsets, 0, len(lead.wave) - 1))
-
-
-def _shapes(lead: View, tips: Positions) -> Series:
+def _shapes(lead: View, places: Positions) -> Series:
     """The slope around each tip, with the tip upward, as a vector of length 1."""
-    shapes = np.diff(windows(lead.wave, tips, ticks(0.07), ticks(0.07))) * np.sign(lead.wave[tips])[:, None]
+    shapes = np.diff(windows(lead.wave, places, ticks(0.07), ticks(0.07))) * np.sign(lead.wave[places])[:, None]
     return np.asarray(shapes / (np.linalg.norm(shapes, axis=1, keepdims=True) + TINY))
 
 
 def _typical(lead: View, places: Positions) -> Series:
-    shape = np.median(_shapes(lead, _tips(lead, places)), axis=0)
+    shape = np.median(_shapes(lead, tips(lead.wave, places, ticks(TIP_S))), axis=0)
     return np.asarray(shape / (np.linalg.norm(shape) + TINY))
 
 

@@ -64,6 +64,12 @@ def windows(signal: Series, centres: Positions, before: int, after: int) -> Seri
     return np.lib.stride_tricks.sliding_window_view(padded(signal, before, after), before + after + 1)[centres]
 
 
+def tips(signal: Series, places: Positions, reach: int) -> Positions:
+    """The largest deflection within `reach` samples of each place."""
+    offsets = np.abs(windows(signal, places, reach, reach)).argmax(axis=1) - reach
+    return np.asarray(np.clip(places + offsets, 0, len(signal) - 1))
+
+
 def blocks(signal: NDArray[Any], size: int) -> NDArray[Any]:
     """A row for every `size` samples. The last row is filled up with the last value."""
     return padded(signal, 0, -len(signal) % size, hold=True).reshape(-1, size)

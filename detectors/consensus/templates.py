@@ -83,14 +83,15 @@ def covariances(waves: Series, chosen: Positions) -> Values:
     size, width = ticks(BLOCK_S), 2 * ticks(REACH_S) + 1
     length = 1 << (size + width).bit_length()
     spectra = np.fft.rfft(np.stack([blocks(wave, size) for wave in waves], axis=1), length)
-    around = np.clip(chosen[:, None] + [-1, 0, 1], 0, len(spectra) - 1)
+    around: Positions = np.clip(chosen[:, None] + np.arange(-1, 2), 0, len(spectra) - 1)
     needed, place = np.unique(around.ravel(), return_inverse=True)
     lagged = np.fft.irfft(spectra[needed, :, None].conj() * spectra[needed, None], length)[..., :width] / size
     local = lagged[place.reshape(-1, 3)].mean(axis=1, dtype=np.float64)
     lead, tap = np.divmod(np.arange(len(waves) * width), width)
     ahead = tap >= tap[:, None]
     first, second = np.where(ahead, lead[:, None], lead), np.where(ahead, lead, lead[:, None])
-    return local.reshape(len(chosen), -1).take((first * len(waves) + second) * width + abs(tap - tap[:, None]), axis=1)
+    entries = (first * len(waves) + second) * width + abs(tap - tap[:, None])
+    return np.asarray(local.reshape(len(chosen), -1).take(entries, axis=1))
 
 
 def minimum_variance(shapes: Series, covariance: Values) -> tuple[Series, Series]:
