@@ -16,6 +16,7 @@ DELAYS_S = (-0.1, 0.65)
 SAME_BEAT_S = 0.1  # ECG leads are no further apart
 SLACK_S = 0.035  # how far a delay varies from beat to beat
 AGREEMENT = 0.3  # the share of beats that must keep one delay
+NAMED = 1.5  # the advantage, in a close contest for the anchor, of a lead that is also named as one
 FEW = 8  # beats: too few to show a delay
 FAIR = 0.55  # the merit from which an ECG lead may be of use
 GOOD = 0.9  # and a pulse, since smooth noise resembles itself more
@@ -53,6 +54,8 @@ def _anchor(views: list[View]) -> View:
 
     def standing(view: View) -> float:
         support = sum(delay(view.sure, other.sure)[1] * _strength(other) for other in views)
+        if view.is_ecg and view.named == "ecg":
+            support *= NAMED
         # Among leads, a ringing catheter is the blunter. Among pulses, a ventilator's trace is the slower.
         return float(support * _strength(view) * np.sqrt(view.sharpness if view.is_ecg else len(view.beats)))
 
