@@ -60,7 +60,9 @@ def own_source() -> str:
 
 def from_module(name: str, wanted: str | None, package: str = "") -> list[tuple[Detector, Function]]:
     """One function of an importable module, or all its detectors. `package` is the name and version of its package."""
-    if name.startswith(f"{__package__}."):
+    if name == f"{__package__}.peers":  # slow to run, and untouched by a change to our own detectors
+        module, source = importlib.import_module(name), digest(Path(__file__).with_name("peers.py").read_bytes())
+    elif name.startswith(f"{__package__}."):
         module, source = importlib.import_module(name), own_source()
     else:
         if str(Path.cwd()) not in sys.path:
