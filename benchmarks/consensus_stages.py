@@ -1,6 +1,7 @@
 """What each stage of `consensus` contributes: misses plus false beats with that one stage switched off."""
 
 from contextlib import nullcontext
+from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
@@ -51,18 +52,19 @@ def jitter_ms(found, fs: float) -> float:
 
 def main() -> None:
     mitdb, set_p2 = ([(x.record, x.reference) for x in records(name)] for name in ("mitdb", "set-p2"))
+    pressures = [(replace(x, channels=[c for c in x.channels if c.kind == "pressure"]), beats) for x, beats in set_p2]
     nstdb = [(x.record, x.reference) for x in records("nstdb") if x.record.name.endswith("e00")]
     noisy = [(add_noise(x.record, x.reference, -6), x.reference) for x in records("set-p")]
     print(f"{len(mitdb)} records of mitdb, {len(set_p2)} of set-p2, {len(nstdb)} of nstdb and {len(noisy)} of set-p\n")
-    print("| Switched off | mitdb | set-p2 | nstdb, 0 dB | set-p, −6 dB | Jitter, ms |")
-    print("|---|--:|--:|--:|--:|--:|")
+    print("| Switched off | mitdb | set-p2 | set-p2, pressure alone | nstdb, 0 dB | set-p, −6 dB | Jitter, ms |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
     for name, switch in SWITCHES.items():
         with patch.object(*switch) if switch else nullcontext():
             clean = [(events(*pair), pair[0].fs) for pair in mitdb]
             stressed = [(events(*pair), pair[0].fs) for pair in noisy]
             cells = [
                 sum(errors(found) for found, _ in clean),
-                *(sum(errors(events(*pair)) for pair in pairs) for pairs in (set_p2, nstdb)),
+                *(sum(errors(events(*pair)) for pair in pairs) for pairs in (set_p2, pressures, nstdb)),
                 sum(errors(found.where(is_noisy(found.time, fs))) for found, fs in stressed),
             ]
         jitter = np.median([jitter_ms(*pair) for pair in clean])

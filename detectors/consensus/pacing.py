@@ -57,9 +57,8 @@ def _spikes(lead: View, pulse: View | None) -> Positions:
             places = tips(lead.wave, places[envelope[places] > 0.4 * np.median(envelope[late])], ticks(TIP_S))
             shapes = _shapes(lead, places)
             alike = np.abs(shapes @ spike) > np.maximum(np.abs(shapes @ qrs), 0.6)
-            alike |= (
-                _narrowness(shapes) > (spike_narrowness + qrs_narrowness) / 2
-            )  # a spike's shape varies with where the samples fall on it
+            # A spike's shape varies with where the samples fall on it, so being as narrow is enough.
+            alike |= _narrowness(shapes) > (spike_narrowness + qrs_narrowness) / 2
             # What nothing follows is kept: it may be a beat of the heart's own.
             followed = np.diff(np.searchsorted(np.sort(places), places[:, None] + [ticks(0.1), ticks(0.45)]))[:, 0] > 0
             found.append(places[alike & followed])
