@@ -152,6 +152,10 @@ def test_pacing_spikes_ahead_of_the_qrs_are_passed_over(with_pressure):
     assert errors(detect(II=paced, **({"ABP": pressure()} if with_pressure else {})), window=0.05) == (0, 0)
 
 
+def test_t_waves_twice_as_tall_as_r_are_not_beats():
+    assert errors(detect(II=ecg(lead=waves.Lead(r=0.8, t=1.6)))) == (0, 0)
+
+
 def test_a_t_wave_before_a_late_pulse_does_not_make_the_qrs_a_spike():
     late = np.roll(ppg(), round(0.15 * FS))
     assert errors(detect(II=ecg(lead=waves.Lead(r=0.8, t=1.0)), PLETH=late), window=0.05) == (0, 0)
