@@ -135,6 +135,7 @@ def find_beats(
     _check(m, k, alpha, gamma)
     require("memory", memory, 0, 10)
     sharp = high_pass(signal, m)
+    del signal  # its memory then serves the next step; fresh memory costs more than the filters do
     energy = moving_energy(sharp, k)
     peaks, heights = find_peaks(energy, sharp, k)
     if not len(peaks):

@@ -139,9 +139,13 @@ def tallest_nearby(positions: Positions, heights: Samples, distance: int) -> NDA
     keep = np.ones(len(positions), np.bool_)
     for i in range(len(positions)):
         j = i + 1
-        while j < len(positions) and positions[j] - positions[i] < distance:
-            keep[i if heights[j] > heights[i] else j] = False
+        while keep[i] and j < len(positions) and positions[j] - positions[i] < distance:
+            keep[i] = heights[j] <= heights[i]
             j += 1
+        j = i - 1
+        while keep[i] and j >= 0 and positions[i] - positions[j] < distance:
+            keep[i] = heights[j] < heights[i]
+            j -= 1
     return keep
 
 
@@ -150,9 +154,12 @@ def largest_near(signal: Samples, positions: Positions, reach: int) -> Positions
     """Each position moved to the largest absolute value within `reach` samples."""
     out = positions.copy()
     for i, position in enumerate(positions):
+        best, largest = position, abs(signal[position])
         for k in range(max(position - reach, 0), min(position + reach + 1, len(signal))):
-            if abs(signal[k]) > abs(signal[out[i]]):
-                out[i] = k
+            size = abs(signal[np.uintp(k)])
+            if size > largest:
+                best, largest = k, size
+        out[i] = best
     return out
 
 
