@@ -25,7 +25,8 @@ COLOURS = (
 )  # fmt: skip
 MARKERS = "os^DvPX<>ph"
 DASHES = ((), (4, 1.5), (1.2, 1.2), (), (5, 1.2, 1.2, 1.2), (2.5, 1), (7, 1.5))
-PINNED = ("vollmer", "chen", "szilagyi", "consensus")  # the default detectors look the same in every run
+# The built-in detectors look the same in every run.
+PINNED = ("vollmer", "chen", "szilagyi", "consensus", "chen-mav", "chen-tma", "szilagyi-rbf")
 
 _SETTINGS = {
     "font.size": FONT_SIZE,
@@ -54,8 +55,10 @@ def looks(detectors: Iterable[str]) -> dict[str, Look]:
     """A look for each detector that depends on the set of names alone, not on their order or rank."""
     names = set(detectors)
     slots = {name: slot for slot, name in enumerate(PINNED) if name in names}
-    others = enumerate(sorted(names - set(slots)), start=len(PINNED) if slots else 0)
-    slots |= {name: slot for slot, name in others}
+    first = len(PINNED) if slots else 0  # a built-in's look goes to another only when the spare ones have run out
+    order = [*range(first, len(COLOURS)), *range(first), *range(len(COLOURS), len(names))]
+    free = [slot for slot in order if slot not in slots.values()]
+    slots |= dict(zip(sorted(names - set(slots)), free, strict=False))
     return {
         name: Look(COLOURS[slot % len(COLOURS)], MARKERS[slot % len(MARKERS)], DASHES[slot % len(DASHES)])
         for name, slot in slots.items()

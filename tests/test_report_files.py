@@ -206,10 +206,11 @@ def test_curves_draw_the_summary_in_each_detectors_own_colour():
     assert [line.get_color() for line in points] == [looks[name].color for name in ["b", "chen", "a"]]
 
 
-def test_looks_differ_among_many_detectors_and_the_default_ones_keep_theirs():
-    many = style.looks(["chen", *map(str, range(60))])
-    assert len({(look.color, look.marker) for look in many.values()}) == 61
-    assert many["chen"] == style.looks(["chen"])["chen"]
+def test_looks_differ_among_many_detectors_and_the_built_in_ones_keep_theirs():
+    many = style.looks(["chen", "szilagyi-rbf", *map(str, range(60))])
+    assert len({(look.color, look.marker) for look in many.values()}) == 62
+    for name in ("chen", "szilagyi-rbf"):
+        assert many[name] == style.looks([name])[name]
 
 
 @pytest.mark.parametrize("name", reports.__all__)
