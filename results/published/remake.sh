@@ -19,14 +19,14 @@ publish() {
   (cd "$run" && cp "$@" "../../$target")
 }
 
-beatbench leaderboard --db mitdb,set-p,set-p2,nstdb --detectors "$all" --out results/clean
-publish clean leaderboard records.csv summary.{csv,md} figures/{leaderboard,speed}.png figures/leaderboard.svg \
-  tables/{overall,comparisons,timing,windows,classes,ventricular,failures}.md
-
 for snr in 6 0; do
   beatbench leaderboard --db nstdb --records "118e0$snr,119e0$snr" --detectors "$all" --out results/clean
   publish clean "nstdb-${snr}db" summary.{csv,md}
 done
+
+beatbench leaderboard --db mitdb,set-p,set-p2,nstdb --detectors "$all" --out results/clean
+publish clean leaderboard records.csv summary.{csv,md} figures/{leaderboard,speed}.png figures/leaderboard.svg \
+  tables/{overall,comparisons,timing,windows,classes,ventricular}.md
 
 beatbench stress --db set-p --detectors "$built_in" --out results/sweep
 publish sweep noise summary.csv tables/{resistance,comparisons}.md figures/noise-curves.{png,svg}
