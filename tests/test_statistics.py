@@ -26,7 +26,7 @@ def test_intervals_cover_the_true_score_about_95_times_in_100(database):
     rng, values = np.random.default_rng(1), population(database)
     truth = statistics.rates(values.sum(axis=0))[-1]
     low, high = np.array([statistics.rate_intervals(draw(rng, values))[-1] for _ in range(400)]).T
-    assert 0.92 <= np.mean((low <= truth) & (truth <= high)) <= 0.99
+    assert 0.92 <= np.mean((low <= truth) & (truth <= high)) <= 0.985
 
 
 def test_intervals_of_a_mean_over_databases_cover_too():
@@ -34,7 +34,7 @@ def test_intervals_of_a_mean_over_databases_cover_too():
     results = [population(name)[:, None] for name in ("mitdb", "set-p2", "nstdb")]
     truth = statistics.mean_score(results)
     low, high = np.array([statistics.mean_score_interval([draw(rng, x) for x in results]) for _ in range(400)]).T
-    assert 0.92 <= np.mean((low <= truth) & (truth <= high)) <= 0.99
+    assert 0.92 <= np.mean((low <= truth) & (truth <= high)) <= 0.985
 
 
 def test_records_that_are_all_right_or_all_wrong_get_the_clopper_pearson_interval():
