@@ -16,15 +16,12 @@ from beatbench.datasets.synthetic.rhythm import fibrillation, normal_beats, sinu
 from beatbench.detectors import get_detector
 from beatbench.detectors.vollmer import vollmer
 from beatbench.harness.matching import compare
+from beatbench.harness.reproduction.vollmer import LITERAL
 from beatbench.noise_stress import add_noise
 
 FS, DURATION = 250, 240
 TIME = np.arange(FS * DURATION) / FS
 STEADY = sinus(DURATION, 70, np.random.RandomState(0))
-PAPER = (
-    "vollmer[constancy=0.04,outliers=0,probes=1,all_leads=false,ecg_delay=0.016,pulse_delay=0.26,max_delay=2,"
-    "steady_reference=false,refill=false]"
-)
 
 
 def ecg(rhythm=STEADY, lead=waves.LEAD_II):
@@ -57,7 +54,7 @@ def test_beats_stand_at_the_r_peak():
 
 def test_the_papers_own_setting_runs():
     record = Record.from_array(np.column_stack([ecg(), pressure()]), FS, names=["II", "ABP"])
-    counts = compare(STEADY.reference(FS), get_detector(PAPER)(record), FS, start=2, end=DURATION - 2)
+    counts = compare(STEADY.reference(FS), get_detector(LITERAL)(record), FS, start=2, end=DURATION - 2)
     assert counts.tp > 270 and counts.fn == counts.fp == 0
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...datasets.record import Positions
+from .alignment import GOOD
 from .channels import View, ecg_view
 from .features import qrs_envelope
 from .series import TINY, Series, Values, peaks, ticks, tips, windows
@@ -33,15 +34,19 @@ class Suspect(NamedTuple):
 
 
 def without_spikes(views: list[View]) -> list[View]:
-    pulses = [view for view in views if not view.is_ecg and view.merit > 0.9]
+    pulses = [view for view in views if not view.is_ecg and view.merit > GOOD]
     pulse = max(pulses, key=lambda view: view.merit, default=None)
-    found = [_spikes(view, pulse) if view.is_ecg and view.merit > 0.8 else view.beats[:0] for view in views]
+    found = [_spikes(view, pulse) if _is_clear_lead(view) else view.beats[:0] for view in views]
     # A pacemaker shows in all leads at once, also in those whose QRS is too small to give it away.
     shared = max(found, key=len, default=np.empty(0, np.int64))
     return [
-        _erased(view, own if len(own) else shared) if view.is_ecg and view.merit > 0.8 else view
+        _erased(view, own if len(own) else shared) if _is_clear_lead(view) else view
         for view, own in zip(views, found, strict=True)
     ]
+
+
+def _is_clear_lead(view: View) -> bool:
+    return view.is_ecg and view.merit > 0.8
 
 
 def _spikes(lead: View, pulse: View | None) -> Positions:

@@ -9,10 +9,11 @@ from ...analysis.waves import MISSING, find_waves
 from ...datasets import load_record, load_reference
 from ...datasets.record import Positions, Samples
 from ...detectors.szilagyi import szilagyi_rbf
+from ..defaults import WINDOW_S
 from ..matching import percent
 from .records import chosen
 
-WINDOW_S, CLOSE_S = 0.15, 0.04
+CLOSE_S = 0.04
 
 
 def score_waves(records: Iterable[str] | None = None) -> pd.DataFrame:
