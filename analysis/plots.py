@@ -7,7 +7,7 @@ from matplotlib.image import AxesImage
 
 from ..datasets import BeatbenchError, Record
 from ..datasets.record import ecg_channels
-from ..detectors.filters import RATE_HZ, first_lead
+from ..detectors.signal.filters import RATE_HZ, first_lead
 from ..detectors.szilagyi.wavelet import P_AND_T, QRS
 from .spectrum import WINDOW, Spectra
 from .summary import Analysis

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from ..datasets import Annotations, BeatbenchError, Record
 from ..datasets.record import check_record
 from ..detectors.szilagyi.rbf import label_beats, szilagyi_rbf
+from .episodes import PATTERNS, Episode, find_episodes
 from .measure import Measure, unmeasured
-from .rhythm import PATTERNS, Episode, find_episodes
 from .spectrum import WINDOW, Spectra, local_spectra
 from .turbulence import turbulence
 from .variability import frequency_domain, normal_intervals, time_domain

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..datasets import Annotations, Record
 from ..datasets.annotations import BEAT_CLASSES
 from ..datasets.record import Positions, Samples
-from ..detectors.filters import RATE_HZ, first_lead, to_record_rate
+from ..detectors.signal.filters import RATE_HZ, first_lead, to_record_rate
 from ..detectors.szilagyi.wavelet import P_AND_T, extrema
 
 MISSING = -1

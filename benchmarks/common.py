@@ -10,8 +10,8 @@ from pathlib import Path
 import psutil
 
 from beatbench.datasets import Record
-from beatbench.datasets.catalogue import CATALOGUE
-from beatbench.datasets.database import Labelled, ReadOptions
+from beatbench.datasets.sources.catalogue import CATALOGUE
+from beatbench.datasets.sources.database import Labelled, ReadOptions
 
 BEATBENCH = str(Path(sys.executable).parent / "beatbench")
 

@@ -9,8 +9,9 @@ from common import records
 
 from beatbench.datasets import Annotations
 from beatbench.datasets.record import to_samples
-from beatbench.detectors.consensus import alignment, channels, consensus, evidence, pipeline, rhythm
-from beatbench.harness.matching import ABSENT, WINDOW_S, match
+from beatbench.detectors.consensus import alignment, channels, consensus, evidence, pipeline
+from beatbench.detectors.consensus import tracking as rhythm
+from beatbench.harness.scoring.matching import ABSENT, WINDOW_S, match
 from beatbench.noise_stress import add_noise
 from beatbench.noise_stress.protocol import is_noisy
 

@@ -7,9 +7,9 @@ import numpy as np
 from common import BEATBENCH, medians, peak_megabytes, show
 
 from beatbench.datasets import Annotations, Record, load_record, load_reference
-from beatbench.datasets.annotation_file import write_annotations
+from beatbench.datasets.formats.wfdb.annotation_file import write_annotations
+from beatbench.datasets.formats.wfdb.write import write_record
 from beatbench.datasets.record import changed, raw
-from beatbench.datasets.wfdb_write import write_record
 from beatbench.harness import leaderboard
 
 DETECTORS = ("chen", "szilagyi", "vollmer", "consensus")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from common import BEATBENCH, peak_megabytes, records, run, seconds, show, sleepecg_seconds
 
-from beatbench.datasets.catalogue import CATALOGUE
+from beatbench.datasets.sources.catalogue import CATALOGUE
 
 N_SNRS = 31
 NOTHING = """

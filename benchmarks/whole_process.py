@@ -6,7 +6,7 @@ from pathlib import Path
 
 from common import BEATBENCH, medians, run, show
 
-from beatbench.datasets.mirror import cache_folder
+from beatbench.datasets.sources.mirror import cache_folder
 
 
 def leaderboard(*extra: str) -> None:

@@ -3,14 +3,14 @@
 from pathlib import Path
 
 from .annotations import Annotations
-from .catalogue import CATALOGUE, SUBSETS, expanded
-from .database import Database
 from .errors import BeatbenchError
-from .files import is_file
-from .mirror import cache_folder
-from .physionet import PhysioNet
+from .formats.files import is_file
+from .formats.recordings import ReadOptions, find_recording, read_record, read_reference
 from .record import Record
-from .recordings import ReadOptions, find_recording, read_record, read_reference
+from .sources.catalogue import CATALOGUE, SUBSETS, expanded
+from .sources.database import Database
+from .sources.mirror import cache_folder
+from .sources.physionet import PhysioNet
 
 
 def load_record(spec: str | Path, *, ecg: str | None = None, fs: float | None = None) -> Record:

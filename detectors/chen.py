@@ -6,7 +6,8 @@ from numpy.typing import NDArray
 from ..datasets import Annotations, BeatbenchError, Record
 from ..datasets.compiled import compiled
 from ..datasets.record import Positions, Samples
-from .filters import (
+from .plugins.decorators import detector
+from .signal.filters import (
     FLOOR,
     RATE_HZ,
     first_lead,
@@ -18,7 +19,6 @@ from .filters import (
     usual_height,
     zero_sum_filter,
 )
-from .plugin import detector
 
 REFRACTORY_S = 0.2
 START_S = 10.0  # a threshold starts from the beats of so many seconds

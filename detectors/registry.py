@@ -5,8 +5,8 @@ from importlib import metadata
 
 from ..datasets import BeatbenchError
 from ..datasets.errors import suggest
-from .definition import Detector
-from .python_code import Function, from_module
+from .plugins.definition import Detector
+from .plugins.python_code import Function, from_module
 
 ENTRY_POINT_GROUP = "beatbench.detectors"
 
@@ -40,7 +40,7 @@ def lookup(name: str) -> list[tuple[Detector, Function]]:
                 f'{name} needs the package {PEERS[name]}. Run pip install ".[peers]" in the beatbench folder, '
                 f"or pip install {PEERS[name]}."
             ) from None
-        return from_module(f"{__package__}.peers", name, version)
+        return from_module(f"{__package__}.adapters.peers", name, version)
     for point in metadata.entry_points(group=ENTRY_POINT_GROUP, name=name):
         found = from_module(point.module, point.attr, f"{point.dist.name} {point.dist.version}" if point.dist else "")
         return [(replace(plugin, name=name), function) for plugin, function in found] if point.attr else found

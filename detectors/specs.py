@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import TypeAlias
 
 from ..datasets import BeatbenchError
-from . import programs
-from .definition import Detector, fingerprint
-from .parameters import defaults, read_values
-from .python_code import Function, from_file, from_function, from_module
+from .adapters import programs
+from .plugins.definition import Detector, fingerprint
+from .plugins.parameters import defaults, read_values
+from .plugins.python_code import Function, from_file, from_function, from_module
 from .registry import lookup
 
 Spec: TypeAlias = str | os.PathLike[str] | Function

@@ -5,19 +5,19 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .api import leaderboard, stress
-    from .checking import check
-    from .matching import compare
-    from .run import Run, open_run
+    from .checks.judge import check
+    from .scoring.matching import compare
+    from .store.run import Run, open_run
 
 __all__ = ["Run", "check", "compare", "leaderboard", "open_run", "stress"]
 
 # Imported on first use, because the command line and each detector's process start through this package.
 _HOMES = {
-    "Run": "run",
-    "check": "checking",
-    "compare": "matching",
+    "Run": "store.run",
+    "check": "checks.judge",
+    "compare": "scoring.matching",
     "leaderboard": "api",
-    "open_run": "run",
+    "open_run": "store.run",
     "stress": "api",
 }
 

@@ -6,18 +6,18 @@ from pathlib import Path
 from typing import TypeAlias
 
 from ..datasets import BeatbenchError
-from ..datasets.catalogue import open_databases
-from ..datasets.database import ReadOptions
-from ..detectors.programs import Stored
+from ..datasets.sources.catalogue import open_databases
+from ..datasets.sources.database import ReadOptions
+from ..detectors.adapters.programs import Stored
 from ..detectors.specs import Spec, resolve
 from ..noise_stress.mixing import check_channels
 from ..noise_stress.sources import SYNTHETIC
 from .defaults import DETECTORS, SNRS, WINDOW_S
-from .matching import check_times
-from .request import Execution, Part, RecordsSpec, Request, choose_records
-from .run import Run, rebuild_report
-from .runner import execute, locked
-from .sweep import NoiseSpec, SnrSpec, Sweep, open_noises, read_snrs
+from .running.execute import execute, locked
+from .running.request import Execution, Part, RecordsSpec, Request, choose_records
+from .running.sweep import NoiseSpec, SnrSpec, Sweep, open_noises, read_snrs
+from .scoring.matching import check_times
+from .store.run import Run, rebuild_report
 
 DatabaseSpec: TypeAlias = str | Path | Iterable[str | Path]
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from ..datasets import Annotations, BeatbenchError, Channel, Record, load_record, load_reference
-from ..datasets.annotation_file import read_annotations, write_annotations
+from ..datasets.formats.wfdb.annotation_file import read_annotations, write_annotations
+from ..datasets.formats.wfdb.write import write_record
 from ..datasets.record import changed, raw
-from ..datasets.wfdb_write import write_record
 from .amplitudes import signal_amplitudes
 from .mixing import Mixer, mix
 from .protocol import written_schedules

@@ -4,8 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .heat_map import plot_records
-    from .plots import plot_leaderboard, plot_noise_curves, plot_speed
+    from .figures.heat_map import plot_records
+    from .figures.plots import plot_leaderboard, plot_noise_curves, plot_speed
 
 __all__ = ["plot_leaderboard", "plot_noise_curves", "plot_records", "plot_speed"]
 
@@ -14,7 +14,7 @@ def __getattr__(name: str) -> Any:
     """Import on first use: the functions need pandas, which importing this package should not cost."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(".heat_map" if name == "plot_records" else ".plots", __name__), name)
+    return getattr(import_module(".figures.heat_map" if name == "plot_records" else ".figures.plots", __name__), name)
 
 
 def __dir__() -> list[str]:

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ..datasets import BeatbenchError
-from . import formats, heat_map, page, plots, style
+from .figures import heat_map, plots, style
 from .findings import Findings
-from .statistics import RATES
-from .summary import COUNTS, VEB_COUNTS, condition_of
-from .tables import NAMES, Tables
+from .page import render as page
+from .statistics.resampling import RATES
+from .statistics.summary import COUNTS, VEB_COUNTS, condition_of
+from .tables import formats
+from .tables.definitions import NAMES, Tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

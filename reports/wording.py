@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from .rankings import OVERALL, RESISTANT_PERCENT
+from .statistics.rankings import OVERALL, RESISTANT_PERCENT
 
 TRAINED_MARK = "*"
 TRAINED_NOTE = f"{TRAINED_MARK} Includes records that the detector was trained on."

@@ -10,7 +10,7 @@ from ..annotations import Annotations
 from ..errors import BeatbenchError, suggest
 from ..record import Calibration, Channel, Record, Samples, stored_channel
 from . import artifacts, waves
-from .rhythm import Rhythm, fibrillation, sinus, with_ectopy
+from .beat_times import Rhythm, fibrillation, sinus, with_ectopy
 from .waves import LEAD_II, LEAD_V1, Lead
 
 FS = 250.0

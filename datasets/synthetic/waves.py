@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..record import Samples
-from .rhythm import Rhythm, breathing
+from .beat_times import Rhythm, breathing
 
 PRESSURE_DELAY_S = 0.18  # from the R peak to the foot of the pulse
 PPG_DELAY_S = 0.27

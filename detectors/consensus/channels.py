@@ -7,8 +7,8 @@ import numpy as np
 from ...datasets.kinds import Kind
 from ...datasets.record import Positions
 from .features import QRS_BAND, SLOPE, WIDE_BAND, qrs_envelope, upstrokes, without_companions
-from .rhythm import LONGEST_S, track
 from .series import TINY, Mask, Series, Values, blocks, filtered, running, spread, ticks, tips, windows
+from .tracking import LONGEST_S, track
 
 SLOWEST_S = 2.0  # a block of this length holds a beat
 SOLO = 0.4  # of the local peak level: the threshold of a channel on its own

@@ -7,16 +7,16 @@ import numpy as np
 
 from ...datasets import BeatbenchError, Record
 from ...datasets.record import Positions, physical
-from ..plugin import detector
+from ..plugins.decorators import detector
 from .alignment import align
 from .channels import View, examine
 from .evidence import pool, testimony
 from .pacing import without_spikes
 from .placement import on_the_qrs
 from .resampling import resample
-from .rhythm import REFRACTORY_S, track
 from .series import RATE, Values
 from .templates import matched
+from .tracking import REFRACTORY_S, track
 
 MIN_FS = 50
 SHORTEST_S = 0.5

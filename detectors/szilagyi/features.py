@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...datasets.record import Positions, Samples
-from ..filters import RATE_HZ
+from ..signal.filters import RATE_HZ
 from .qrs import select_peaks
 from .wavelet import P_AND_T, QRS
 

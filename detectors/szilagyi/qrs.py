@@ -4,8 +4,8 @@ import numpy as np
 
 from ...datasets import Record
 from ...datasets.record import Positions, Samples
-from ..filters import FLOOR, RATE_HZ, first_lead, require, tallest_nearby, to_record_rate, usual_height
-from ..plugin import detector
+from ..plugins.decorators import detector
+from ..signal.filters import FLOOR, RATE_HZ, first_lead, require, tallest_nearby, to_record_rate, usual_height
 from .wavelet import QRS, Wavelet, extrema
 
 START_S = 5.0  # the paper's "first few seconds"

@@ -4,8 +4,8 @@ import numpy as np
 
 from ...datasets import Annotations, Record
 from ...datasets.record import Positions
-from ..filters import RATE_HZ, first_lead, largest_near, to_record_rate
-from ..plugin import detector
+from ..plugins.decorators import detector
+from ..signal.filters import RATE_HZ, first_lead, largest_near, to_record_rate
 from .features import Components, decompose, describe
 from .network import NORMAL, VENTRICULAR, trained_network
 from .patients import RELATED, TRAINING

@@ -12,7 +12,7 @@ import numpy as np
 from ...datasets import BeatbenchError, load_record, load_reference
 from ...datasets.annotations import BEAT_CLASSES, with_symbols
 from ...datasets.record import Positions, Samples
-from ..filters import RATE_HZ, first_lead
+from ..signal.filters import RATE_HZ, first_lead
 from .features import TIMING, WAVELET_SAMPLES, decompose, describe
 from .network import ARTIFACT, CLASSES, NORMAL, P_WAVE, T_WAVE, VENTRICULAR, Network, activations
 from .patients import TRAINING

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...datasets.compiled import compiled
 from ...datasets.record import Positions, Samples
-from ..filters import RATE_HZ, zero_sum_filter
+from ..signal.filters import RATE_HZ, zero_sum_filter
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...datasets import BeatbenchError
 from ...datasets.record import Positions, Record
-from ..plugin import detector
+from ..plugins.decorators import detector
 from .delay import correct_delays
 from .extraction import downsample, find_beats
 from .fusion import combine

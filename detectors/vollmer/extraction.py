@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ...datasets.compiled import compiled
 from ...datasets.record import Channel, Positions, Samples, physical, to_samples
-from ..order_filters import moving_max, moving_min, moving_trimmed_mean
+from ..signal.order_filters import moving_max, moving_min, moving_trimmed_mean
 from .settings import Settings
 
 WORKING_HZ = 80.0

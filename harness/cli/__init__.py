@@ -8,7 +8,8 @@ from typing import Annotated
 
 import typer
 
-from . import analyze, catalogue, records, runs, score
+from . import analyze, catalogue, records, score
+from . import ranking as runs
 
 app = typer.Typer(
     add_completion=False,

@@ -45,7 +45,7 @@ def analyze(
     from ... import analysis
     from ...datasets import BeatbenchError, load_record, load_reference
     from ...datasets.synthetic.demo import RECORD_NAMES
-    from ..supervisor import run_once
+    from ..isolation.supervisor import run_once
 
     if detector is not None and annotator is not None:
         raise BeatbenchError("both --detector and --annotator name a source of beats; give only one.")

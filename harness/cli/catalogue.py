@@ -13,7 +13,7 @@ def download(
     databases: Annotated[list[str], Argument(metavar="DB...", help="Names from `beatbench list`, or `all`.")],
 ) -> None:
     """Fetch databases into the cache, for use without a network."""
-    from ...datasets.catalogue import CATALOGUE, open_databases
+    from ...datasets.sources.catalogue import CATALOGUE, open_databases
     from ...noise_stress.sources import RECORDED
 
     complete = True
@@ -32,7 +32,7 @@ def download(
 def show_list() -> None:
     """List the databases, the detectors and their parameters."""
     from ...datasets import BeatbenchError
-    from ...datasets.catalogue import ALL, CATALOGUE, SUBSETS
+    from ...datasets.sources.catalogue import ALL, CATALOGUE, SUBSETS
     from ...detectors.registry import registered_names
     from ...detectors.specs import resolve
 
@@ -57,7 +57,7 @@ def check(
 ) -> None:
     """Run a detector through awkward signals; exit 1 if it fails any."""
     from ...detectors.specs import resolve
-    from .. import checking
+    from ..checks import judge as checking
 
     passed = True
     for detector in resolve(spec):

@@ -26,8 +26,8 @@ def detect(
 ) -> None:
     """Find the beats of one recording."""
     from ...datasets import BeatbenchError, load_record
-    from ...datasets.annotation_file import write_annotations
-    from ..supervisor import run_once
+    from ...datasets.formats.wfdb.annotation_file import write_annotations
+    from ..isolation.supervisor import run_once
 
     if out and out.exists() and (out.suffix.lower() in _PRECIOUS or out.resolve() == Path(record).resolve()):
         raise BeatbenchError(f"{out}: looks like a recording or its reference, and is not replaced. Change --out.")

@@ -35,8 +35,8 @@ def score(
 ) -> None:
     """Compare annotation files beat by beat, as WFDB's bxb does."""
     from ...datasets import BeatbenchError
-    from ...datasets.recordings import ReadOptions
-    from ..annotation_scores import Comparison, TooShort, as_row
+    from ...datasets.formats.recordings import ReadOptions
+    from ..scoring.annotation_files import Comparison, TooShort, as_row
 
     comparison = Comparison(*annotators, start, end, window, ReadOptions(fs=fs, beat_unit=beat_unit))
     counts, problems = {}, []
@@ -64,7 +64,7 @@ def score(
 def _pooled(rows: list[dict[str, Any]]) -> dict[str, Any]:
     import pandas as pd
 
-    from ...reports import statistics
+    from ...reports.statistics import resampling as statistics
 
     rates = statistics.rates(statistics.terms(pd.DataFrame(rows)).sum(axis=0))
     totals = {name: sum(row[name] for row in rows) for name in ("tp", "fn", "fp")}

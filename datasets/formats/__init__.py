@@ -1,0 +1,1 @@
+"""File formats. `recordings` is the one place that chooses a reader for a file."""

@@ -1,0 +1,1 @@
+"""Signals and beats in CSV files and their kin."""

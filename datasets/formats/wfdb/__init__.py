@@ -1,0 +1,1 @@
+"""WFDB's headers, signal files and annotation files."""

@@ -1,0 +1,1 @@
+"""Where records come from: the catalogue, PhysioNet and a user's folder."""

@@ -1,0 +1,1 @@
+"""Detectors that are not ours: other packages, programs, Challenge entries and stored detections."""

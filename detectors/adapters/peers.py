@@ -1,0 +1,62 @@
+"""Other packages' detectors, each called on the first ECG lead as its own documentation shows."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from ...datasets import Record
+from ...datasets.formats.wfdb.package import processing
+from ...datasets.record import Samples, ecg_channels
+from ..plugins.decorators import detector
+
+NeuroKitMethod = Literal[
+    "neurokit", "pantompkins1985", "hamilton2002", "zong2003", "martinez2004", "christov2004", "gamboa2008",
+    "elgendi2010", "engzeemod2012", "manikandan2012", "khamis2016", "kalidas2017", "nabian2018", "rodrigues2021",
+    "emrich2023", "promac",
+]  # fmt: skip
+# The methods for which NeuroKit2 has a cleaning filter of the same name. The others get its default one.
+_OWN_CLEANING = ("pantompkins1985", "hamilton2002", "elgendi2010", "engzeemod2012", "emrich2023")
+_MILLIVOLTS = {"v": 1e3, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3}
+
+
+@detector("sleepecg")
+def sleepecg(record: Record) -> Any:
+    """SleepECG's detect_heartbeats, a modified Pan-Tompkins detector."""
+    from sleepecg import detect_heartbeats
+
+    return detect_heartbeats(_lead(record), record.fs)
+
+
+@detector("neurokit")
+def neurokit(record: Record, *, method: NeuroKitMethod = "neurokit") -> Any:
+    """NeuroKit2's ecg_clean, then ecg_peaks."""
+    import neurokit2
+
+    rate = int(record.fs) if record.fs.is_integer() else record.fs  # some methods count samples with it
+    cleaned = neurokit2.ecg_clean(_lead(record), rate, method=method if method in _OWN_CLEANING else "neurokit")
+    return neurokit2.ecg_peaks(cleaned, rate, method=method)[1]["ECG_R_Peaks"]
+
+
+@detector("xqrs")
+def xqrs(record: Record) -> Any:
+    """wfdb-python's XQRS."""
+    return processing().xqrs_detect(_lead(record), fs=record.fs, verbose=False)
+
+
+@detector("gqrs")
+def gqrs(record: Record) -> Any:
+    """wfdb-python's port of gqrs."""
+    beats = np.asarray(processing().gqrs_detect(sig=_lead(record), fs=record.fs))
+    return beats[(beats >= 0) & (beats < record.n_samples)]  # it can report a beat just past the end
+
+
+def _lead(record: Record) -> Samples:
+    """The first ECG lead in mV, with invalid samples bridged: one NaN would spread through these peers' filters."""
+    channel = ecg_channels(record)[0]
+    samples = channel.samples * _MILLIVOLTS.get(channel.units.lower(), 1.0)
+    invalid = np.isnan(samples)
+    if invalid.all():
+        samples[:] = 0
+    elif invalid.any():
+        samples[invalid] = np.interp(np.flatnonzero(invalid), np.flatnonzero(~invalid), samples[~invalid])
+    return samples

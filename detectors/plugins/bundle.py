@@ -1,0 +1,125 @@
+"""Files that travel with a detector, so that it also runs on a machine that does not have them."""
+
+import ast
+import os
+import tarfile
+import tempfile
+import zipfile
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from itertools import islice
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from typing import IO
+
+from ...datasets import BeatbenchError
+from ...datasets.digest import digest
+
+SCRATCH_VARIABLE = "BEATBENCH_SCRATCH"
+MAX_BYTES = 2**30
+
+
+@dataclass(frozen=True)
+class Bundle:
+    """File contents by relative path, and the names of those that are executable."""
+
+    files: Mapping[str, bytes]
+    executable: frozenset[str] = frozenset()
+
+    def digest(self) -> str:
+        return digest(*(part for name in sorted(self.files) for part in (name, self.files[name])))
+
+    def is_in(self, folder: Path) -> bool:
+        return all(
+            (folder / name).is_file() and (folder / name).read_bytes() == self.files[name] for name in self.files
+        )
+
+    def write(self, folder: Path) -> None:
+        for name, data in self.files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(data)
+            if name in self.executable:
+                (folder / name).chmod(0o755)
+
+
+def scratch_folder() -> Path:
+    """A folder that lasts as long as the run: the supervisor's if there is one, else this process's own."""
+    return Path(os.environ.get(SCRATCH_VARIABLE) or _own_scratch().name)
+
+
+@cache
+def _own_scratch() -> "tempfile.TemporaryDirectory[str]":
+    return tempfile.TemporaryDirectory(prefix="beatbench-")
+
+
+def python_sources(start: Path) -> Bundle:
+    """A Python file or package, and the files and packages beside it that it imports, directly or not."""
+    folder, files, waiting = start.parent, {}, [start]
+    while waiting:
+        found = waiting.pop()
+        for path in sorted(found.rglob("*.py")) if found.is_dir() else [found]:
+            name = path.relative_to(folder).as_posix()
+            if name not in files:
+                files[name] = path.read_bytes()
+                if not is_installed(start):
+                    waiting += _imported_neighbours(files[name], folder)
+    return Bundle(files)
+
+
+def is_installed(path: Path) -> bool:
+    return bool({"site-packages", "dist-packages"} & set(path.parts))
+
+
+def _imported_neighbours(source: bytes, folder: Path) -> Iterator[Path]:
+    try:
+        tree = ast.parse(source)
+    except (SyntaxError, ValueError):
+        return  # importing the file will say what is wrong with it
+    modules = [alias.name for node in ast.walk(tree) if isinstance(node, ast.Import) for alias in node.names]
+    modules += [node.module or "" for node in ast.walk(tree) if isinstance(node, ast.ImportFrom) and not node.level]
+    for top in {module.partition(".")[0] for module in modules} - {"beatbench"}:
+        if (folder / f"{top}.py").is_file():
+            yield folder / f"{top}.py"
+        elif (folder / top).is_dir() and any((folder / top).glob("*.py")):
+            yield folder / top
+
+
+def folder_or_archive(path: Path) -> Bundle:
+    """All files of a folder, a zip or a tar archive. A name that would lead outside it is refused."""
+    files, executable, size = {}, set(), 0
+    try:
+        for name, mode, data in _members(path):
+            if PureWindowsPath(name).anchor or ".." in PureWindowsPath(name).parts:
+                raise BeatbenchError(f"{path}: the name {name!r} leads outside the archive. Pack it anew.")
+            if (size := size + len(data)) > MAX_BYTES:
+                raise BeatbenchError(f"{path}: holds more than 1 GB. Keep data and results out of an entry.")
+            files[str(PurePosixPath(name))] = data
+            if mode & 0o100:
+                executable.add(str(PurePosixPath(name)))
+    except (OSError, EOFError, KeyError, tarfile.TarError, zipfile.BadZipFile) as error:
+        reason = str(error).splitlines()[0].rstrip(":")
+        raise BeatbenchError(f"{path}: cannot be read as a folder, a zip or a tar archive ({reason}).") from None
+    return Bundle(files, frozenset(executable))
+
+
+def _members(path: Path) -> Iterator[tuple[str, int, bytes]]:
+    if path.is_dir():
+        for file in sorted(path.rglob("*")):
+            relative = file.relative_to(path)
+            if file.is_file() and not {".git", "__pycache__"} & set(relative.parts):
+                yield relative.as_posix(), file.stat().st_mode, _limited(file.open("rb"))
+    elif zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            for item in archive.infolist():
+                if not item.is_dir():
+                    yield item.filename, item.external_attr >> 16, _limited(archive.open(item))
+    else:
+        with tarfile.open(path) as tar:
+            for member in tar:
+                if (content := tar.extractfile(member)) is not None:  # a link resolves within the archive, or fails
+                    yield member.name, member.mode, _limited(content)
+
+
+def _limited(stream: IO[bytes]) -> bytes:
+    with stream:
+        return b"".join(islice(iter(lambda: stream.read(2**20), b""), MAX_BYTES // 2**20 + 1))

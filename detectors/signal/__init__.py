@@ -1,0 +1,1 @@
+"""The filters that the built-in detectors share."""

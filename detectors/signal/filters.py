@@ -1,0 +1,178 @@
+"""The steps that Chen's and Szilágyi's detectors share."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...datasets import BeatbenchError, Record
+from ...datasets.compiled import compiled
+from ...datasets.record import Positions, Samples, ecg_channels
+
+RATE_HZ = 200.0  # the working rate
+MIN_RATE_HZ = 50.0
+MIN_LENGTH_S = 0.3  # anything shorter cannot show a beat against its surroundings
+FLAT_S = 2.0  # a signal that holds one value for so long is a gap
+BLOCK_S = 2.0  # holds a beat at any rate from 30 a minute up
+FLOOR = 1 / 30  # of the record's usual beat amplitude: a level below it is the noise of a dead lead
+
+
+def require(name: str, value: float, low: float, high: float) -> None:
+    """An error unless the parameter lies between both bounds, inclusive."""
+    if not (isinstance(value, int | float | np.number) and low <= value <= high):
+        raise BeatbenchError(f"{name} is {value!r}; it must be a number from {low:g} to {high:g}.")
+
+
+def first_lead(record: Record, rate: float = RATE_HZ) -> Samples:
+    """The first ECG lead that is not dead throughout, at `rate` and with its gaps bridged. Empty if there is none."""
+    leads = ecg_channels(record)
+    if record.fs < MIN_RATE_HZ:
+        raise BeatbenchError(
+            f"{record.name}: sampled at {record.fs:g} Hz; this detector needs {MIN_RATE_HZ:g} Hz or more. Check --fs."
+        )
+    if record.duration < MIN_LENGTH_S:
+        return np.empty(0)
+    flat = math.ceil(FLAT_S * record.fs)
+    for lead in leads:
+        signal = lead.samples.view()
+        if may_have_gaps(signal, flat):
+            signal = bridge_gaps(signal, flat)
+            if not signal.any():
+                continue
+        signal.flags.writeable = False  # so that one compiled version serves every caller
+        return resample(signal, record.fs / rate)
+    return np.empty(0)
+
+
+def to_record_rate(positions: Positions, record: Record) -> Positions:
+    """Positions at the working rate as sample numbers of the record."""
+    return np.asarray(np.minimum(np.rint(positions * (record.fs / RATE_HZ)), record.n_samples - 1), dtype=np.int64)
+
+
+def may_have_gaps(signal: Samples, flat: int) -> bool:
+    """A quick look that spares most records a copy. A run of `flat` equal samples covers a whole half of that."""
+    half = flat // 2
+    halves = signal[: len(signal) // half * half].reshape(-1, half)
+    suspects = halves[(halves[:, 0] == halves[:, -1]) & (halves[:, 0] == halves[:, half // 2])]
+    return len(signal) < flat or bool(np.isnan(signal.sum()) or (suspects == suspects[:, :1]).all(axis=1).any())
+
+
+@compiled
+def bridge_gaps(signal: Samples, flat: int) -> Samples:
+    """The signal from zero, held level through NaNs and runs of `flat` equal samples, with no step at their ends."""
+    out = np.empty(len(signal))
+    held, offset, previous, run = 0.0, 0.0, np.nan, 0
+    for i in range(len(signal)):
+        value = signal[i]
+        if np.isnan(previous) or run >= flat:
+            offset = held - value
+        run = run + 1 if value == previous else 0
+        if run == flat and i > run:  # take back the step into this run
+            held = out[i - run - 1]
+            out[i - run : i] = held
+        if run == 0 and not np.isnan(value):
+            held = value + offset
+        out[i] = held
+        previous = value
+    return out
+
+
+@compiled
+def resample(signal: Samples, step: float) -> Samples:
+    """One value every `step` samples: the mean over that step, or the linear interpolation if it is below one."""
+    out = np.empty(int((len(signal) - 1) / step) + 1)
+    width = max(step, 1.0)
+    scale, last, changes = 1 / width, len(signal) - 1, math.ceil(width)
+    for i in range(len(out)):
+        start = max(i * step + 0.5 - width / 2, 0.0)
+        first = int(start)
+        before = signal[np.uintp(first)]  # an unsigned index skips the test for a negative one
+        mean, weight = before, (start + width - first) * scale
+        for k in range(first + 1, first + 1 + changes):  # adds changes, so that a level signal stays exactly level
+            value = signal[np.uintp(min(k, last))]
+            weight -= scale
+            mean += (value - before) * max(weight, 0.0)
+            before = value
+        out[i] = mean
+    return out
+
+
+@compiled
+def zero_sum_filter(signal: Samples, kernel: Samples) -> Samples:
+    """Correlate with a zero-sum kernel of odd length, repeating the end samples. Level input gives exactly 0."""
+    n, half = len(signal), len(kernel) // 2
+    out = np.zeros(n)
+    for start in range(half, n - half, 1024):  # in pieces that stay in the processor's cache
+        stop = min(start + 1024, n - half)
+        piece, centre = out[start:stop], signal[start:stop]
+        for k in range(len(kernel)):
+            shifted, weight = signal[start + k - half : stop + k - half], kernel[k]
+            for i in range(len(piece)):
+                piece[i] += weight * (shifted[i] - centre[i])
+    for start, stop in ((0, min(half, n)), (max(n - half, half), n)):
+        for i in range(start, stop):
+            for k in range(len(kernel)):
+                out[i] += kernel[k] * (signal[min(max(i + k - half, 0), n - 1)] - signal[i])
+    return out
+
+
+@compiled
+def moving_energy(signal: Samples, width: int) -> Samples:
+    """The sum of squares over `width` samples, of which `width // 2` come before the present one."""
+    n, ahead = len(signal), (width - 1) // 2
+    out = np.empty(n)
+    total, zeros = 0.0, 0
+    for i in range(n + ahead):
+        entering = signal[i] ** 2 if i < n else 0.0
+        total += entering - (signal[i - width] ** 2 if i >= width else 0.0)
+        zeros = zeros + 1 if entering == 0 else 0
+        if zeros >= width:  # rounding must leave nothing behind in a gap
+            total = 0.0
+        if i >= ahead:
+            out[i - ahead] = total
+    return out
+
+
+@compiled
+def tallest_nearby(positions: Positions, heights: Samples, distance: int) -> NDArray[np.bool_]:
+    """Which peaks have no taller one less than `distance` away. Of equals, the first counts as the taller."""
+    keep = np.ones(len(positions), np.bool_)
+    for i in range(len(positions)):
+        j = i + 1
+        while keep[i] and j < len(positions) and positions[j] - positions[i] < distance:
+            keep[i] = heights[j] <= heights[i]
+            j += 1
+        j = i - 1
+        while keep[i] and j >= 0 and positions[i] - positions[j] < distance:
+            keep[i] = heights[j] < heights[i]
+            j -= 1
+    return keep
+
+
+@compiled
+def largest_near(signal: Samples, positions: Positions, reach: int) -> Positions:
+    """Each position moved to the largest absolute value within `reach` samples."""
+    out = positions.copy()
+    for i, position in enumerate(positions):
+        best, largest = position, abs(signal[position])
+        for k in range(max(position - reach, 0), min(position + reach + 1, len(signal))):
+            size = abs(signal[np.uintp(k)])
+            if size > largest:
+                best, largest = k, size
+        out[i] = best
+    return out
+
+
+def usual_height(positions: Positions, heights: Samples, span_s: float, floor: float, *, centred: bool) -> Samples:
+    """For each peak, how tall beats are in the `span_s` that is centred on it, or else that starts with it.
+
+    That is the median of the tallest peaks of 2 s blocks, skipping blocks without a peak, and at least `floor` times
+    the upper quartile of the whole record's. At an end of the record the span slides inwards.
+    """
+    opens = np.diff(positions // round(BLOCK_S * RATE_HZ), prepend=-1) > 0
+    tallest = np.maximum.reduceat(heights, np.flatnonzero(opens))
+    width = min(round(span_s / BLOCK_S), len(tallest))
+    medians = np.median(np.lib.stride_tricks.sliding_window_view(tallest, width), axis=1)
+    medians = np.maximum(medians, floor * np.sort(tallest)[3 * (len(tallest) - 1) // 4])
+    block = np.cumsum(opens) - 1
+    return np.asarray(medians.take(block - width // 2 if centred else block, mode="clip"))

@@ -1,0 +1,1 @@
+"""The cases of `beatbench check`, and their judge."""

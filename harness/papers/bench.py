@@ -1,0 +1,84 @@
+"""Run detectors on whichever of a paper's records are at hand."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ...datasets import BeatbenchError
+from ...datasets.sources.catalogue import open_databases
+from ...datasets.sources.mirror import Mirror
+from ...reports.figures.style import render
+from .. import api
+from ..running.request import Execution, file_name
+from ..store.run import Run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Together 5 GB, for a row each. They are used only if that takes no download.
+LARGE = ("edb", "mghdb:vollmer", "slpdb")
+
+
+class Bench:
+    def __init__(self, folder: Path, jobs: int | None, scheduler: str | None) -> None:
+        Execution(jobs, None, False, False, scheduler)  # refuse bad options before anything is fetched
+        self._folder, self._options = folder, {"jobs": jobs, "scheduler": scheduler}
+        self._at_hand: dict[str, list[str]] = {}
+        folder.mkdir(parents=True, exist_ok=True)
+
+    def at_hand(self, database: str, wanted: Iterable[str] | None = None) -> list[str]:
+        """The names of the database's records that can be read, or of the wanted ones among them."""
+        if database not in self._at_hand:
+            self._at_hand[database] = _fetch(database)
+        return [name for name in self._at_hand[database] if wanted is None or name in wanted]
+
+    def leaderboard(
+        self, topic: str, database: str, specs: list[str], wanted: Iterable[str] | None = None
+    ) -> Run | None:
+        return self._run(api.leaderboard, topic, database, specs, self.at_hand(database, wanted))
+
+    def stress(self, topic: str, database: str, specs: list[str], **options: Any) -> Run | None:
+        if not self.at_hand("nstdb") or open_databases("nstdb")[0].fetch(["em"]):
+            return None
+        return self._run(api.stress, topic, database, specs, self.at_hand(database), **options)
+
+    def save(self, name: str, figure: "Figure") -> None:
+        for kind in ("png", "svg"):
+            (self._folder / f"{name}.{kind}").write_bytes(render(figure, kind))
+
+    def _run(
+        self, command: Any, topic: str, database: str, specs: list[str], records: list[str], **options: Any
+    ) -> Run | None:
+        if not records:
+            return None
+        print(f"Running {topic} on {database}.", file=sys.stderr)
+        out = self._folder / "runs" / file_name(topic, database)
+        run: Run = command(database, specs, records=records, out=out, **self._options, **options)
+        return run
+
+
+def extent(rows: pd.DataFrame, expected: int | None) -> str:
+    """A note if the rows cover fewer records than the paper's."""
+    found = rows.record.nunique()
+    return f"{found} of {expected} records" if expected and found < expected else ""
+
+
+def _fetch(name: str) -> list[str]:
+    (database,) = open_databases(name)
+    try:
+        names = database.record_names()
+        if name in LARGE and Mirror.current().folder is None:
+            failures = {
+                record: f"`beatbench download {name}` adds it." for record in names if not database.is_local(record)
+            }
+        else:
+            failures = database.fetch(names)
+    except BeatbenchError as error:
+        names, failures = [], {"": str(error)}
+    if failures:
+        what = "partly missing" if len(failures) < len(names) else "not at hand"
+        print(f"{name} is {what}: {next(iter(failures.values()))}", file=sys.stderr)
+    return [record for record in names if record not in failures]

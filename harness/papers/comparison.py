@@ -1,0 +1,89 @@
+"""Published figures beside ours, as text, Markdown and CSV."""
+
+import math
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from ...reports.tables.formats import csv
+
+NOT_RUN = "not run"
+AS_PUBLISHED = "as published"
+HEADINGS = ("", "Measure", "Published", "Ours", "Difference", "Literal", "Note")
+LEGEND = (
+    "Ours is a detector with its defaults, and Literal the same with the paper's literal setting. Rates are percent, "
+    f"scored from 0 s with a 150 ms window. '{NOT_RUN}' means that the database was not at hand, and '{AS_PUBLISHED}' "
+    "that we do not have that detector or those records."
+)
+
+
+@dataclass(frozen=True)
+class Line:
+    """Counts are ints and rates floats. What is not known is NaN."""
+
+    row: str
+    measure: str
+    published: float
+    ours: float = math.nan
+    literal: float = math.nan
+    note: str = ""
+
+    @property
+    def difference(self) -> float:
+        return self.ours - self.published
+
+    @property
+    def remark(self) -> str:
+        return self.note or (NOT_RUN if math.isnan(self.ours) else "")
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    explanation: str
+    lines: Sequence[Line]
+
+
+def write_comparison(sections: Sequence[Section], folder: Path) -> None:
+    rows = [
+        {"table": section.title, **asdict(line), "difference": line.difference, "note": line.remark}
+        for section in sections
+        for line in section.lines
+    ]
+    columns = ["table", "row", "measure", "published", "ours", "difference", "literal", "note"]
+    (folder / "comparison.csv").write_bytes(csv(pd.DataFrame(rows)[columns].round(4)).encode())
+    blocks = ["# The papers beside beatbench", LEGEND]
+    for section in sections:
+        head, *body = _cells(section)
+        grid = [head, [":--", ":--", "--:", "--:", "--:", "--:", ":--"], *body]
+        blocks += [f"## {section.title}", section.explanation, "\n".join(f"| {' | '.join(row)} |" for row in grid)]
+    (folder / "comparison.md").write_text("\n\n".join(blocks) + "\n", "utf-8")
+
+
+def as_text(sections: Sequence[Section]) -> Iterator[str]:
+    for section in sections:
+        grid = _cells(section)
+        widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
+        yield f"{section.title}\n{textwrap.fill(section.explanation, 100)}"
+        for row in grid:
+            cells = (f"{cell:{side}{width}}" for cell, side, width in zip(row, "<<>>>><", widths, strict=True))
+            yield "  ".join(cells).rstrip()
+        yield ""
+    yield textwrap.fill(LEGEND, 100)
+
+
+def _cells(section: Section) -> list[Sequence[str]]:
+    rows: list[Sequence[str]] = [HEADINGS]
+    for line in section.lines:
+        numbers = (_number(line.published), _number(line.ours), _number(line.difference, "+"), _number(line.literal))
+        rows.append((line.row, line.measure, *numbers, line.remark))
+    return rows
+
+
+def _number(value: float, sign: str = "") -> str:
+    if math.isnan(value):
+        return ""
+    return f"{value:{sign}.2f}" if isinstance(value, float) else f"{value:{sign}}"

@@ -1,0 +1,1 @@
+"""The papers' own measures of what goes beyond finding beats."""

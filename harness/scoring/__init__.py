@@ -1,0 +1,1 @@
+"""The matcher, and the figures that are made of its counts."""

@@ -1,0 +1,1 @@
+"""A run folder's run.sqlite, and what is read from it."""

@@ -1,0 +1,78 @@
+"""Draw a chosen stretch of a run's record."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from ...datasets import BeatbenchError
+from ...datasets.errors import suggest
+from ...datasets.record import to_samples
+from ...reports.figures.style import render
+from ...reports.figures.waveform import plot_excerpt
+from ..running.request import file_name
+from ..scoring.annotation_files import read_time
+from .excerpts import View, Waveforms, by_errors, case_of
+from .reading import read_findings
+from .sqlite import open_store
+
+DEFAULT_S = 10.0
+FORMATS = (".png", ".svg", ".pdf")
+
+
+def plot_record(
+    folder: Path,
+    record: str,
+    *,
+    detector: str | None,
+    noise: str | None,
+    snr: float | None,
+    start: str | None,
+    end: str | None,
+    out: Path | None,
+) -> Path:
+    """Write the picture and return its path. What is not given is chosen to show the most errors."""
+    if out and out.suffix.lower() not in FORMATS:
+        raise BeatbenchError(f"{out}: a picture's name must end in one of {', '.join(FORMATS)}.")
+    with open_store(folder) as store:
+        rows = by_errors(read_findings(store).records)
+        names = rows.database + "/" + rows.record
+        rows = _only(
+            rows, "record", rows.record if rows.database[rows.record == record].nunique() == 1 else names, record
+        )
+        if "snr" not in rows and (noise, snr) != (None, None):
+            raise BeatbenchError(f"{folder}: is a leaderboard, with no noise. --noise and --snr need a stress run.")
+        for column, wanted in (("detector", detector), ("noise", noise), ("snr", snr)):
+            if wanted is not None:
+                rows = _only(rows, column, rows[column], wanted)
+        rows = rows.sort_values("status", key=lambda status: status != "ok", kind="stable")
+        view = Waveforms(store, offline=False).view(case := case_of(rows.iloc[0]))
+    first, seconds = _stretch(view, start, end)
+    level = [] if case.noise is None else [case.noise, f"{case.snr:g}dB"]
+    name = file_name(case.database, case.record, case.detector, *level, f"{first / view.record.fs:.0f}s")
+    out = out or folder / "plots" / f"{name}.png"
+    out.parent.mkdir(parents=True, exist_ok=True)
+    figure = plot_excerpt(view.cut(first, seconds), synthetic=rows.synthetic.iloc[0])
+    out.write_bytes(render(figure, out.suffix[1:].lower()))
+    return out
+
+
+def _only(rows: pd.DataFrame, what: str, values: pd.Series, wanted: str | float) -> pd.DataFrame:
+    if not (values == wanted).any():
+        choices = [value if isinstance(value, str) else f"{value:g}" for value in sorted(set(values))]
+        raise BeatbenchError(f"the run has no {what} {wanted!r}. {suggest(str(wanted), choices)}")
+    return rows[values == wanted]
+
+
+def _stretch(view: View, start: str | None, end: str | None) -> tuple[int, float]:
+    """The first sample, and the length in seconds."""
+    fs, duration = view.record.fs, view.record.duration
+    if start is None and end is None:
+        return next(view.worst_starts(DEFAULT_S), 0), DEFAULT_S
+    begin, finish = (None if text is None else read_time(text, fs) for text in (start, end))
+    if finish is None:
+        finish = duration if end or begin is None else begin + DEFAULT_S
+    if begin is None:
+        begin = max(0.0, finish - DEFAULT_S)
+    if not begin + 2 / fs <= min(finish, duration):
+        raise BeatbenchError(f"{begin:g} s to {finish:g} s is no stretch of this record, which lasts {duration:g} s.")
+    return to_samples(begin, fs), min(finish, duration) - begin

@@ -1,0 +1,1 @@
+"""Summaries, rankings, intervals and tests."""

@@ -1,0 +1,98 @@
+"""Tables as CSV, Markdown and LaTeX. In each, a user's text stays text."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import pandas as pd
+
+from .. import wording
+from .definitions import Row, Table
+
+LONG_TABLE_ROWS = 45  # more than fit a page
+
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_MARKDOWN = re.compile(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])")
+_LATEX = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {character: "{" + character + "}" for character in "[]*`'"}  # as options of \\, or in ligatures
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+    }
+)
+
+
+def csv(frame: pd.DataFrame) -> str:
+    """Text that a spreadsheet would take for a formula gets an apostrophe in front."""
+    guarded = {}
+    for name in frame.select_dtypes(exclude=["number", "bool"]):
+        risky = [text for text in frame[name].unique() if isinstance(text, str) and _FORMULA.match(text)]
+        if risky:
+            guarded[name] = frame[name].replace({text: f"'{text}" for text in risky})
+    return str(frame.assign(**guarded).to_csv(index=False, float_format="%.10g", lineterminator="\r\n"))
+
+
+def markdown(table: Table) -> str:
+    blocks = [f"# {table.title}"]
+    for heading, rows in table.sections:
+        blocks += [f"## {_markdown_text(heading)}"] if heading else []
+        blocks.append(_markdown_grid([wording.label(name) for name in table.shown], table.shown, rows))
+    return "\n\n".join([*blocks, *map(_markdown_text, table.notes)]) + "\n"
+
+
+def flat_markdown(table: Table, columns: Sequence[str]) -> str:
+    """All rows in one grid, under the CSV file's column names."""
+    databases = "; ".join(table.databases[name] for name in table.frame.database.unique())
+    notes = [f"{databases or 'No records'}.", *table.notes]
+    grid = _markdown_grid(columns, columns, table.frame.to_dict("records"))
+    return "\n\n".join([grid, *map(_markdown_text, notes)]) + "\n"
+
+
+def latex(table: Table) -> str:
+    """A tabular to \\input into a table environment; a longtable, which takes none, if it outgrows a page."""
+    long = len(table.frame) + len(table.sections) > LONG_TABLE_ROWS
+    environment = "longtable" if long else "tabular"
+    wrapped = {"message": r"p{0.35\linewidth}", "reason": r"p{0.6\linewidth}", "which": r"p{0.2\linewidth}"}
+    layout = "".join(wrapped.get(name, "l" if name in wording.TEXT_COLUMNS else "r") for name in table.shown)
+    lines = [
+        rf"% {table.title.rstrip('?')}. Needs \usepackage{{booktabs{',longtable' if long else ''}}}.",
+        r"\begingroup\footnotesize\setlength{\tabcolsep}{4pt}",
+        rf"\begin{{{environment}}}{{{layout}}}",
+        r"\toprule",
+        " & ".join(_latex_text(wording.label(name)) for name in table.shown) + r" \\",
+        *([r"\endhead"] if long else []),
+    ]
+    for heading, rows in table.sections:
+        lines.append(r"\midrule")
+        if heading:
+            lines.append(rf"\multicolumn{{{len(table.shown)}}}{{l}}{{\emph{{{_latex_text(heading)}}}}} \\")
+        lines += [" & ".join(_latex_cell(row, name) for name in table.shown) + r" \\" for row in rows]
+    lines += [r"\bottomrule", rf"\end{{{environment}}}"]
+    lines += [rf"\par\smallskip\noindent {_latex_text(note)}" for note in table.notes]
+    return "\n".join([*lines, r"\par\endgroup"]) + "\n"
+
+
+def _markdown_grid(labels: Sequence[str], columns: Sequence[str], rows: Iterable[Row]) -> str:
+    lines = [
+        [_markdown_text(label) for label in labels],
+        [":--" if name in wording.TEXT_COLUMNS else "--:" for name in columns],
+        *([_markdown_text(wording.cell(row, name)) for name in columns] for row in rows),
+    ]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def _markdown_text(text: str) -> str:
+    return _MARKDOWN.sub(r"\\\g<0>", text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def _latex_cell(row: Row, column: str) -> str:
+    text = wording.cell(row, column)
+    return _latex_text(text) if column in wording.TEXT_COLUMNS else text.replace("-", "$-$").replace("–", "--")
+
+
+def _latex_text(text: str) -> str:
+    return re.sub("-(?=-)", "-{}", text.translate(_LATEX)).replace("–", "--")

@@ -1,0 +1,236 @@
+"""`consensus` on synthetic signals, each with one difficulty, and on a few real records."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from beatbench.datasets import BeatbenchError, Record, load_record, load_reference
+from beatbench.datasets.synthetic import artifacts, waves
+from beatbench.datasets.synthetic.beat_times import fibrillation, normal_beats, sinus, with_ectopy
+from beatbench.detectors.consensus import consensus
+from beatbench.harness.scoring.matching import compare
+from beatbench.noise_stress import add_noise
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+FS, DURATION = 250.0, 120.0
+N = round(FS * DURATION)
+TIME = np.arange(N) / FS
+STEADY = sinus(DURATION, 70, np.random.RandomState(1))
+
+
+def random(seed=0):
+    return np.random.RandomState(seed)
+
+
+def ecg(rhythm=STEADY, lead=waves.LEAD_II, seed=2):
+    return waves.ecg(rhythm, DURATION, FS, lead) + artifacts.background(N, FS, random(seed))
+
+
+def pressure(rhythm=STEADY):
+    return waves.pressure(rhythm, DURATION, FS) + 0.2 * random(3).randn(N)
+
+
+def ppg(rhythm=STEADY):
+    clean = waves.ppg(rhythm, DURATION, FS)
+    return clean + 0.01 * clean.std() * random(4).randn(N)
+
+
+def during(start, end):
+    return (start <= TIME) & (end > TIME)
+
+
+def detect(**signals):
+    return consensus(Record.from_array(np.column_stack(list(signals.values())), FS, names=list(signals)))
+
+
+def errors(beats, rhythm=STEADY, window=0.15):
+    """Misses and false beats, the first and last second aside."""
+    counts = compare(rhythm.reference(FS), beats, FS, start=1, end=DURATION - 1, window=window)
+    assert counts.tp > 50
+    return counts.fn, counts.fp
+
+
+@pytest.mark.parametrize(
+    "rhythm",
+    [
+        STEADY,
+        fibrillation(DURATION, 110, random()),
+        with_ectopy(STEADY, 0.1, random(), bigeminy=(30, 90)),
+        normal_beats(np.concatenate([np.arange(0.5, 50, 0.9), np.arange(50.3, 60, 0.32), np.arange(61.5, 120, 0.9)])),
+    ],
+    ids=["sinus", "fibrillation", "bigeminy", "sudden tachycardia"],
+)
+def test_follows_any_rhythm_on_one_lead(rhythm):
+    assert errors(detect(II=ecg(rhythm)), rhythm) == (0, 0)
+
+
+def test_beats_lie_on_the_qrs_though_pulses_come_later():
+    assert errors(detect(ABP=pressure(), PLETH=ppg(), II=ecg()), window=0.012) == (0, 0)
+
+
+@pytest.mark.parametrize(("name", "signal"), [("ABP", pressure), ("PLETH", ppg)])
+def test_a_pulse_alone_is_enough(name, signal):
+    assert errors(detect(**{name: signal()})) == (0, 0)
+
+
+@pytest.mark.parametrize("pulse", [pressure, ppg])
+@pytest.mark.parametrize("fault", ["invalid", "flat", "hiss", "motion"])
+def test_a_pulse_stands_in_for_the_ecg_at_the_delay_it_had(pulse, fault):
+    spoilt = {
+        "invalid": np.nan,
+        "flat": 0.0,
+        "hiss": 0.01 * random().randn(N),
+        "motion": ecg() + artifacts.electrode_motion(N, FS, random()),
+    }[fault]
+    late = np.concatenate([np.full(25, pulse()[0]), pulse()[:-25]])  # 0.1 s later than is usual
+    assert errors(detect(II=np.where(during(40, 80), spoilt, ecg()), X=late), window=0.08) == (0, 0)
+
+
+def test_leads_that_are_never_on_together_are_both_used():
+    first = np.where(during(0, 60), ecg(), np.nan)
+    second = np.where(during(60, 120), ecg(lead=waves.LEAD_V1), np.nan)
+    assert errors(detect(II=first, V1=second)) == (0, 0)
+
+
+def test_noise_that_the_leads_share_is_cancelled():
+    noise = 0.6 * during(60, 120) * artifacts.band_noise(N, FS, 3, 20, random())
+    first, second = ecg() + noise, ecg(lead=waves.LEAD_V1, seed=5) + noise
+    assert sum(errors(detect(II=first))) > 20
+    assert sum(errors(detect(II=first, V1=second))) <= 2
+
+
+@pytest.mark.parametrize("names", [("ABP", "ECG", "II"), ("Resp", "EEG", "PLETH"), ("a", "b", "c")])
+def test_names_do_not_mislead(names):
+    lead = np.where(during(40, 60), np.nan, ecg())
+    signals = lead, pressure(), waves.respiration(DURATION, FS)
+    assert errors(detect(**dict(zip(names, signals, strict=True))), window=0.05) == (0, 0)
+
+
+@pytest.mark.parametrize("seconds", [2, 6, 30])
+@pytest.mark.parametrize("channels", ["II", "ABP", "II ABP"])
+def test_no_beat_is_invented_in_a_pause(seconds, channels):
+    rhythm = normal_beats(STEADY.times[(STEADY.times < 50) | (STEADY.times > 50 + seconds)])
+    signals = {"II": ecg(rhythm), "ABP": pressure(rhythm)}
+    assert errors(detect(**{name: signals[name] for name in channels.split()}), rhythm) == (0, 0)
+
+
+def test_p_waves_that_go_on_alone_are_not_beats():
+    blocked = (STEADY.times > 50) & (STEADY.times < 75)
+    rhythm = normal_beats(STEADY.times[~blocked])
+    p_waves = waves.bumps(STEADY.times[blocked] - 0.16, np.full(blocked.sum(), 0.15), 0.025, N, FS)
+    assert errors(detect(II=ecg(rhythm) + p_waves), rhythm) == (0, 0)
+
+
+@pytest.mark.parametrize(
+    "signal",
+    [
+        random().randn(N),
+        np.cumsum(random().randn(N)),
+        np.sin(2 * np.pi * 50 * TIME) + 0.01 * random().randn(N),
+        waves.respiration(DURATION, FS),
+    ],
+    ids=["white noise", "drift", "hum", "breathing"],
+)
+@pytest.mark.parametrize("name", ["ECG", "ABP"])
+def test_no_beats_without_a_heart(signal, name):
+    assert len(detect(**{name: signal})) == 0
+
+
+def test_no_beats_while_the_only_lead_gives_loud_noise():
+    beats = detect(II=np.where(during(40, 80), 0.5 * random().randn(N), ecg())) / FS
+    assert not np.any((beats > 45) & (beats < 75))
+    assert np.sum(beats < 38) == np.sum(STEADY.times < 38)
+
+
+@pytest.mark.parametrize("with_pressure", [False, True])
+def test_pacing_spikes_ahead_of_the_qrs_are_passed_over(with_pressure):
+    paced = ecg() + waves.bumps(STEADY.times - 0.24, np.full(len(STEADY.times), 8.0), 0.003, N, FS)
+    assert errors(detect(II=paced, **({"ABP": pressure()} if with_pressure else {})), window=0.05) == (0, 0)
+
+
+def test_t_waves_twice_as_tall_as_r_are_not_beats():
+    assert errors(detect(II=ecg(lead=waves.Lead(r=0.8, t=1.6)))) == (0, 0)
+
+
+def test_a_t_wave_before_a_late_pulse_does_not_make_the_qrs_a_spike():
+    late = np.roll(ppg(), round(0.15 * FS))
+    assert errors(detect(II=ecg(lead=waves.Lead(r=0.8, t=1.0)), PLETH=late), window=0.05) == (0, 0)
+
+
+@pytest.mark.parametrize("offset", [-0.012, -0.004, 0, 0.004, 0.012])
+def test_a_beat_on_the_seam_of_a_long_record_is_found_once(offset):
+    rhythm = normal_beats(np.arange(0.8, 1199.5, 0.8) + offset)
+    signal = waves.ecg(rhythm, 1200, FS) + artifacts.background(round(1200 * FS), FS, random())
+    counts = compare(rhythm.reference(FS), consensus(Record.from_array(signal, FS)), FS)
+    assert (counts.fn, counts.fp) == (0, 0)
+
+
+def test_a_rate_too_low_is_refused():
+    with pytest.raises(BeatbenchError, match=r"25 Hz.*50 Hz or more"):
+        consensus(Record.from_array(ecg()[::10], FS / 10))
+
+
+SIGNALS = np.column_stack([ecg(), pressure(), random().randn(N), np.sign(ecg() - 0.5), TIME])
+
+
+@given(
+    length=st.integers(0, 400) | st.integers(0, 5000),
+    fs=st.sampled_from([50, 119.9, 250, 1000]),
+    columns=st.lists(st.integers(0, 4), min_size=1, max_size=4),
+    gaps=st.lists(st.tuples(st.integers(0, 5000), st.integers(1, 5000), st.integers(1, 3)), max_size=3),
+    scale=st.sampled_from([1e-30, 1.0, -1e30]),
+)
+def test_any_scrap_of_signal_gives_rising_positions_inside_it(length, fs, columns, gaps, scale):
+    table = scale * SIGNALS[:length, columns]
+    for i, (start, size, step) in enumerate(gaps):
+        table[start : start + size : step, i % len(columns)] = np.nan
+    beats = consensus(Record.from_array(table, fs, names=["x"] * len(columns)))
+    assert beats.dtype == np.int64
+    assert np.all(np.diff(beats, prepend=-1, append=length) > 0)
+
+
+def real(spec):
+    return load_record(spec), load_reference(spec)
+
+
+@pytest.mark.parametrize(
+    ("spec", "se", "ppv"),
+    [
+        ("mitdb/108", 99.5, 99.5),  # tall P waves
+        ("mitdb/208", 99.5, 99.5),  # the second lead shows little but the ventricular beats
+        ("mitdb/232", 99.5, 99.5),  # pauses
+        ("nstdb/118e00", 98, 96),
+        ("set-p2/1354", 99, 99),  # atrial pacing
+        ("set-p2/1242", 95, 95),  # two spikes, and a small broad QRS
+        ("set-p2/2469", 99, 95),  # two pressure waves a beat
+    ],
+)
+def test_hard_real_records(mirror, spec, se, ppv):
+    record, reference = real(spec)
+    counts = compare(reference, consensus(record), record.fs)
+    assert counts.se >= se
+    assert counts.ppv >= ppv
+
+
+def test_real_pressure_carries_a_record_through_heavy_ecg_noise(mirror):
+    record, reference = real("set-p/165")
+    noisy = add_noise(record, reference, -6)
+    both, alone = (compare(reference, consensus(x), x.fs) for x in (noisy, replace(noisy, channels=noisy.channels[:1])))
+    assert both.fn + both.fp <= 3 < alone.fn + alone.fp
+
+
+@pytest.mark.parametrize("name", ["II", "ABP"])
+def test_a_short_good_stretch_is_found_in_a_channel_that_is_mostly_off(name):
+    good = {"II": ecg, "ABP": pressure}[name]()[: N // 3]
+    signal = np.concatenate([good, good[-1] + 0.02 * good.std() * random().randn(6 * N)])
+    counts = compare(STEADY.times[STEADY.times < DURATION / 3] * FS // 1, detect(**{name: signal}), FS)
+    assert counts.fn + counts.fp <= 2
+
+
+def test_a_spike_known_from_one_lead_is_passed_over_in_all():
+    spikes = waves.bumps(STEADY.times - 0.24, np.ones(len(STEADY.times)), 0.003, N, FS)
+    assert errors(detect(II=ecg() + 4 * spikes, V1=0.2 * ecg(seed=5) + 8 * spikes), window=0.05) == (0, 0)

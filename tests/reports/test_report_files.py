@@ -1,0 +1,240 @@
+"""The files of a run folder and the terminal's tables: they agree, and users' names stay text in all of them."""
+
+import csv
+import html
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+from made_up_findings import excerpt, findings_of, random_rows
+from markdown_it import MarkdownIt
+
+from beatbench import reports
+from beatbench.datasets import BeatbenchError
+from beatbench.reports.build import write_report
+from beatbench.reports.figures import style, waveform
+from beatbench.reports.page import render as page
+from beatbench.reports.statistics.summary import summarize
+from beatbench.reports.tables.definitions import Tables
+from beatbench.reports.tables.terminal import print_summary
+
+NAMES = ["<script>", "=1+1", "a_b & c|d", "$x$", "[red]x[/red]", "_*y*_", "\\input{z}%"]
+RECORDS = ["007", "100", "1e3", "@A1", "<b>"]
+
+
+def build(findings, folder):
+    write_report(findings, summarize(findings.records), folder)
+    return folder
+
+
+def read_csv(path):
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def markdown_rows(path):
+    rendered = MarkdownIt("commonmark").enable(["table", "strikethrough"]).render(path.read_text("utf-8"))
+    rows = [re.findall(r"<t[dh][^>]*>(.*?)</t[dh]>", row) for row in rendered.split("<tr>")[1:]]
+    assert not any("<" in cell for row in rows for cell in row)
+    return [[html.unescape(cell) for cell in row] for row in rows]
+
+
+def svg_texts(path):
+    return [element.text for element in ElementTree.parse(path).iter("{http://www.w3.org/2000/svg}text")]
+
+
+def files(folder):
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.fixture(scope="module")
+def findings():
+    rows = list(random_rows(NAMES, RECORDS, ["demo", "real"]))
+    rows[0] |= {"status": "error", "tp": 0, "fn": 2000, "fp": 1, "message": "-bad\n\x1b[2J<img>"}
+    rows = [row | {"trained": row["detector"] == "$x$" and row["database"] == "real"} for row in rows]
+    return findings_of(rows, size=10, synthetic=["demo"], skipped=[("real", "009", "009: truncated")])
+
+
+@pytest.fixture(scope="module")
+def folder(findings, tmp_path_factory):
+    return build(findings, tmp_path_factory.mktemp("report"))
+
+
+def test_csv_keeps_names_and_disarms_formulas(folder):
+    rows = read_csv(folder / "records.csv")
+    assert {row["record"] for row in rows} == {"007", "100", "1e3", "'@A1", "<b>"}
+    assert {row["detector"] for row in rows} == {*NAMES, "'=1+1"} - {"=1+1"}
+    for path in folder.rglob("*.csv"):
+        assert not [cell for row in read_csv(path) for cell in row.values() if re.match(r"[=+@]|-\D", cell)]
+
+
+def test_summary_starts_with_the_documented_columns(folder):
+    columns = "database,detector,records,failed,empty,tp,fn,fp,gross_se,gross_ppv,avg_se,avg_ppv,score"
+    assert (folder / "summary.csv").read_text().startswith(columns)
+    assert ",".join(markdown_rows(folder / "summary.md")[0]).startswith(columns)
+
+
+def test_markdown_renders_names_as_they_are(folder):
+    assert {row[1] for row in markdown_rows(folder / "summary.md")[1:]} == {*NAMES, "$x$ *"}
+    assert r"\$x\$" in (folder / "summary.md").read_text("utf-8")
+
+
+def test_latex_escapes_names(folder):
+    text = (folder / "summary.tex").read_text("utf-8")
+    for name in (
+        r"\textless{}script\textgreater{}",
+        r"a\_b \& c\textbar{}d",
+        r"\$x\$",
+        r"\textbackslash{}input\{z\}\%",
+    ):
+        assert f"& {name} &" in text
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_latex_compiles(folder, tmp_path):
+    inputs = "".join(rf"\input{{{path.as_posix()}}}" for path in folder.rglob("*.tex"))
+    source = rf"\documentclass{{article}}\usepackage{{booktabs,longtable}}\begin{{document}}{inputs}\end{{document}}"
+    (tmp_path / "all.tex").write_text(source)
+    done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "all.tex"], cwd=tmp_path, capture_output=True)
+    assert done.returncode == 0, done.stdout[-2000:]
+
+
+@pytest.mark.parametrize("name", ["leaderboard", "records", "speed"])
+def test_figures_show_names_and_flags(folder, name):
+    texts = svg_texts(folder / f"figures/{name}.svg")
+    assert set(NAMES) <= {text.removesuffix(" *") for text in texts}
+    assert "$x$ *" in texts
+    assert any(text.startswith("demo (synthetic)") for text in texts)
+    assert (folder / f"figures/{name}.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_every_output_shows_the_same_scores_in_the_same_order(findings, folder, capsys):
+    rows = read_csv(folder / "summary.csv")
+    scores = [f"{float(row['score']):.2f}" for row in rows]
+    intervals = [f"{float(row['score_low']):.2f}–{float(row['score_high']):.2f}" for row in rows]
+    assert [row[12] for row in markdown_rows(folder / "summary.md")[1:]] == scores
+    print_summary(findings, summarize(findings.records))
+    outputs = [
+        capsys.readouterr().out,
+        (folder / "summary.tex").read_text("utf-8").replace("--", "–"),
+        (folder / "report.html").read_text("utf-8").split('id="leaderboard"')[1],
+        " ".join(svg_texts(folder / "figures/leaderboard.svg")),
+    ]
+    for output in outputs:
+        pairs = re.findall(r"(\d+\.\d\d)\D+(\d+\.\d\d–\d+\.\d\d)", output)
+        assert pairs[: len(rows)] == list(zip(scores, intervals, strict=True))
+
+
+def test_terminal_fits_80_columns_and_says_what_to_know(findings, capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    print_summary(findings, summarize(findings.records))
+    out = capsys.readouterr().out
+    expected = ["demo (synthetic), 5 of 10 records", "$x$ *", "trained on", "real/009: truncated", "error: -bad"]
+    assert [text for text in [*NAMES, *expected] if text not in out] == []
+    assert "\x1b" not in out
+    assert max(len(line) for line in out.splitlines() if "–" in line) <= 80
+
+
+def test_a_narrow_terminal_wraps_names_but_no_number(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    records = findings_of(random_rows(["n" * 70], RECORDS))
+    summary = summarize(records.records)
+    print_summary(records, summary)
+    out = re.sub(r"\x1b\[\d*m", "", capsys.readouterr().out)
+    assert max(map(len, out.splitlines())) <= 80
+    assert sum(map(len, re.findall("nn+", out))) == 70
+    assert f"{summary.score_low[0]:.2f}–{summary.score_high[0]:.2f}" in out
+
+
+def test_a_rerun_replaces_its_own_files_only_and_gives_the_same_bytes(folder, tmp_path):
+    used = shutil.copytree(folder, tmp_path / "used")
+    mine = {"notes.txt": b"mine", "tables/mine.csv": b"mine", "figures/mine.png": b"mine"}
+    for name, content in mine.items():
+        (used / name).write_bytes(content)
+    stress = findings_of(random_rows(["a"], RECORDS, snrs=[6, 0]))
+    fresh = files(build(stress, tmp_path / "fresh"))
+    assert files(build(stress, used)) == fresh | mine
+    assert {"figures/noise-curves.svg", "tables/resistance.tex"} <= set(fresh)
+
+
+def test_a_stress_run_of_short_records_says_why_it_has_no_ranking(tmp_path, capsys):
+    short = findings_of(row for row in random_rows(["a", "b"], ["r"], snrs=[0]) if row["scope"] == "whole")
+    assert not (build(short, tmp_path) / "tables/resistance.csv").exists()
+    print_summary(short, summarize(short.records))
+    assert "No ranking by noise resistance" in capsys.readouterr().out
+
+
+def test_a_run_that_scored_nothing_still_lists_what_it_left_out(findings, tmp_path, capsys):
+    nothing = replace(
+        findings, **{name: getattr(findings, name).iloc[:0] for name in ("records", "windows", "classes")}
+    )
+    assert "truncated" in (build(nothing, tmp_path) / "report.html").read_text("utf-8")
+    print_summary(nothing, summarize(nothing.records))
+    assert "real/009" in capsys.readouterr().out
+
+
+def test_a_file_that_cannot_be_written_is_named(findings, tmp_path):
+    (tmp_path / "summary.csv").mkdir()
+    with pytest.raises(BeatbenchError, match=r"cannot write .*summary\.csv"):
+        build(findings, tmp_path)
+
+
+def test_waveforms_keep_to_their_share_of_the_page(findings, monkeypatch):
+    monkeypatch.setattr(page, "WAVEFORM_BYTES", 30_000)
+    many = replace(findings, excerpts=[excerpt("real", "100", name) for name in NAMES for _ in range(6)])
+    text = page.render(Tables(many, summarize(many.records)), {})
+    assert len(text.split('id="views">')[1].split("</script>")[0]) < 31_000
+    assert len(set(re.findall(r'data-view="(\d+)"', text))) == len(NAMES)
+    assert "did not fit" in text
+
+
+def test_curves_draw_the_summary_in_each_detectors_own_colour():
+    summary = summarize(findings_of(random_rows(["b", "chen", "a"], RECORDS, snrs=[-6, 0, 12])).records)
+    looks = style.looks(["a", "b", "chen"])
+    panels = zip(["whole", "noisy", "noisy"], ["score", "gross_se", "gross_ppv"], strict=True)
+    for axes, (scope, rate) in zip(reports.plot_noise_curves(summary).axes, panels, strict=True):
+        drawn = {line.get_color(): line.get_xydata() for line in axes.lines}
+        for name, rows in summary[summary.scope == scope].groupby("detector"):
+            np.testing.assert_array_equal(drawn[looks[name].color], rows[["snr", rate]])
+    points = reports.plot_leaderboard(summary.query("snr == 0 and scope == 'noisy'")).axes[0].lines
+    assert [line.get_color() for line in points] == [looks[name].color for name in ["b", "chen", "a"]]
+
+
+def test_looks_differ_among_many_detectors_and_the_built_in_ones_keep_theirs():
+    many = style.looks(["chen", "szilagyi-rbf", *map(str, range(60))])
+    assert len({(look.color, look.marker) for look in many.values()}) == 62
+    for name in ("chen", "szilagyi-rbf"):
+        assert many[name] == style.looks([name])[name]
+
+
+@pytest.mark.parametrize("name", reports.__all__)
+def test_plots_refuse_the_wrong_table(name):
+    with pytest.raises(BeatbenchError, match="Pass a run's"):
+        getattr(reports, name)(pd.DataFrame({"x": [1]}))
+
+
+def test_an_excerpt_marks_errors_at_their_times():
+    marks = waveform.plot_excerpt(excerpt("demo", "r", "d"), synthetic=True).axes[0].lines
+    assert [list(line.get_xdata()) for line in marks[2:]] == [[13.5], [15.0]]
+
+
+def test_thinning_keeps_a_one_sample_spike_and_a_gap():
+    samples = np.zeros(100_001)
+    samples[[777, 50_000]], samples[70_000:80_000] = (5, -3), np.nan
+    points, step = waveform.thinned(samples, 1000)
+    assert len(points) <= 1000
+    assert (np.nanmax(points), np.nanmin(points)) == (5, -3)
+    assert np.nanargmax(points) * step == pytest.approx(777, abs=2 * step)
+    assert np.isnan(points).mean() == pytest.approx(0.1, abs=0.005)
+
+
+def test_importing_the_package_loads_nothing_heavy():
+    code = "import sys, beatbench.reports; assert not {'pandas', 'matplotlib'} & set(sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)
