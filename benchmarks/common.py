@@ -11,12 +11,12 @@ import psutil
 
 from beatbench.datasets import Record
 from beatbench.datasets.sources.catalogue import CATALOGUE
-from beatbench.datasets.sources.database import Labelled, ReadOptions
+from beatbench.datasets.sources.database import AnnotatedRecord, ReadOptions
 
 BEATBENCH = str(Path(sys.executable).parent / "beatbench")
 
 
-def records(database: str, step: int = 1) -> list[Labelled]:
+def records(database: str, step: int = 1) -> list[AnnotatedRecord]:
     source = CATALOGUE[database]
     names = source.record_names()[::step]
     source.fetch(names)

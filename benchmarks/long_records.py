@@ -9,7 +9,7 @@ from common import BEATBENCH, medians, peak_megabytes, show
 from beatbench.datasets import Annotations, Record, load_record, load_reference
 from beatbench.datasets.formats.wfdb.annotation_file import write_annotations
 from beatbench.datasets.formats.wfdb.write import write_record
-from beatbench.datasets.record import changed, raw
+from beatbench.datasets.record import replace_channel, stored_samples
 from beatbench.harness import leaderboard
 
 DETECTORS = ("chen", "szilagyi", "vollmer", "consensus")
@@ -18,7 +18,10 @@ DETECTORS = ("chen", "szilagyi", "vollmer", "consensus")
 def write_long(folder: Path, hours: float, channels: list[int]) -> Path:
     piece, beats = load_record("demo/ectopic"), load_reference("demo/ectopic").beats().samples
     n_samples = round(hours * 3600 * piece.fs)
-    long = [changed(piece.channels[i], _data=np.resize(raw(piece.channels[i]), n_samples)) for i in channels]
+    long = [
+        replace_channel(piece.channels[i], _data=np.resize(stored_samples(piece.channels[i]), n_samples))
+        for i in channels
+    ]
     times = (np.arange(0, n_samples, piece.n_samples)[:, None] + beats).ravel()
     folder.mkdir()
     write_record(folder / "long", Record("long", piece.fs, long))

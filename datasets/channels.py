@@ -7,14 +7,14 @@ import numpy as np
 
 from .errors import BeatbenchError
 from .kinds import guess_kind
-from .record import Channel, Record, changed, listed, physical, raw
+from .record import Channel, Record, listed, physical, replace_channel, stored_samples
 
 _BLOCK = 2**18
 
 
 def stretched(channel: Channel, n_samples: int) -> Channel:
     """The channel with `n_samples` over the same time, by linear interpolation. The last value is held to the end."""
-    n_given = len(raw(channel))
+    n_given = len(stored_samples(channel))
     if n_given == n_samples:
         return channel
     samples = np.full(n_samples, np.nan)
@@ -23,7 +23,7 @@ def stretched(channel: Channel, n_samples: int) -> Channel:
         first = int(at[0])
         given = physical(channel, slice(first, int(at[-1]) + 2))
         samples[start : start + _BLOCK] = np.interp(at - first, np.arange(len(given)), given)
-    return changed(channel, calibration=None, _data=samples)
+    return replace_channel(channel, calibration=None, _data=samples)
 
 
 def named(channels: Sequence[Channel]) -> list[Channel]:
@@ -36,7 +36,7 @@ def named(channels: Sequence[Channel]) -> list[Channel]:
             name = f"signal{number}"
             if anonymous and voltage:
                 name = "ECG" if len(channels) == 1 else f"ECG{number}"
-            channel = changed(channel, name=name, kind=guess_kind(name, channel.units))
+            channel = replace_channel(channel, name=name, kind=guess_kind(name, channel.units))
         result.append(channel)
     return result
 
@@ -53,6 +53,6 @@ def with_ecg(record: Record, name: str | None) -> Record:
         raise BeatbenchError(f"{record.name}: no channel {name!r} among {listed(record)}. Give one of them to --ecg.")
     for i, channel in enumerate(channels[: matches[0]]):
         if channel.kind == "ecg":
-            channels[i] = changed(channel, kind="other")
-    channels[matches[0]] = changed(channels[matches[0]], kind="ecg")
+            channels[i] = replace_channel(channel, kind="other")
+    channels[matches[0]] = replace_channel(channels[matches[0]], kind="ecg")
     return replace(record, channels=channels)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from .annotations import Annotations
-from .record import Record, raw
+from .record import Record, stored_samples
 
 
 def digest(*parts: object) -> str:
@@ -26,7 +26,7 @@ def digest(*parts: object) -> str:
 def record_digest(record: Record) -> str:
     """Covers all that a detector can see, so the way a file was read counts as well as its content."""
     layout = [(channel.name, channel.kind, channel.units, channel.calibration) for channel in record.channels]
-    return digest(record.name, record.fs, layout, *(raw(channel) for channel in record.channels))
+    return digest(record.name, record.fs, layout, *(stored_samples(channel) for channel in record.channels))
 
 
 def annotations_digest(annotations: Annotations) -> str:

@@ -1,4 +1,4 @@
-"""The one exception that beatbench raises for bad input."""
+"""The one exception that beatbench raises for bad input, and its one kind of warning."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,6 +6,10 @@ from difflib import get_close_matches
 
 class BeatbenchError(ValueError):
     """A bad call or file. The message is one line: what was found, what was needed and what to do."""
+
+
+class BeatbenchWarning(UserWarning):
+    """The work went on, but its result may not be what was meant."""
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -76,24 +76,24 @@ class Channel:
 
 def stored_channel(name: str, stored: NDArray[Any], calibration: Calibration, units: str = "") -> Channel:
     """A channel over signed integers, not copied, in which the type's lowest value marks an invalid sample."""
-    return changed(Channel(name, (), units=units), calibration=calibration, _data=stored)
+    return replace_channel(Channel(name, (), units=units), calibration=calibration, _data=stored)
 
 
-def changed(channel: Channel, **fields: Any) -> Channel:
+def replace_channel(channel: Channel, **fields: Any) -> Channel:
     """A copy of the channel with other values in some fields."""
     twin = copy.copy(channel)
     vars(twin).update(fields)
     return twin
 
 
-def raw(channel: Channel) -> NDArray[Any]:
+def stored_samples(channel: Channel) -> NDArray[Any]:
     """What the channel holds: its stored integers if it has a calibration, else its samples. Not to be written to."""
     return channel._data
 
 
 def physical(channel: Channel, part: slice = slice(None)) -> Samples:
     """A fresh, writable array of the channel's physical values, or of a part of them."""
-    data = raw(channel)[part]
+    data = stored_samples(channel)[part]
     samples = data.astype(np.float64)
     if channel.calibration is not None and len(data):
         samples -= channel.calibration.baseline
@@ -119,7 +119,7 @@ class Record:
         if not 0 < fs < math.inf:
             raise BeatbenchError(f"{self.name}: the sampling rate is {self.fs!r}; it must be a positive number of Hz.")
         vars(self).update(fs=fs, channels=tuple(self.channels))
-        lengths = {len(raw(channel)) for channel in self.channels}
+        lengths = {len(stored_samples(channel)) for channel in self.channels}
         if len(lengths) > 1:
             raise BeatbenchError(f"{self.name}: channels differ in length ({sorted(lengths)}); they must be equal.")
 
@@ -150,7 +150,7 @@ class Record:
 
     @property
     def n_samples(self) -> int:
-        return len(raw(self.channels[0])) if self.channels else 0
+        return len(stored_samples(self.channels[0])) if self.channels else 0
 
     @property
     def duration(self) -> float:
@@ -186,4 +186,4 @@ def listed(record: Record) -> str:
 
 def private_copy(record: Record) -> Record:
     """The record with writable samples of its own, so that whatever is done to it leaves the original as it was."""
-    return replace(record, channels=[changed(channel, _writable=True) for channel in record.channels])
+    return replace(record, channels=[replace_channel(channel, _writable=True) for channel in record.channels])

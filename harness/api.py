@@ -8,13 +8,13 @@ from typing import TypeAlias
 from ..datasets import BeatbenchError
 from ..datasets.sources.catalogue import open_databases
 from ..datasets.sources.database import ReadOptions
-from ..detectors.adapters.programs import Stored
+from ..detectors.adapters.programs import StoredDetections
 from ..detectors.specs import Spec, resolve
 from ..noise_stress.mixing import check_channels
 from ..noise_stress.sources import SYNTHETIC
 from .defaults import DETECTORS, SNRS, WINDOW_S
 from .running.execute import execute, locked
-from .running.request import Execution, Part, RecordsSpec, Request, choose_records
+from .running.request import DatabaseSelection, Execution, RecordsSpec, Request, choose_records
 from .running.sweep import NoiseSpec, SnrSpec, Sweep, open_noises, read_snrs
 from .scoring.matching import check_times
 from .store.run import Run, rebuild_report
@@ -49,7 +49,7 @@ def leaderboard(
     execution = Execution(jobs, timeout, retry_failed, debug, scheduler)
     chosen, databases = resolve(detectors), open_databases(db)
     names = choose_records(databases, records)
-    parts = [Part(database, names[database.name], None) for database in databases if names[database.name]]
+    parts = [DatabaseSelection(database, names[database.name], None) for database in databases if names[database.name]]
     reading = ReadOptions(ecg, fs, annotator, beat_unit)
     return _run(Request(parts, chosen, reading, float(start), float(window)), execution, out)
 
@@ -85,7 +85,7 @@ def stress(
     check_channels(channels)
     snrs, chosen, databases = read_snrs(snr), resolve(detectors), open_databases(db)
     for detector in chosen:
-        if isinstance(detector.code, Stored):
+        if isinstance(detector.code, StoredDetections):
             raise BeatbenchError(f"{detector.spec}: stored detections never meet the noise. Run the program with cmd:.")
     names = choose_records(databases, records)
     given = None if noise is None else open_noises(noise, fs)
@@ -93,7 +93,7 @@ def stress(
     for database in databases:
         if names[database.name]:
             noises = given or open_noises(SYNTHETIC if database.synthetic else "em", None)
-            parts.append(Part(database, names[database.name], Sweep(noises, snrs, channels)))
+            parts.append(DatabaseSelection(database, names[database.name], Sweep(noises, snrs, channels)))
     reading = ReadOptions(ecg, fs, annotator, beat_unit)
     return _run(Request(parts, chosen, reading, float(start), float(window)), execution, out)
 

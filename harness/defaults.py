@@ -3,4 +3,5 @@
 DETECTORS = "vollmer,chen,szilagyi,consensus"
 DETECTOR = "consensus"
 WINDOW_S = 0.15
+BLOCK_S = 0.04
 SNRS = "24:-6:1"

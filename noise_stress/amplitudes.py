@@ -6,7 +6,7 @@ import numpy as np
 
 from ..datasets import Annotations, BeatbenchError, Channel, Record
 from ..datasets.annotations import with_symbols
-from ..datasets.record import Positions, Samples, raw, to_samples
+from ..datasets.record import Positions, Samples, stored_samples, to_samples
 
 MEASURED_SYMBOLS = "NLRBAaJSjen/fQ"
 N_MEASURED = 300
@@ -15,7 +15,7 @@ QRS_HALF_WIDTH_S = 0.05
 
 def stored_values(channel: Channel, where: slice | Positions = slice(None)) -> Samples:
     """Stored integers less the ADC zero, or physical values if there are no others; NaN where invalid."""
-    data = raw(channel)[where]
+    data = stored_samples(channel)[where]
     values = data.astype(np.float64)
     if channel.calibration is not None:
         values -= channel.calibration.adc_zero
@@ -39,8 +39,8 @@ def signal_amplitudes(record: Record, reference: Annotations) -> list[float]:
 
 def noise_amplitude(channel: Channel, fs: float) -> float:
     """The typical RMS of one second of noise."""
-    length = max(1, min(to_samples(1, fs), len(raw(channel))))
-    n_pieces = min(N_MEASURED, len(raw(channel)) // length)
+    length = max(1, min(to_samples(1, fs), len(stored_samples(channel))))
+    n_pieces = min(N_MEASURED, len(stored_samples(channel)) // length)
     pieces = stored_values(channel, slice(n_pieces * length)).reshape(n_pieces, length)
     pieces = pieces[~np.isnan(pieces).all(axis=1)]
     pieces -= np.nanmin(pieces, axis=1, keepdims=True)  # so that a constant leaves no rounding error behind

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..datasets import Annotations, BeatbenchError, Channel, Record
 from ..datasets.errors import suggest
-from ..datasets.record import Samples, changed, check_record, ecg_channels, raw
+from ..datasets.record import Samples, check_record, ecg_channels, replace_channel, stored_samples
 from .amplitudes import gain, signal_amplitudes, stored_values
 from .protocol import Schedule, standard_schedule
 from .sources import Noise, load_noise
@@ -76,7 +76,7 @@ class Mixer:
 
 def mix(channel: Channel, noise: Samples, schedule: Schedule) -> Channel:
     """Add the noise, repeated as often as it takes, with an offset that keeps each switch and restart free of steps."""
-    if not len(raw(channel)):
+    if not len(stored_samples(channel)):
         return channel
     whole = np.trunc if channel.calibration else np.positive
     values = stored_values(channel)
@@ -94,9 +94,9 @@ def mix(channel: Channel, noise: Samples, schedule: Schedule) -> Channel:
         part -= offset
         whole(part, out=part)
     if channel.calibration is None:
-        return changed(channel, _data=values)
+        return replace_channel(channel, _data=values)
     values += channel.calibration.adc_zero
     if np.fmax.reduce(values) > _INT32.max or np.fmin.reduce(values) <= _INT32.min:
         raise BeatbenchError(f"channel {channel.name!r}: with this much noise it overflows 32 bits. Raise the SNR.")
     values[np.isnan(values)] = _INT32.min
-    return changed(channel, _data=values.astype(np.int32))
+    return replace_channel(channel, _data=values.astype(np.int32))

@@ -9,7 +9,7 @@ import numpy as np
 from ..datasets import Annotations, BeatbenchError, Channel, Record, load_record, load_reference
 from ..datasets.formats.wfdb.annotation_file import read_annotations, write_annotations
 from ..datasets.formats.wfdb.write import write_record
-from ..datasets.record import changed, raw
+from ..datasets.record import replace_channel, stored_samples
 from .amplitudes import signal_amplitudes
 from .mixing import Mixer, mix
 from .protocol import written_schedules
@@ -77,7 +77,7 @@ def _follow_protocol(record: Record, noise: Noise, path: str) -> Record:
     schedules = written_schedules(notes, len(record.channels), record.fs / noise.record.fs, path)
     channels = []
     for i, (channel, schedule) in enumerate(zip(record.channels, schedules, strict=True)):
-        kept = changed(channel, _data=raw(channel)[: schedule[-1][0]])
+        kept = replace_channel(channel, _data=stored_samples(channel)[: schedule[-1][0]])
         channels.append(mix(kept, noise.signal(i % len(noise.amplitudes), record.fs, record.n_samples), schedule))
     return replace(record, channels=channels)
 
@@ -86,6 +86,6 @@ def _without_adc_zero(channel: Channel) -> Channel:
     """`nst` subtracts the ADC zero but keeps the baseline, which moves the physical values. So do we."""
     if channel.calibration is None:
         return channel
-    stored = raw(channel)
+    stored = stored_samples(channel)
     shifted = np.where(stored == np.iinfo(stored.dtype).min, stored, stored - channel.calibration.adc_zero)
-    return changed(channel, _data=shifted, calibration=replace(channel.calibration, adc_zero=0))
+    return replace_channel(channel, _data=shifted, calibration=replace(channel.calibration, adc_zero=0))

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ..datasets import BeatbenchError
+from ..harness.scoring.challenge import RATES
 from .figures import heat_map, plots, style
 from .findings import Findings
-from .page import render as page
-from .statistics.resampling import RATES
+from .page.render import render as render_page
 from .statistics.summary import COUNTS, VEB_COUNTS, condition_of
 from .tables import formats
 from .tables.definitions import NAMES, Tables
@@ -59,7 +59,7 @@ def _files(tables: Tables) -> Iterator[tuple[str, str | bytes]]:
         pictures[name] = style.render(figure, "svg")
         yield f"figures/{name}.svg", pictures[name]
         yield f"figures/{name}.png", style.render(figure, "png")
-    yield "report.html", page.render(tables, pictures)
+    yield "report.html", render_page(tables, pictures)
 
 
 def _markdown_columns(tables: Tables) -> list[str]:

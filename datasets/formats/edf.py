@@ -8,7 +8,7 @@ import numpy as np
 
 from ..channels import named, stretched
 from ..errors import BeatbenchError
-from ..record import Calibration, Channel, Record, raw, stored_channel
+from ..record import Calibration, Channel, Record, stored_channel, stored_samples
 from .files import DamagedFile, check_size, opened
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def read_edf(path: Path) -> Record:
     except Exception as error:  # edfio parses a field when it is asked for, and fails in many ways
         cause = " ".join(str(error).split())[:80]
         raise DamagedFile(f"{path}: is no valid EDF file ({cause}). Restore it.") from None
-    n_samples = max(len(raw(channel)) for channel in channels)
+    n_samples = max(len(stored_samples(channel)) for channel in channels)
     return Record(path.stem, fs, named([stretched(channel, n_samples) for channel in channels]))
 
 

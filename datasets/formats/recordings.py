@@ -49,7 +49,7 @@ class ReadOptions:
 
 
 @dataclass(frozen=True)
-class Labelled:
+class AnnotatedRecord:
     """A record with all marks of its reference. `has_length` is false if its header gives no length.
 
     `frame_fs` is what a WFDB header calls the rate. With several samples per frame, annotation files count in it.
@@ -109,14 +109,14 @@ def read_reference(path: Path, options: ReadOptions, record: Record | None = Non
     return read_beat_list(file, fs, options.beat_unit, n_samples)
 
 
-def read_labelled(path: Path, options: ReadOptions) -> Labelled:
+def read_labelled(path: Path, options: ReadOptions) -> AnnotatedRecord:
     find_reference(path, options.annotator)  # fail before the long read
     record = read_record(path, options)
     reference = read_reference(path, options, record)
     if path.suffix.lower() != ".hea":
-        return Labelled(record, reference, has_length=True)
+        return AnnotatedRecord(record, reference, has_length=True)
     header = read_header(path, options.fs)
-    return Labelled(record, reference, header.n_samples is not None, header.fs)
+    return AnnotatedRecord(record, reference, header.n_samples is not None, header.fs)
 
 
 def find_reference(path: Path, annotator: str | None) -> Path:

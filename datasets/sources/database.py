@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from ..annotations import Annotations
 from ..channels import with_ecg
 from ..errors import BeatbenchError, suggest
-from ..formats.recordings import Labelled, ReadOptions
+from ..formats.recordings import AnnotatedRecord, ReadOptions
 from ..record import Record
 
-__all__ = ["Database", "Demo", "Labelled", "ReadOptions"]
+__all__ = ["AnnotatedRecord", "Database", "Demo", "ReadOptions"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +36,7 @@ class Database(ABC):
         """The records that have reference beats."""
 
     @abstractmethod
-    def read(self, name: str, options: ReadOptions) -> Labelled:
+    def read(self, name: str, options: ReadOptions) -> AnnotatedRecord:
         """One record with its reference, fetched if need be."""
 
     def record(self, name: str, options: ReadOptions) -> Record:
@@ -67,7 +67,7 @@ class Demo(Database):
 
         return list(RECORD_NAMES)
 
-    def read(self, name: str, options: ReadOptions) -> Labelled:
+    def read(self, name: str, options: ReadOptions) -> AnnotatedRecord:
         from ..synthetic.demo import RECORD_NAMES, make_record
 
         if name not in RECORD_NAMES:
@@ -75,4 +75,4 @@ class Demo(Database):
         if options.annotator not in (None, "atr"):
             raise BeatbenchError(f"{self.name} has no annotator {options.annotator!r}. Leave out --annotator.")
         record, reference = make_record(name)
-        return Labelled(with_ecg(record, options.ecg), reference, has_length=True)
+        return AnnotatedRecord(with_ecg(record, options.ecg), reference, has_length=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..errors import BeatbenchError
 from ..formats.files import inner_name, read_record_list
-from ..formats.recordings import SUFFIXES, TEXT_SUFFIXES, Labelled, ReadOptions, find_recording, read_labelled
+from ..formats.recordings import SUFFIXES, TEXT_SUFFIXES, AnnotatedRecord, ReadOptions, find_recording, read_labelled
 from ..formats.wfdb.header import read_header
 from .database import Database
 
@@ -38,7 +38,7 @@ class Folder(Database):
             raise BeatbenchError(f"{self.path}: holds no recordings; .hea, .edf or .csv files are needed.")
         return sorted(names)
 
-    def read(self, name: str, options: ReadOptions) -> Labelled:
+    def read(self, name: str, options: ReadOptions) -> AnnotatedRecord:
         return read_labelled(find_recording(self.path / inner_name(name, str(self.path))), options)
 
 

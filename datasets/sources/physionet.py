@@ -10,7 +10,7 @@ from typing import TypeVar
 from ..annotations import Annotations
 from ..errors import BeatbenchError, suggest
 from ..formats.files import DamagedFile, inner_name, is_file, read_record_list
-from ..formats.recordings import Labelled, ReadOptions, read_labelled, read_record, read_reference
+from ..formats.recordings import AnnotatedRecord, ReadOptions, read_labelled, read_record, read_reference
 from ..formats.wfdb.annotation_file import read_annotations
 from ..formats.wfdb.header import read_header
 from ..formats.wfdb.read import read_wfdb
@@ -75,7 +75,7 @@ class PhysioNet(Database):
                 raise
             return dict.fromkeys(lacking, str(error))
 
-    def read(self, name: str, options: ReadOptions) -> Labelled:
+    def read(self, name: str, options: ReadOptions) -> AnnotatedRecord:
         options = self._with_annotator(name, options)
         return self._cached(name, options.annotator, True, lambda path: read_labelled(path, options))
 

@@ -18,7 +18,7 @@ from ...datasets.record import Positions
 from ..plugins.bundle import Bundle, folder_or_archive, python_sources, scratch_folder
 from ..plugins.definition import Detector
 
-SETUP_LIMIT_S = 300
+ENTRY_SETUP_LIMIT_S = 300
 SCRIPT_SUFFIXES = (".py", ".sh", ".m", ".r", ".jl", ".js", ".pl", ".rb", ".jar")
 Answer = Annotations | Positions
 
@@ -50,7 +50,7 @@ class Entry(WritesFiles):
             if not outcome.exists():
                 self.bundle.write(place)
                 try:
-                    _run(["bash", "setup.sh"], place / self.root, SETUP_LIMIT_S)
+                    _run(["bash", "setup.sh"], place / self.root, ENTRY_SETUP_LIMIT_S)
                     outcome.write_text("")
                 except BeatbenchError as error:
                     outcome.write_text(str(error), "utf-8")
@@ -60,7 +60,7 @@ class Entry(WritesFiles):
 
 
 @dataclass(frozen=True)
-class Stored(WritesFiles):
+class StoredDetections(WritesFiles):
     """A file per record. Once `path` names one, its `content` travels with it: None if it is missing."""
 
     path: str
@@ -70,9 +70,9 @@ class Stored(WritesFiles):
     def load(self) -> Callable[[Record], Answer]:
         return self._read
 
-    def of(self, database: str, record: str, frame_fs: float | None = None) -> "Stored":
+    def of(self, database: str, record: str, frame_fs: float | None = None) -> "StoredDetections":
         path = Path(self.path.replace("{db}", database).replace("{record}", record))
-        return Stored(str(path), path.read_bytes() if path.is_file() else None, frame_fs)
+        return StoredDetections(str(path), path.read_bytes() if path.is_file() else None, frame_fs)
 
     def _read(self, record: Record) -> Answer:
         file = self if self.content is not None or "{record}" not in self.path else self.of("", record.name)
@@ -128,13 +128,13 @@ def stored(pattern: str) -> Detector:
         raise BeatbenchError(f"ann:{pattern}: there is no folder {folder}. Check the path.")
     spec = f"ann:{pattern}"
     return Detector(
-        spec, spec, Stored(str(Path(pattern).expanduser().absolute())), "files", "Detections made elsewhere."
+        spec, spec, StoredDetections(str(Path(pattern).expanduser().absolute())), "files", "Detections made elsewhere."
     )
 
 
 def for_record(detector: Detector, database: str, record: str, frame_fs: float | None = None) -> Detector:
     """The detector as it runs on one record. For `ann:` that is the record's file, whose content is then its source."""
-    if not isinstance(detector.code, Stored):
+    if not isinstance(detector.code, StoredDetections):
         return detector
     file = detector.code.of(database, record, frame_fs)
     return replace(detector, code=file, source=digest(file.content))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...datasets.record import Positions
-from .channels import View
+from .channels import ChannelView
 from .series import RATE, padded, ticks
 
 USUAL_DELAY_S = 0.2  # from the QRS to the steepest point of a pulse, where no ECG tells better
@@ -22,7 +22,7 @@ FAIR = 0.55  # the merit from which an ECG lead may be of use
 GOOD = 0.9  # and a pulse, since smooth noise resembles itself more
 
 
-def align(views: list[View]) -> list[View]:
+def align(views: list[ChannelView]) -> list[ChannelView]:
     """The anchor, then the channels whose beats follow the anchor's at a steady delay, the best first."""
     views = [view for view in views if view.merit > (FAIR if view.is_ecg else GOOD)]
     if not views:
@@ -45,14 +45,14 @@ def align(views: list[View]) -> list[View]:
     return kept
 
 
-def _usual_delay(view: View) -> int:
+def _usual_delay(view: ChannelView) -> int:
     return 0 if view.is_ecg else ticks(PPG_DELAY_S if view.named == "ppg" else USUAL_DELAY_S)
 
 
-def _anchor(views: list[View]) -> View:
+def _anchor(views: list[ChannelView]) -> ChannelView:
     """The channel that sets the time: the ECG lead that the others bear out best, unless a good pulse refutes it."""
 
-    def standing(view: View) -> float:
+    def standing(view: ChannelView) -> float:
         support = sum(delay(view.sure, other.sure)[1] * _strength(other) for other in views)
         if view.is_ecg and view.named == "ecg":
             support *= NAMED
@@ -67,7 +67,7 @@ def _anchor(views: list[View]) -> View:
     return pulse if refuted else lead
 
 
-def _strength(view: View) -> float:
+def _strength(view: ChannelView) -> float:
     return float(-np.log(1.01 - view.merit))
 
 
@@ -97,7 +97,7 @@ def _near(beats: Positions, others: Positions, seconds: float) -> int:
     return min(int(np.sum(np.searchsorted(b, a - reach) < np.searchsorted(b, a + reach, "right"))) for a, b in pairs)
 
 
-def _earlier(view: View, lag: int) -> View:
+def _earlier(view: ChannelView, lag: int) -> ChannelView:
     def moved(signal: NDArray[Any]) -> NDArray[Any]:
         return padded(signal, max(-lag, 0), max(lag, 0))[max(lag, 0) :][: len(signal)]
 

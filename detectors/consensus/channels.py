@@ -22,7 +22,7 @@ SHARP: dict[Kind, float] = {"ecg": 0.12, "other": 0.22, "pressure": 0.33, "ppg":
 
 
 @dataclass(frozen=True)
-class View:
+class ChannelView:
     """One channel as the later stages see it."""
 
     is_ecg: bool  # otherwise it is taken for a pulse
@@ -37,7 +37,7 @@ class View:
     merit: float  # up to 1: how well its better beats repeat, or 0 if they cannot be a heart's
 
 
-def examine(signal: Series, live: Mask, kind: Kind) -> View:
+def examine(signal: Series, live: Mask, kind: Kind) -> ChannelView:
     """The channel as an ECG or as a pulse: by its largest events at first, and by its best beats once it has some."""
     band, size = filtered(signal, QRS_BAND), ticks(SLOWEST_S)
     tops = blocks(np.abs(band), size).argmax(axis=1)
@@ -51,12 +51,12 @@ def examine(signal: Series, live: Mask, kind: Kind) -> View:
     return view
 
 
-def _pulse_view(signal: Series, live: Mask, kind: Kind, sharp: float) -> View:
+def _pulse_view(signal: Series, live: Mask, kind: Kind, sharp: float) -> ChannelView:
     slope = filtered(signal, SLOPE)
     return _view(False, kind, sharp, signal, slope, upstrokes(signal, slope), live)
 
 
-def ecg_view(signal: Series, live: Mask, kind: Kind, sharp: float) -> View:
+def ecg_view(signal: Series, live: Mask, kind: Kind, sharp: float) -> ChannelView:
     return _view(True, kind, sharp, signal, filtered(signal, WIDE_BAND), without_companions(qrs_envelope(signal)), live)
 
 
@@ -88,7 +88,9 @@ def likeness(wave: Series, beats: Positions) -> Values:
     return best
 
 
-def _view(is_ecg: bool, kind: Kind, sharp: float, signal: Series, wave: Series, feature: Series, live: Mask) -> View:
+def _view(
+    is_ecg: bool, kind: Kind, sharp: float, signal: Series, wave: Series, feature: Series, live: Mask
+) -> ChannelView:
     feature[~live] = 0
     size = ticks(SLOWEST_S)
     alive = np.flatnonzero(blocks(live, size).any(axis=1))
@@ -101,7 +103,7 @@ def _view(is_ecg: bool, kind: Kind, sharp: float, signal: Series, wave: Series, 
         sure = beats
     if not (_could_be_a_heart(feature, sure) and (is_ecg or _rises_quickly(wave, sure))):
         merit = 0.0
-    return View(is_ecg, kind, sharp, signal, wave, feature, live, beats, sure, merit)
+    return ChannelView(is_ecg, kind, sharp, signal, wave, feature, live, beats, sure, merit)
 
 
 def _judged(wave: Series, beats: Positions) -> tuple[Positions, float]:

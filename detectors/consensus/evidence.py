@@ -7,7 +7,7 @@ import numpy as np
 
 from ...datasets.compiled import compiled
 from ...datasets.record import Positions
-from .channels import View, likeness, unit_shapes
+from .channels import ChannelView, likeness, unit_shapes
 from .series import TINY, Series, Values, running, spread, ticks, widened, windows
 
 STEP_S = 0.125  # levels and weights are worked out this often
@@ -30,19 +30,19 @@ DISSENT = 0.5  # the say of a source that sees nothing: a beat can be small in o
 DOUBT = 3.0  # the log odds against a beat where no source has any weight. There is no doubt from a weight of 1 on
 
 
-class Testimony(NamedTuple):
+class ChannelEvidence(NamedTuple):
     """What one source says at each moment."""
 
     evidence: Series  # for a beat if positive, against if negative; about 1 at most
     weight: Series  # 0 for no signal, below 1 for noise, nearly 3 for a clean pulse and over 4 for a clean ECG
 
 
-def testimony(view: View, beats: Positions) -> Testimony:
+def testimony(view: ChannelView, beats: Positions) -> ChannelEvidence:
     """What a channel says, measured against how it looks where the beats are thought to be."""
     n, step = len(view.feature), ticks(STEP_S)
     beats = _filled(beats[view.live[beats]], view.beats)
     if not len(beats):
-        return Testimony(np.zeros(n, np.float32), np.zeros(n, np.float32))
+        return ChannelEvidence(np.zeros(n, np.float32), np.zeros(n, np.float32))
     times = np.arange(0, n, step)
     near = widened(view.feature, ticks(SLACK_S))
     alike = running(likeness(view.wave, beats), NEIGHBOURS)
@@ -61,7 +61,7 @@ def testimony(view: View, beats: Positions) -> Testimony:
         weight, feature, threshold = PULSE_REPEATS * repeats, 0.8 * near + 0.2 * view.feature, THRESHOLD[0] * level
     excess = np.log(feature / spread(threshold, times, n) + TINY)
     evidence = np.maximum(np.minimum(excess, np.tanh(excess)), LEAST_EVIDENCE)
-    return Testimony(evidence, spread(weight, times, n) * view.live)
+    return ChannelEvidence(evidence, spread(weight, times, n) * view.live)
 
 
 def _filled(beats: Positions, own: Positions) -> Positions:
@@ -70,7 +70,7 @@ def _filled(beats: Positions, own: Positions) -> Positions:
     return np.sort(np.concatenate([beats, own[alone]]))
 
 
-def beat_level(view: View, beats: Positions, heights: Values, alike: Values) -> Values:
+def beat_level(view: ChannelView, beats: Positions, heights: Values, alike: Values) -> Values:
     """The local height of beats. It follows a fall only while they still look like beats, and so outlasts a pause."""
     level = running(heights, 6)
     trusted = alike > (TRUSTED_ECG if view.is_ecg else TRUSTED_PULSE)
@@ -91,7 +91,7 @@ def rivals(feature: Series, beats: Positions) -> Values:
     return running(np.maximum.reduceat(between, beats), NEIGHBOURS, 0.6)
 
 
-def familiarity(view: View, beats: Positions) -> Values:
+def familiarity(view: ChannelView, beats: Positions) -> Values:
     """1 where some of the beats have the lead's usual shape, and less where none has. Tapping repeats well too."""
     shapes = unit_shapes(view.wave, beats)
     usual = np.median(shapes[:: len(beats) // 100 + 1], axis=0)
@@ -99,7 +99,7 @@ def familiarity(view: View, beats: Positions) -> Values:
     return np.asarray(np.clip(alike / FAMILIAR, 0.65, 1))
 
 
-def pool(testimonies: Sequence[Testimony]) -> Series:
+def pool(testimonies: Sequence[ChannelEvidence]) -> Series:
     """Log odds of a beat: the mean evidence, with a say that is the cube of the weight, times the best weight."""
     total, says, best = np.zeros((3, len(testimonies[0].weight)), np.float32)
     for evidence, weight in testimonies:

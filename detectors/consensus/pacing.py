@@ -11,7 +11,7 @@ import numpy as np
 
 from ...datasets.record import Positions
 from .alignment import GOOD
-from .channels import View, ecg_view
+from .channels import ChannelView, ecg_view
 from .features import qrs_envelope
 from .series import TINY, Series, Values, peaks, ticks, tips, windows
 
@@ -33,7 +33,7 @@ class Suspect(NamedTuple):
     narrowness: float
 
 
-def without_spikes(views: list[View]) -> list[View]:
+def without_spikes(views: list[ChannelView]) -> list[ChannelView]:
     pulses = [view for view in views if not view.is_ecg and view.merit > GOOD]
     pulse = max(pulses, key=lambda view: view.merit, default=None)
     found = [_spikes(view, pulse) if _is_clear_lead(view) else view.beats[:0] for view in views]
@@ -45,11 +45,11 @@ def without_spikes(views: list[View]) -> list[View]:
     ]
 
 
-def _is_clear_lead(view: View) -> bool:
+def _is_clear_lead(view: ChannelView) -> bool:
     return view.is_ecg and view.merit > 0.8
 
 
-def _spikes(lead: View, pulse: View | None) -> Positions:
+def _spikes(lead: ChannelView, pulse: ChannelView | None) -> Positions:
     """The deflections that look more like a suspect that proves narrow than like the QRS that follows it."""
     envelope = qrs_envelope(lead.signal)
     suspects = [*_before_a_qrs(envelope, lead.sure), *(_too_early(envelope, pulse.sure) if pulse else ())]
@@ -104,7 +104,7 @@ def _deflections(
     return events, lags, profile[lags + reach]
 
 
-def _erased(lead: View, spikes: Positions) -> View:
+def _erased(lead: ChannelView, spikes: Positions) -> ChannelView:
     if not len(spikes):
         return lead
     n = len(lead.signal)
@@ -114,13 +114,13 @@ def _erased(lead: View, spikes: Positions) -> View:
     return ecg_view(bridged, lead.live, lead.named, lead.sharpness)
 
 
-def _shapes(lead: View, places: Positions) -> Series:
+def _shapes(lead: ChannelView, places: Positions) -> Series:
     """The slope around each tip, with the tip upward, as a vector of length 1."""
     shapes = np.diff(windows(lead.wave, places, ticks(0.07), ticks(0.07))) * np.sign(lead.wave[places])[:, None]
     return np.asarray(shapes / (np.linalg.norm(shapes, axis=1, keepdims=True) + TINY))
 
 
-def _typical(lead: View, places: Positions) -> Series:
+def _typical(lead: ChannelView, places: Positions) -> Series:
     shape = np.median(_shapes(lead, tips(lead.wave, places, ticks(TIP_S))), axis=0)
     return np.asarray(shape / (np.linalg.norm(shape) + TINY))
 

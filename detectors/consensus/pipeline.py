@@ -9,7 +9,7 @@ from ...datasets import BeatbenchError, Record
 from ...datasets.record import Positions, physical
 from ..plugins.decorators import detector
 from .alignment import align
-from .channels import View, examine
+from .channels import ChannelView, examine
 from .evidence import pool, testimony
 from .pacing import without_spikes
 from .placement import on_the_qrs
@@ -50,7 +50,7 @@ def consensus(record: Record) -> Positions:
     return np.concatenate(pieces)
 
 
-def channel_views(record: Record, part: slice) -> list[View]:
+def channel_views(record: Record, part: slice) -> list[ChannelView]:
     """The channels that show the heart in a part of the record, on the time of the QRS."""
     views = []
     for channel in record.channels:
@@ -60,7 +60,7 @@ def channel_views(record: Record, part: slice) -> list[View]:
     return align(without_spikes(views))
 
 
-def find_beats(views: list[View]) -> Values:
+def find_beats(views: list[ChannelView]) -> Values:
     """Beats at the working rate. Each pass learns levels, shapes and intervals from the beats of the one before."""
     if not views:
         return np.empty(0)

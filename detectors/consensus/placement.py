@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...datasets.record import Positions
-from .channels import View
-from .evidence import Testimony
+from .channels import ChannelView
+from .evidence import ChannelEvidence
 from .series import TINY, Values, ticks, windows
 
 REACH_S = 0.1
 LEGIBLE = 2.0  # the weight from which a lead shows the QRS well enough
 
 
-def on_the_qrs(beats: Positions, leads: Sequence[View], heard: Sequence[Testimony]) -> Values:
+def on_the_qrs(beats: Positions, leads: Sequence[ChannelView], heard: Sequence[ChannelEvidence]) -> Values:
     """Each beat moved to the centre of the energy around it, in the leads that are legible and see it."""
     offsets = np.arange(-ticks(REACH_S), ticks(REACH_S) + 1)
     moves, says = np.zeros((2, len(beats)))

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...datasets.compiled import compiled
 from ...datasets.record import Positions
-from .channels import View
-from .evidence import Testimony
+from .channels import ChannelView
+from .evidence import ChannelEvidence
 from .series import TINY, Series, Values, blocks, running, ticks, widened, windows
 
 REACH_S = 0.1  # of a shape, on either side of the beat
@@ -26,7 +26,7 @@ ABOVE_NOISE = (3.0, 3.4)
 SILENCE_S = 1.2  # filters that find nothing within this time lose weight: the beats may have a shape of their own
 
 
-def matched(leads: Sequence[View], beats: Positions, quality: Series) -> list[Testimony]:
+def matched(leads: Sequence[ChannelView], beats: Positions, quality: Series) -> list[ChannelEvidence]:
     """What the matched filters say in the blocks where the best lead's weight, `quality`, is poor, if there are any."""
     n, size, reach, leads = len(quality), ticks(BLOCK_S), ticks(REACH_S), leads[:MAX_LEADS]
     noisy = np.flatnonzero(blocks(quality, size).min(axis=1) < CLEAN)
@@ -50,10 +50,10 @@ def matched(leads: Sequence[View], beats: Positions, quality: Series) -> list[Te
     weight[noisy] = np.clip(WEIGHT * np.log(snr[0]), 0, MAX_WEIGHT)[:, None] * np.clip(found / 0.8, 0.2, 1)
     tops = (response * np.sqrt(snr)[:, :, None]).reshape(len(shapes), -1, size // 2).max(axis=(0, 2))
     weight[noisy] *= np.interp(running(tops, 5)[::2, None], ABOVE_NOISE, (0, 1))
-    return [Testimony(evidence.ravel()[:n], weight.ravel()[:n] * np.any([lead.live for lead in leads], axis=0))]
+    return [ChannelEvidence(evidence.ravel()[:n], weight.ravel()[:n] * np.any([lead.live for lead in leads], axis=0))]
 
 
-def _scale(lead: View, beats: Positions) -> np.float32:
+def _scale(lead: ChannelView, beats: Positions) -> np.float32:
     return np.float32(max(np.median(lead.feature[beats]), 0.1 * lead.feature.mean()) + TINY)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...datasets.record import Calibration, Positions, Record, Samples, raw, stored_channel
+from ...datasets.record import Calibration, Positions, Record, Samples, stored_channel, stored_samples
 from ...datasets.synthetic import artifacts, waves
 from ...datasets.synthetic.beat_times import Rhythm, normal_beats, sinus
 
@@ -20,7 +20,7 @@ Span = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class CheckCase:
     """A record, and the beats to be found in it with none besides. With `beats` None, any answer will do.
 
     Spans are in seconds. Beats may be missed in `may_miss`, and nothing is judged in `excused`. If `refusal` is not
@@ -35,13 +35,13 @@ class Case:
     refusal: tuple[str, ...] | None = None
 
 
-def short_cases() -> list[Case]:
+def short_cases() -> list[CheckCase]:
     """The first of them is a plain ECG."""
     groups = (_gaps(), _nothing(), _ends(), _scales(), _sampling_rates(), _hearts(), _channels())
     return [_ecg("plain ECG"), *(case for group in groups for case in group)]
 
 
-def long_cases(duration: float = DAY_S) -> list[Case]:
+def long_cases(duration: float = DAY_S) -> list[CheckCase]:
     """A clean ECG and pure noise, each made by repeating some ten minutes."""
     n_samples, random = round(duration * HOLTER_FS), np.random.RandomState(0)
     times = _rhythm(600).times
@@ -49,10 +49,10 @@ def long_cases(duration: float = DAY_S) -> list[Case]:
     clean = _signal(normal_beats(times), period / HOLTER_FS, HOLTER_FS)
     beats = (np.arange(0, n_samples, period)[:, None] + normal_beats(times).reference(HOLTER_FS).samples).ravel()
 
-    def case(name: str, piece: Samples, beats: Positions | None) -> Case:
+    def case(name: str, piece: Samples, beats: Positions | None) -> CheckCase:
         stored = np.resize(np.rint(200 * piece).astype(np.int16), n_samples)
         record = Record("awkward", HOLTER_FS, [stored_channel("ECG", stored, Calibration(200.0), "mV")])
-        return Case(name, record, beats, excused=_both_ends(duration))
+        return CheckCase(name, record, beats, excused=_both_ends(duration))
 
     return [
         case("24 hours, clean", clean, beats[beats < n_samples]),
@@ -60,7 +60,7 @@ def long_cases(duration: float = DAY_S) -> list[Case]:
     ]
 
 
-def _gaps() -> Iterator[Case]:
+def _gaps() -> Iterator[CheckCase]:
     plain = _ecg("one NaN")
     signal, peak = plain.record.ecg.copy(), _rhythm().reference(FS).samples[30]
     signal[peak] = np.nan
@@ -70,7 +70,7 @@ def _gaps() -> Iterator[Case]:
     yield _gap("3 minutes flat", 40, 220, 260)
 
 
-def _gap(name: str, start: float, end: float, duration: float, *, invalid: bool = False) -> Case:
+def _gap(name: str, start: float, end: float, duration: float, *, invalid: bool = False) -> CheckCase:
     """The gap's edges lie between two beats. The baseline is off zero, so filling the gap with zeros makes steps."""
     rhythm = _rhythm(duration)
     quiet = np.concatenate([[0], rhythm.times[1:] - 0.3])
@@ -78,7 +78,7 @@ def _gap(name: str, start: float, end: float, duration: float, *, invalid: bool 
     signal = _signal(rhythm, duration) + 1.0
     signal[first:last] = np.nan if invalid else signal[first or last]
     beats = rhythm.reference(FS).samples
-    return Case(
+    return CheckCase(
         name,
         _record(signal),
         beats[(beats < first) | (beats >= last)],
@@ -87,16 +87,16 @@ def _gap(name: str, start: float, end: float, duration: float, *, invalid: bool 
     )
 
 
-def _nothing() -> Iterator[Case]:
+def _nothing() -> Iterator[CheckCase]:
     n_samples = round(DURATION_S * FS)
-    yield Case("all zero", _record(np.zeros(n_samples)))
-    yield Case("all flat", _record(np.full(n_samples, 0.7)))
-    yield Case("all NaN", _record(np.full(n_samples, np.nan)))
-    yield Case("ten samples", _record(_signal(_rhythm())[:10]))
-    yield Case("no samples", _record(np.empty(0)))
+    yield CheckCase("all zero", _record(np.zeros(n_samples)))
+    yield CheckCase("all flat", _record(np.full(n_samples, 0.7)))
+    yield CheckCase("all NaN", _record(np.full(n_samples, np.nan)))
+    yield CheckCase("ten samples", _record(_signal(_rhythm())[:10]))
+    yield CheckCase("no samples", _record(np.empty(0)))
 
 
-def _ends() -> Iterator[Case]:
+def _ends() -> Iterator[CheckCase]:
     signal, beats = _signal(_rhythm()), _rhythm().reference(FS).samples
     near, far = round(0.04 * FS), round(0.45 * FS)
     for name, first, last in [
@@ -104,12 +104,12 @@ def _ends() -> Iterator[Case]:
         ("beat at the very start", beats[1] - near, beats[30] + far),
         ("beat at the very end", beats[1] - far, beats[30] + near),
     ]:
-        case = Case(name, _record(signal[first:last]), beats[(first <= beats) & (beats < last)] - first)
+        case = CheckCase(name, _record(signal[first:last]), beats[(first <= beats) & (beats < last)] - first)
         start, end = _both_ends(case.record.duration)
         yield replace(case, excused=(end,) if name.endswith("start") else (start,) if name.endswith("end") else ())
 
 
-def _scales() -> Iterator[Case]:
+def _scales() -> Iterator[CheckCase]:
     plain = _ecg("")
     mv = plain.record.ecg
     counts = np.rint(200 * mv + 1024).astype(np.int16)
@@ -124,12 +124,12 @@ def _scales() -> Iterator[Case]:
         yield replace(plain, name=name, record=record)
 
 
-def _sampling_rates() -> Iterator[Case]:
+def _sampling_rates() -> Iterator[CheckCase]:
     for fs in (25, 100, 257.3, 2000):
         yield replace(_ecg(f"{fs} Hz", fs=fs), refusal=("Hz",))
 
 
-def _hearts() -> Iterator[Case]:
+def _hearts() -> Iterator[CheckCase]:
     for rate in (30, 220):
         yield _ecg(f"{rate} beats a minute", rate=rate)
     yield _ecg("T taller than R", lead=waves.Lead(r=0.8, t=1.0))
@@ -144,12 +144,12 @@ def _hearts() -> Iterator[Case]:
         yield replace(plain, name=name, record=_record(signal), excused=excused)
 
 
-def _channels() -> Iterator[Case]:
+def _channels() -> Iterator[CheckCase]:
     plain, rhythm = _ecg(""), _rhythm()
     first, second = plain.record.ecg, _signal(rhythm, lead=waves.LEAD_V1)
     pressure, breath = waves.pressure(rhythm, DURATION_S, FS), waves.respiration(DURATION_S, FS)
 
-    def case(name: str, names: Sequence[str], *signals: Samples, refusal: tuple[str, ...] | None = None) -> Case:
+    def case(name: str, names: Sequence[str], *signals: Samples, refusal: tuple[str, ...] | None = None) -> CheckCase:
         record = Record.from_array(np.column_stack(signals), FS, names=names, name="awkward")
         return replace(plain, name=name, record=record, refusal=refusal)
 
@@ -157,21 +157,23 @@ def _channels() -> Iterator[Case]:
     yield case("repeated names", ["ECG", "ECG"], first, second)
     yield case("unnamed channels", ["", ""], first, second, refusal=("channel",))
     yield case("pressure but no ECG", ["Resp", "ABP"], breath, pressure, refusal=("Resp", "ABP"))
-    yield Case("respiration alone", case("", ["Resp"], breath).record, refusal=("Resp",))
+    yield CheckCase("respiration alone", case("", ["Resp"], breath).record, refusal=("Resp",))
 
 
-def first_tenth(case: Case) -> Record:
+def first_tenth(case: CheckCase) -> Record:
     """The start of a long case's record, against which its time and memory are measured."""
     (channel,) = case.record.channels
     assert channel.calibration is not None
-    part = stored_channel(channel.name, raw(channel)[: case.record.n_samples // 10], channel.calibration, channel.units)
+    part = stored_channel(
+        channel.name, stored_samples(channel)[: case.record.n_samples // 10], channel.calibration, channel.units
+    )
     return replace(case.record, channels=[part])
 
 
-def _ecg(name: str, *, fs: float = FS, rate: float = 70, lead: waves.Lead = waves.LEAD_II) -> Case:
+def _ecg(name: str, *, fs: float = FS, rate: float = 70, lead: waves.Lead = waves.LEAD_II) -> CheckCase:
     rhythm = _rhythm(rate=rate)
     record = _record(_signal(rhythm, DURATION_S, fs, lead), fs)
-    return Case(name, record, rhythm.reference(fs).samples, excused=_both_ends(DURATION_S))
+    return CheckCase(name, record, rhythm.reference(fs).samples, excused=_both_ends(DURATION_S))
 
 
 def _rhythm(duration: float = DURATION_S, rate: float = 70) -> Rhythm:

@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from ...datasets import Annotations, BeatbenchError
 from ...datasets.record import Samples, to_samples
-from ...detectors.adapters.programs import Stored
+from ...detectors.adapters.programs import StoredDetections
 from ...detectors.plugins.definition import Detector
 from ...detectors.specs import Spec, get_detector
 from ..defaults import WINDOW_S
 from ..isolation.calling import Outcome
 from ..isolation.supervisor import Supervisor
 from ..scoring.matching import ABSENT, match
-from .cases import Case, Span, first_tenth, long_cases, short_cases
+from .cases import CheckCase, Span, first_tenth, long_cases, short_cases
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +27,7 @@ TIME_SLACK_S = 10.0
 MEMORY_RATIO = 15
 
 
-class Row(NamedTuple):
+class CheckResult(NamedTuple):
     case: str
     passed: bool
     detail: str
@@ -44,41 +44,45 @@ def check(detector: Spec, *, timeout: float | None = None) -> "pd.DataFrame":
     if timeout is not None and not 0 < timeout < math.inf:
         raise BeatbenchError(f"the timeout is {timeout:g} s; it must be a positive number of seconds.")
     found = get_detector(detector)
-    if isinstance(found.code, Stored):
+    if isinstance(found.code, StoredDetections):
         raise BeatbenchError(f"{found.name} is stored detections; check needs a detector that it can run.")
-    return pd.DataFrame(list(run_cases(found, short_cases(), long_cases(), timeout)), columns=Row._fields)
+    return pd.DataFrame(list(run_cases(found, short_cases(), long_cases(), timeout)), columns=CheckResult._fields)
 
 
-def run_cases(detector: Detector, short: Sequence[Case], long: Sequence[Case], timeout: float | None) -> Iterator[Row]:
+def run_cases(
+    detector: Detector, short: Sequence[CheckCase], long: Sequence[CheckCase], timeout: float | None
+) -> Iterator[CheckResult]:
     """A detector that hangs on the first case is not tried on the others, each of which would wait as long."""
     with Supervisor() as supervisor:
         for case in short:
             outcome = supervisor.call(detector, case.record, timeout)
             yield judge(case, outcome)
             if case is short[0] and outcome.status == "timeout":
-                yield from (Row(rest.name, False, f"not run: {case.name} timed out") for rest in [*short[1:], *long])
+                yield from (
+                    CheckResult(rest.name, False, f"not run: {case.name} timed out") for rest in [*short[1:], *long]
+                )
                 return
         # A process knows only its highest memory so far, so all the tenths go before any whole.
         tenths = [supervisor.call(detector, first_tenth(case), timeout) for case in long]
         for case, tenth in zip(long, tenths, strict=True):
             if tenth.status != "ok":
-                yield Row(case.name, False, f"on the first tenth: {judge(case, tenth).detail}")
+                yield CheckResult(case.name, False, f"on the first tenth: {judge(case, tenth).detail}")
             else:
                 whole = supervisor.call(detector, case.record, timeout or 60 + _time_allowed(tenth))
                 yield judge_growth(judge(case, whole), tenth, whole)
 
 
-def judge(case: Case, outcome: Outcome) -> Row:
+def judge(case: CheckCase, outcome: Outcome) -> CheckResult:
     """Whether a call gave the right answer to a case."""
     if outcome.refused and case.refusal is not None:
         if unsaid := [word for word in case.refusal if word.lower() not in outcome.message.lower()]:
-            return Row(case.name, False, f"refused without the word {unsaid[0]!r}: {outcome.message}")
-        return Row(case.name, True, f"refused: {outcome.message}")
+            return CheckResult(case.name, False, f"refused without the word {unsaid[0]!r}: {outcome.message}")
+        return CheckResult(case.name, True, f"refused: {outcome.message}")
     if outcome.status != "ok":
-        return Row(case.name, False, f"{'refused' if outcome.refused else outcome.status}: {outcome.message}")
+        return CheckResult(case.name, False, f"{'refused' if outcome.refused else outcome.status}: {outcome.message}")
     detections, fs = outcome.beats.beats(), case.record.fs
     if case.beats is None:
-        return Row(case.name, True, f"{len(detections)} detections")
+        return CheckResult(case.name, True, f"{len(detections)} detections")
 
     room = to_samples(2, fs)  # at both ends, because bxb forgives a false detection right at the start
     reference, shifted = Annotations(case.beats + room), Annotations(detections.samples + room)
@@ -91,21 +95,23 @@ def judge(case: Case, outcome: Outcome) -> Row:
         f"{len(at)} {what} (first at {at[0]:.1f} s)" for what, at in [("missed", missed), ("false", false)] if len(at)
     ]
     if faults:
-        return Row(case.name, False, f"{len(case.beats)} beats: {', '.join(faults)}")
+        return CheckResult(case.name, False, f"{len(case.beats)} beats: {', '.join(faults)}")
     found = np.count_nonzero((events.reference_time != ABSENT) & (events.detection_time != ABSENT))
-    return Row(case.name, True, f"found {found} of {len(case.beats)} beats" if len(case.beats) else "no beats")
+    return CheckResult(case.name, True, f"found {found} of {len(case.beats)} beats" if len(case.beats) else "no beats")
 
 
-def judge_growth(row: Row, tenth: Outcome, whole: Outcome) -> Row:
+def judge_growth(row: CheckResult, tenth: Outcome, whole: Outcome) -> CheckResult:
     """A long case's row, failed if the whole cost far more than ten times its first tenth."""
     if whole.status != "ok":
         return row
     time = f"{whole.seconds:.2f} s"
     memory = f"{whole.peak_memory / 1e6:.0f} MB" if whole.peak_memory else "memory unknown"
     if whole.seconds > _time_allowed(tenth):
-        return Row(row.case, False, f"took {time}, but {tenth.seconds:.2f} s for a tenth of the length")
+        return CheckResult(row.case, False, f"took {time}, but {tenth.seconds:.2f} s for a tenth of the length")
     if whole.peak_memory > MEMORY_RATIO * tenth.peak_memory:
-        return Row(row.case, False, f"took {memory}, but {tenth.peak_memory / 1e6:.0f} MB for a tenth of the length")
+        return CheckResult(
+            row.case, False, f"took {memory}, but {tenth.peak_memory / 1e6:.0f} MB for a tenth of the length"
+        )
     return row._replace(detail=f"{row.detail}; {time}, {memory}")
 
 

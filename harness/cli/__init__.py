@@ -1,15 +1,16 @@
 """The `beatbench` command. Commands import what they need when they run, so that `--help` answers at once."""
 
 import gc
+import logging
 import os
 import signal
 import sys
+import warnings
 from typing import Annotated
 
 import typer
 
-from . import analyze, catalogue, records, score
-from . import ranking as runs
+from . import analyze, catalogue, noise, ranking, records, score
 
 app = typer.Typer(
     add_completion=False,
@@ -17,21 +18,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
-for _command in (
-    runs.leaderboard,
-    runs.stress,
-    runs.report,
-    runs.plot,
-    runs.reproduce,
-    score.score,
-    records.nst,
-    records.detect,
-    analyze.analyze,
-    catalogue.check,
-    catalogue.download,
-):
-    app.command()(_command)
-app.command("list")(catalogue.show_list)
+for _module in (ranking, score, noise, records, analyze, catalogue):
+    for _name, _command in _module.COMMANDS.items():
+        app.command(_name)(_command)
 
 
 @app.callback(invoke_without_command=True)
@@ -51,6 +40,7 @@ def start(
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's stop cleans up like Ctrl-C
     gc.set_threshold(50_000)  # at the default of 700, collecting slows the large imports
+    _show_messages()
     try:
         status = app(prog_name="beatbench", standalone_mode=False)
         sys.stdout.flush()
@@ -64,6 +54,15 @@ def main() -> None:
         status = 2
     gc.freeze()  # and the way out
     sys.exit(status)
+
+
+def _show_messages() -> None:
+    """What the library logs, and each warning, becomes a plain line on standard error."""
+    log = logging.getLogger("beatbench")
+    log.addHandler(logging.StreamHandler())
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
 
 
 def _users_mistake(error: Exception) -> str | None:

@@ -106,3 +106,6 @@ def _json(record: str, source: str, fs: float, result: "Analysis") -> str:
         ],
     }
     return json.dumps(content, indent=2, allow_nan=False)
+
+
+COMMANDS = {"analyze": analyze}

@@ -57,11 +57,11 @@ def check(
 ) -> None:
     """Run a detector through awkward signals; exit 1 if it fails any."""
     from ...detectors.specs import resolve
-    from ..checks import judge as checking
+    from ..checks import judge
 
     passed = True
     for detector in resolve(spec):
-        table = checking.check(detector, timeout=timeout)
+        table = judge.check(detector, timeout=timeout)
         width = table.case.str.len().max()
         for row in table.itertuples():
             print(f"{'ok  ' if row.passed else 'FAIL'}  {row.case:<{width}}  {row.detail}".rstrip())
@@ -73,3 +73,6 @@ def check(
 def _entry(name: str, *paragraphs: str) -> None:
     lines = [line for text in paragraphs for line in textwrap.wrap(text, 84, break_on_hyphens=False)] or [""]
     print(f"  {name:<14}", f"\n{'':17}".join(lines))
+
+
+COMMANDS = {"check": check, "download": download, "list": show_list}

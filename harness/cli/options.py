@@ -9,6 +9,12 @@ RecordArgument = Annotated[
 ]
 Ecg = Annotated[str | None, Option("--ecg", metavar="NAME", help="The channel to use as ECG.")]
 Fs = Annotated[float | None, Option("--fs", metavar="HZ", help="The sampling rate, if a file lacks it.")]
+Ppg = Annotated[str | None, Option("--ppg", metavar="NAME", help="A channel that is a photoplethysmogram.")]
+Pressure = Annotated[str | None, Option("--pressure", metavar="NAME", help="A channel that is a blood pressure.")]
+Time = Annotated[
+    str | None, Option("--time", metavar="COLUMN|none", help="The column of a text file that is the time.")
+]
+Block = Annotated[float, Option("--block", metavar="S", help="The length of the blocks that live detectors get.")]
 Annotator = Annotated[
     str | None, Option("--annotator", metavar="EXT", help="The extension of the reference beats' files.")
 ]

@@ -148,10 +148,10 @@ def reproduce(
 ) -> None:
     """Set the papers' tables and figures beside ours."""
     with _resumable():
-        from ..papers import reproduce as reproduction
         from ..papers.comparison import as_text
+        from ..papers.reproduce import reproduce as run_papers
 
-        sections = reproduction.reproduce(out, jobs, scheduler)
+        sections = run_papers(out, jobs, scheduler)
     print(*as_text(sections), sep="\n", flush=True)
     print(f"The comparison is in {out / 'comparison.md'}, with its figures beside it.", file=sys.stderr)
 
@@ -178,3 +178,6 @@ def _finish(run: "Run") -> None:
     if run.summary.failed.any():
         print("Failures are stored too: --retry-failed tries them again, and --debug shows why.", file=sys.stderr)
     raise Exit(int(run.skipped.unreadable.any()))
+
+
+COMMANDS = {"leaderboard": leaderboard, "stress": stress, "report": report, "plot": plot, "reproduce": reproduce}

@@ -62,13 +62,11 @@ def score(
 
 
 def _pooled(rows: list[dict[str, Any]]) -> dict[str, Any]:
-    import pandas as pd
+    from ..scoring import challenge
 
-    from ...reports.statistics import resampling as statistics
-
-    rates = statistics.rates(statistics.terms(pd.DataFrame(rows)).sum(axis=0))
+    rates = challenge.rates(challenge.terms([(row["tp"], row["fn"], row["fp"]) for row in rows]).sum(axis=0))
     totals = {name: sum(row[name] for row in rows) for name in ("tp", "fn", "fp")}
-    return {"records": len(rows), **totals, **dict(zip(statistics.RATES, map(float, rates), strict=True))}
+    return {"records": len(rows), **totals, **dict(zip(challenge.RATES, map(float, rates), strict=True))}
 
 
 def _defined(row: dict[str, Any]) -> dict[str, Any]:
@@ -96,3 +94,6 @@ def _print_table(rows: list[dict[str, Any]], pooled: dict[str, Any]) -> None:
 
 def _rate(percent: float) -> str:
     return "-" if math.isnan(percent) else f"{percent:.2f}"
+
+
+COMMANDS = {"score": score}

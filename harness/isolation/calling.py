@@ -15,7 +15,7 @@ import numpy as np
 
 from ...datasets import Annotations, BeatbenchError, Record
 from ...datasets.record import private_copy
-from ...detectors.adapters.programs import Stored, WritesFiles
+from ...detectors.adapters.programs import StoredDetections, WritesFiles
 from ...detectors.plugins.definition import Detector
 from ...detectors.plugins.python_code import describe
 
@@ -110,7 +110,9 @@ def call(detector: Detector, record: Record, clock: SetupClock, *, debug: bool =
         beats = _checked(answer, record, FILE_OVERSHOOT_S if isinstance(detector.code, WritesFiles) else 0)
     except Exception as error:
         return Outcome("error", message=f"bad result: {describe(error)}")
-    return Outcome("ok", beats, isinstance(answer, Annotations), nan if isinstance(detector.code, Stored) else seconds)
+    return Outcome(
+        "ok", beats, isinstance(answer, Annotations), nan if isinstance(detector.code, StoredDetections) else seconds
+    )
 
 
 def _checked(answer: Any, record: Record, overshoot_s: float) -> Annotations:

@@ -18,14 +18,14 @@ from typing import IO, Self, cast
 import psutil
 
 from ...datasets import Annotations, BeatbenchError, Record
-from ...detectors.adapters.programs import Stored, for_record
+from ...detectors.adapters.programs import StoredDetections, for_record
 from ...detectors.plugins.bundle import SCRATCH_VARIABLE
 from ...detectors.plugins.definition import Detector, fingerprint
 from ...detectors.plugins.python_code import own_source
 from ...detectors.specs import Spec, get_detector
 from .calling import Outcome, SetupClock, call
 
-SETUP_LIMIT_S = 600  # imports, compilation and an entry's setup.sh, which do not count against the timeout
+STARTUP_LIMIT_S = 600  # imports, compilation and an entry's setup.sh, which do not count against the timeout
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # Without this, glibc hands each large array back to the system, and the next call pays for every page again.
 _KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
@@ -64,7 +64,7 @@ class Supervisor:
         self.close()
 
     def call(self, detector: Detector, record: Record, timeout: float | None = None) -> Outcome:
-        if isinstance(detector.code, Stored):  # nothing runs, so nothing needs watching
+        if isinstance(detector.code, StoredDetections):  # nothing runs, so nothing needs watching
             with self._lock:
                 return call(detector, record, SetupClock())
         child = self._borrow(detector.source)
@@ -146,7 +146,7 @@ class _Child:
             self._requests.flush()
         self._known.add(key)
 
-        left = {False: timeout, True: float(SETUP_LIMIT_S)}
+        left = {False: timeout, True: float(STARTUP_LIMIT_S)}
         in_setup, self._starting = self._starting, False
         while left[in_setup] > 0:
             began = time.monotonic()
@@ -162,7 +162,7 @@ class _Child:
             in_setup = message
         self.kill()
         if in_setup:
-            return Outcome("timeout", message=f"still importing or compiling after {SETUP_LIMIT_S} s")
+            return Outcome("timeout", message=f"still importing or compiling after {STARTUP_LIMIT_S} s")
         return Outcome("timeout", message=f"no answer within {timeout:g} s (--timeout)")
 
     def kill(self) -> None:

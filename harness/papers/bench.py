@@ -12,7 +12,8 @@ from ...datasets.sources.catalogue import open_databases
 from ...datasets.sources.mirror import Mirror
 from ...reports.figures.style import render
 from .. import api
-from ..running.request import Execution, file_name
+from ..running.request import Execution
+from ..store.results import file_name
 from ..store.run import Run
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
-from ..evaluation import tma_accuracy
 from .bench import Bench, extent
 from .comparison import Line, Section
+from .measures.classes import tma_accuracy
 
 LITERAL: dict[str, Any] = {"memory": 0.0, "recover": False, "centred": False}
 

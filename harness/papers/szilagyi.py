@@ -7,10 +7,10 @@ from dataclasses import replace
 import pandas as pd
 
 from ...detectors.szilagyi.patients import TEST
-from ..evaluation import plot_rhythm_spectra, rbf_accuracy, score_rhythms
 from .bench import Bench, extent
 from .comparison import Line, Section
-from .measures.episodes import EXAMPLES, LENGTHS
+from .measures.classes import rbf_accuracy
+from .measures.episodes import EXAMPLES, LENGTHS, plot_rhythm_spectra, score_rhythms
 
 LITERAL = {"threshold": "0.5", "follow": "false", "minima": "false"}
 

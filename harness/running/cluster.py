@@ -17,8 +17,8 @@ from joblib._dask import DaskDistributedBackend
 from ...datasets import BeatbenchError
 from ...detectors.plugins.python_code import own_source
 from ..isolation.supervisor import Supervisor
-from .local import abandon
-from .task import Done, Skipped, Task, perform, read, version
+from ..store.results import RecordResult, Skipped, version
+from .task import Task, abandon, perform, read
 
 CONNECT_LIMIT_S = 10
 
@@ -42,7 +42,7 @@ class _Backend(DaskDistributedBackend):  # type: ignore[misc]
 
 
 @contextlib.contextmanager
-def on_cluster(address: str, tasks: Sequence[Task]) -> Iterator[Iterator[Done | Skipped]]:
+def on_cluster(address: str, tasks: Sequence[Task]) -> Iterator[Iterator[RecordResult | Skipped]]:
     run, build = uuid.uuid4().hex, _build()
     with _quiet_client(), _connect(address) as client, contextlib.ExitStack() as stack:
         from distributed import KilledWorker
@@ -114,7 +114,7 @@ def _build() -> str:
     return f"{version()} (detectors {own_source()[:8]})"
 
 
-def _perform(task: Task, run: str, build: str) -> Done | Skipped:
+def _perform(task: Task, run: str, build: str) -> RecordResult | Skipped:
     if _build() != build:
         raise BeatbenchError(f"a worker has beatbench {_build()}, and this is {build}. Install the same one on all.")
     with _lock:

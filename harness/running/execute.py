@@ -9,11 +9,12 @@ from filelock import FileLock, Timeout
 
 from ...datasets import BeatbenchError
 from ..scoring.scopes import scores
+from ..store.results import RecordResult, Skipped
 from ..store.sqlite import Store, open_store
 from .local import start_workers
 from .progress import progress
 from .request import Execution, Request
-from .task import Done, Skipped, Task
+from .task import Task
 
 
 @contextlib.contextmanager
@@ -88,12 +89,19 @@ def _tasks(
     ]
 
 
-def _save(store: Store, done: Done, request: Request) -> None:
-    record_key = done.truth.key()
+def _save(store: Store, done: RecordResult, request: Request) -> None:
+    record_key = done.reference.key()
     store.add(done, record_key)
     for call in done.calls:
         if windows := set(request.windows) - store.counted_windows(call, record_key, request.start):
             outcome = store.outcome(call.key)
             for window in windows:
-                for score in scores(done.truth, outcome, request.start, window, stressed=call.noise is not None):
+                for score in scores(
+                    done.reference,
+                    outcome.beats,
+                    outcome.status != "ok",
+                    request.start,
+                    window,
+                    stressed=call.noise is not None,
+                ):
                     store.add_score(call, record_key, request.start, window, score)

@@ -5,7 +5,6 @@ Local workers are threads. The detectors, which are nearly all of the work, run 
 
 import contextlib
 import sys
-import warnings
 from collections.abc import Iterator, Sequence
 from importlib import import_module
 
@@ -17,12 +16,13 @@ from ...detectors.plugins.python_code import own_source
 from ..isolation.calling import Outcome, SetupClock, call
 from ..isolation.supervisor import Supervisor
 from ..scoring.matching import compare
+from ..store.results import RecordResult, Skipped
 from .request import Execution
-from .task import Done, Skipped, Task, perform
+from .task import Task, abandon, perform
 
 
 @contextlib.contextmanager
-def start_workers(execution: Execution, tasks: Sequence[Task]) -> Iterator[Iterator[Done | Skipped]]:
+def start_workers(execution: Execution, tasks: Sequence[Task]) -> Iterator[Iterator[RecordResult | Skipped]]:
     """The answers, in the order in which they are ready. On leaving, nothing of the workers is left running."""
     if execution.debug:
         yield (perform(task, _call_here) for task in tasks)
@@ -44,12 +44,6 @@ def start_workers(execution: Execution, tasks: Sequence[Task]) -> Iterator[Itera
             stack.callback(abandon, answers)
             stack.callback(supervisor.close)  # first, so that threads which wait for a child come back
             yield answers
-
-
-def abandon(answers: "contextlib._SupportsClose") -> None:
-    """Stop handing out tasks, without joblib's warning that some were not used."""
-    with warnings.catch_warnings(action="ignore"):
-        answers.close()
 
 
 def _call_here(detector: Detector, record: Record, timeout: float | None) -> Outcome:

@@ -6,19 +6,19 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 
-from .task import Done, Skipped
+from ..store.results import RecordResult, Skipped
 
 LOG_EVERY_S = 15
 
 
 @contextlib.contextmanager
-def progress(n_records: int) -> Iterator[Callable[[Done | Skipped], None]]:
+def progress(n_records: int) -> Iterator[Callable[[RecordResult | Skipped], None]]:
     """A function to call with each answer: it moves a bar on a terminal, and writes a line now and then elsewhere."""
     calls: Counter[str] = Counter()
     began = time.monotonic()
 
-    def advance(answer: Done | Skipped) -> None:
-        if isinstance(answer, Done):
+    def advance(answer: RecordResult | Skipped) -> None:
+        if isinstance(answer, RecordResult):
             calls.update("made" if call.outcome else "reused" for call in answer.calls)
         step()
 

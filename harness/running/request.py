@@ -2,7 +2,6 @@
 
 import math
 import platform
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
@@ -15,14 +14,14 @@ from ...datasets.errors import suggest
 from ...datasets.sources.database import Database, ReadOptions
 from ...detectors.plugins.definition import Detector
 from ..scoring.scopes import TIGHTER_WINDOWS_S
+from ..store.results import file_name, parent_name, version
 from .sweep import Sweep
-from .task import parent_name, version
 
 RecordsSpec: TypeAlias = str | int | Iterable[str | int]
 
 
 @dataclass(frozen=True)
-class Part:
+class DatabaseSelection:
     """The chosen records of one database, and the noise for them, if any."""
 
     database: Database
@@ -34,7 +33,7 @@ class Part:
 class Request:
     """All that shapes the tables."""
 
-    parts: Sequence[Part]
+    parts: Sequence[DatabaseSelection]
     detectors: Sequence[Detector]
     reading: ReadOptions
     start: float
@@ -94,10 +93,6 @@ class Execution:
             raise BeatbenchError("--debug runs detectors in this process, so it cannot go with --scheduler.")
 
 
-def file_name(*words: str) -> str:
-    return re.sub(r"[^\w.-]+", "_", "-".join(words))[:120]
-
-
 def choose_records(databases: Sequence[Database], spec: RecordsSpec | None) -> dict[str, list[str]]:
     """By database, the records that `100` (wherever there is one) and `mitdb/100` name; all if there is no spec."""
     names = {database.name: database.record_names() for database in databases}
@@ -120,7 +115,7 @@ def choose_records(databases: Sequence[Database], spec: RecordsSpec | None) -> d
     return {database: [r for r in names[database] if spellings(database, r) & wanted] for database in names}
 
 
-def _describe_part(part: Part) -> dict[str, Any]:
+def _describe_part(part: DatabaseSelection) -> dict[str, Any]:
     facts = ("name", "spec", "title", "n_records", "synthetic", "citation", "note")
     described = {**{fact: getattr(part.database, fact) for fact in facts}, "records": list(part.records)}
     if part.sweep:

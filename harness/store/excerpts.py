@@ -28,7 +28,7 @@ MAX_CHANNELS = 4
 
 
 @dataclass(frozen=True)
-class Case:
+class ResultKey:
     """One detector's result on one record, at one noise level if any."""
 
     database: str
@@ -47,21 +47,21 @@ class Waveforms:
         self._noises: dict[str, Noise] = {}
         self._last: tuple[tuple[str, str], Record] | None = None
 
-    def view(self, case: Case) -> "View":
-        truth, outcome = self._store.shown(case.database, case.record, case.detector, case.noise, case.snr)
+    def view(self, case: ResultKey) -> "MarkedRecord":
+        reference, outcome = self._store.shown(case.database, case.record, case.detector, case.noise, case.snr)
         record = self._read(case)
-        if record_digest(record) != truth.data_hash:
+        if record_digest(record) != reference.data_hash:
             raise BeatbenchError(f"{case.database}/{case.record}: has changed since the run. Run its command again.")
         if case.noise is not None and case.snr is not None:
             part = self._parts[case.database]
             noise = self._noise(case.noise, **part["noises"][case.noise])
-            record = Mixer(record, signal_amplitudes(record, truth.reference), noise, part["channels"]).at(case.snr)
-        events = events_of(truth, outcome, self._settings["start"], self._settings["window"])
+            record = Mixer(record, signal_amplitudes(record, reference.marks), noise, part["channels"]).at(case.snr)
+        events = events_of(reference, outcome.beats, self._settings["start"], self._settings["window"])
         missed = events.reference_time[events.detection_time == ABSENT]
         false = events.detection_time[events.reference_time == ABSENT]
-        return View(case, record, truth.reference.beats().samples, outcome.beats.beats().samples, missed, false)
+        return MarkedRecord(case, record, reference.marks.beats().samples, outcome.beats.beats().samples, missed, false)
 
-    def _read(self, case: Case) -> Record:
+    def _read(self, case: ResultKey) -> Record:
         if self._last is None or self._last[0] != (case.database, case.record):
             (database,) = open_databases([self._parts[case.database]["spec"]])
             if self._offline and not database.is_local(case.record):
@@ -83,10 +83,10 @@ class Waveforms:
 
 
 @dataclass(frozen=True)
-class View:
+class MarkedRecord:
     """A record as the detector saw it, with the sample numbers of all that there is to mark."""
 
-    case: Case
+    case: ResultKey
     record: Record
     reference: Positions
     detections: Positions
@@ -128,8 +128,8 @@ def by_errors(records: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(errors=rows.fn + rows.fp).sort_values("errors", ascending=False, kind="stable")
 
 
-def case_of(row: pd.Series) -> Case:
-    return Case(row.database, row.record, row.detector, row.get("noise"), row.get("snr"))
+def key_of(row: pd.Series) -> ResultKey:
+    return ResultKey(row.database, row.record, row.detector, row.get("noise"), row.get("snr"))
 
 
 def worst_excerpts(store: Store, records: pd.DataFrame) -> list[Excerpt]:
@@ -141,7 +141,7 @@ def worst_excerpts(store: Store, records: pd.DataFrame) -> list[Excerpt]:
     waveforms, excerpts = Waveforms(store, offline=True), []
     for _, row in rows.sort_values(["database", "record"], kind="stable").iterrows():
         with contextlib.suppress(BeatbenchError, OSError):
-            view = waveforms.view(case_of(row))
+            view = waveforms.view(key_of(row))
             for _, start in zip(range(STRETCHES_PER_RECORD), view.worst_starts(STRETCH_S), strict=False):
                 excerpts.append(view.cut(start, STRETCH_S, MAX_CHANNELS))
     return excerpts

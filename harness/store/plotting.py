@@ -9,10 +9,10 @@ from ...datasets.errors import suggest
 from ...datasets.record import to_samples
 from ...reports.figures.style import render
 from ...reports.figures.waveform import plot_excerpt
-from ..running.request import file_name
 from ..scoring.annotation_files import read_time
-from .excerpts import View, Waveforms, by_errors, case_of
+from .excerpts import MarkedRecord, Waveforms, by_errors, key_of
 from .reading import read_findings
+from .results import file_name
 from .sqlite import open_store
 
 DEFAULT_S = 10.0
@@ -45,7 +45,7 @@ def plot_record(
             if wanted is not None:
                 rows = _only(rows, column, rows[column], wanted)
         rows = rows.sort_values("status", key=lambda status: status != "ok", kind="stable")
-        view = Waveforms(store, offline=False).view(case := case_of(rows.iloc[0]))
+        view = Waveforms(store, offline=False).view(case := key_of(rows.iloc[0]))
     first, seconds = _stretch(view, start, end)
     level = [] if case.noise is None else [case.noise, f"{case.snr:g}dB"]
     name = file_name(case.database, case.record, case.detector, *level, f"{first / view.record.fs:.0f}s")
@@ -63,7 +63,7 @@ def _only(rows: pd.DataFrame, what: str, values: pd.Series, wanted: str | float)
     return rows[values == wanted]
 
 
-def _stretch(view: View, start: str | None, end: str | None) -> tuple[int, float]:
+def _stretch(view: MarkedRecord, start: str | None, end: str | None) -> tuple[int, float]:
     """The first sample, and the length in seconds."""
     fs, duration = view.record.fs, view.record.duration
     if start is None and end is None:

@@ -8,8 +8,8 @@ import pandas as pd
 from ...datasets.digest import digest
 from ...reports.findings import Findings
 from ...reports.statistics.summary import CONDITION, VEB_COUNTS
-from ..running.task import parent_name
 from ..scoring.matching import Counts
+from .results import parent_name
 from .sqlite import FORMAT_VERSION, Store
 
 CLASSES = ["N", "S", "V", "F", "Q", "none"]

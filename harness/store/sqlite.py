@@ -15,8 +15,8 @@ import numpy as np
 from ...datasets import Annotations, BeatbenchError
 from ...datasets.record import Positions
 from ..isolation.calling import Outcome
-from ..running.task import Call, Done, Skipped, Truth, version
-from ..scoring.scopes import Score
+from ..scoring.scopes import Reference, Score
+from .results import Call, RecordResult, Skipped, version
 
 FILE_NAME = "run.sqlite"
 FORMAT_VERSION = 1
@@ -113,9 +113,9 @@ class Store:
             self._insert("skipped", item.database, _text(item.record), _text(item.reason), item.unreadable)
         self._execute("UPDATE command SET finished = 1")
 
-    def add(self, done: Done, record_key: str) -> None:
-        truth, beats = done.truth, done.truth.reference
-        layout = (truth.data_hash, truth.fs, truth.n_samples, truth.has_length)
+    def add(self, done: RecordResult, record_key: str) -> None:
+        reference, beats = done.reference, done.reference.marks
+        layout = (reference.data_hash, reference.fs, reference.n_samples, reference.has_length)
         self._insert("records", record_key, *layout, _packed(beats.samples), "".join(beats.symbols.tolist()))
         for call in done.calls:
             self._insert("shown", done.database, done.record, call.detector, call.noise, call.snr, record_key, call.key)
@@ -154,7 +154,7 @@ class Store:
 
     def shown(
         self, database: str, record: str, detector: str, noise: str | None, snr: float | None
-    ) -> tuple[Truth, Outcome]:
+    ) -> tuple[Reference, Outcome]:
         """The reference and the detections behind a row of the tables."""
         record_key, key = self._execute(
             """SELECT record_key, detections_key FROM shown
@@ -163,8 +163,8 @@ class Store:
         ).fetchone()
         row = self._execute("SELECT * FROM records WHERE key = ?", [record_key]).fetchone()
         _, data_hash, fs, n_samples, has_length, samples, symbols = row
-        truth = Truth(data_hash, fs, n_samples, bool(has_length), Annotations(_unpacked(samples), symbols))
-        return truth, self.outcome(key)
+        reference = Reference(data_hash, fs, n_samples, bool(has_length), Annotations(_unpacked(samples), symbols))
+        return reference, self.outcome(key)
 
     def outcome(self, key: str) -> Outcome:
         query = "SELECT status, message, seconds, samples, symbols FROM detections WHERE key = ?"

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from . import resampling as statistics
-from .resampling import Array
+from ...harness.scoring.challenge import Array
+from . import resampling
 from .summary import condition_of, ranked
 
 OVERALL = "(overall)"  # in place of a database's name
@@ -63,11 +63,11 @@ def comparisons(found: list[Contest]) -> pd.DataFrame:
     """Each detector against the next in its ranking, with p-values corrected for the number of such pairs."""
     rows = []
     for contest in found:
-        score = {name: statistics.mean_score(results) for name, results in contest.results.items()}
+        score = {name: resampling.mean_score(results) for name, results in contest.results.items()}
         pairs = list(pairwise(sorted(score, key=lambda name: (-round(score[name], 10), name))))
-        p = [statistics.paired_p(contest.results[first], contest.results[second]) for first, second in pairs]
-        for (first, second), own, corrected in zip(pairs, p, statistics.holm(p), strict=True):
-            test = {"p": own, "p_holm": corrected, "significant": bool(corrected <= statistics.ALPHA)}
+        p = [resampling.paired_p(contest.results[first], contest.results[second]) for first, second in pairs]
+        for (first, second), own, corrected in zip(pairs, p, resampling.holm(p), strict=True):
+            test = {"p": own, "p_holm": corrected, "significant": bool(corrected <= resampling.ALPHA)}
             lead = {"detector": first, "next": second, "lead": max(score[first] - score[second], 0.0)}
             lead["records"] = sum(len(values) for values in contest.results[first])
             flags = contest.flags(first) | {"next_trained": contest.flags(second)["trained"]}
@@ -92,7 +92,7 @@ def _terms_by_detector(rows: pd.DataFrame) -> dict[str, Array]:
     record, _ = pd.factorize(rows.record.astype(str), sort=True)
     level = pd.factorize(rows.snr, sort=True)[0] if "snr" in rows else np.zeros(len(rows), int)
     values = np.zeros((len(names), record.max() + 1, level.max() + 1, 8))
-    values[detector, record, level] = statistics.terms(rows)
+    values[detector, record, level] = resampling.row_terms(rows)
     return dict(zip(names, values, strict=True))
 
 
@@ -100,8 +100,8 @@ def _standings(found: list[Contest]) -> pd.DataFrame:
     rows = []
     for contest in found:
         for name, results in contest.results.items():
-            low, high = statistics.mean_score_interval(results)
-            score = {"mean_score": statistics.mean_score(results), "mean_score_low": low, "mean_score_high": high}
+            low, high = resampling.mean_score_interval(results)
+            score = {"mean_score": resampling.mean_score(results), "mean_score_low": low, "mean_score_high": high}
             rows.append(contest.keys | {"rank": 0, "detector": name} | score | contest.flags(name))
     return ranked(pd.DataFrame(rows), list(found[0].keys), "mean_score") if rows else pd.DataFrame()
 

@@ -1,4 +1,4 @@
-"""The Challenge score of a set of records, its bootstrap interval, and a paired test between two detectors.
+"""The bootstrap interval of a Challenge score, and a paired test between two detectors.
 
 The record is the unit of chance throughout. Every rate is a ratio of two sums over records (`terms`), so thousands of
 resamples are one matrix product. docs/statistics.md states the methods.
@@ -10,13 +10,12 @@ from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[np.float64]
+from ...harness.scoring.challenge import RATES, Array, rates, terms
+
 # One detector's terms: an array per database, of shape (records, noise levels, 8).
 Results: TypeAlias = Sequence[Array]
 
-RATES = ("gross_se", "gross_ppv", "avg_se", "avg_ppv", "score")
 ALPHA = 0.05
 RESAMPLES = 2000
 SWAPS = 9999
@@ -25,19 +24,9 @@ FEW_RECORDS = 20  # fewer get a warning
 SEED = 2014
 
 
-def terms(rows: pd.DataFrame) -> Array:
-    """Per row of counts, the numerators of the four rates and then their denominators."""
-    tp, fn, fp = rows[["tp", "fn", "fp"]].to_numpy(dtype=float).T
-    beats, found = tp + fn, tp + fp
-    se, ppv = tp / np.maximum(beats, 1), tp / np.maximum(found, 1)
-    return np.stack([tp, tp, se, ppv, beats, found, beats > 0, found > 0], axis=-1)
-
-
-def rates(sums: Array) -> Array:
-    """`RATES` in percent along the last axis, from summed terms; NaN where undefined."""
-    with np.errstate(invalid="ignore", divide="ignore"):
-        four = 100 * (sums[..., :4] / sums[..., 4:])
-    return np.concatenate([four, four.mean(axis=-1, keepdims=True)], axis=-1)
+def row_terms(rows: pd.DataFrame) -> Array:
+    """The `terms` of the Challenge score for each row of a table with counts."""
+    return terms(rows[["tp", "fn", "fp"]].to_numpy(dtype=float))
 
 
 def mean_score(results: Results) -> float:

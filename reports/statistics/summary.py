@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from . import resampling as statistics
+from ...harness.scoring import challenge
+from . import resampling
 
 CONDITION = ["noise", "snr", "channels", "scope"]
 COUNTS = ["records", "failed", "empty", "tp", "fn", "fp"]
 INTERVALS = [f"{rate}_{end}" for rate in ("score", "gross_se", "gross_ppv") for end in ("low", "high")]
 VEB_COUNTS = ["veb_tp", "veb_fn", "veb_fp"]
 COLUMNS = [
-    "database", "detector", *COUNTS, *statistics.RATES, "rank", *INTERVALS, *VEB_COUNTS, "veb_se", "veb_ppv",
+    "database", "detector", *COUNTS, *challenge.RATES, "rank", *INTERVALS, *VEB_COUNTS, "veb_se", "veb_ppv",
     "bias_ms", "jitter_ms", "seconds", "seconds_per_hour", "trained", "synthetic", "start", "window",
 ]  # fmt: skip
 
@@ -28,11 +29,11 @@ def summarize(records: pd.DataFrame) -> pd.DataFrame:
 
     # In order of name, so that an interval does not depend on the order in which the records came.
     by_name = np.argsort(records.record.to_numpy(dtype=str), kind="stable")
-    values, group = statistics.terms(records)[by_name], groups.ngroup().to_numpy()[by_name]
+    values, group = resampling.row_terms(records)[by_name], groups.ngroup().to_numpy()[by_name]
     parts = [values[group == number] for number in range(len(table))]
-    table[list(statistics.RATES)] = np.array([statistics.rates(part.sum(axis=0)) for part in parts])
-    ends = np.array([statistics.rate_intervals(part) for part in parts])
-    for index, rate in enumerate(statistics.RATES):
+    table[list(challenge.RATES)] = np.array([challenge.rates(part.sum(axis=0)) for part in parts])
+    ends = np.array([resampling.rate_intervals(part) for part in parts])
+    for index, rate in enumerate(challenge.RATES):
         table[[f"{rate}_low", f"{rate}_high"]] = ends[:, index]
 
     table["veb_se"] = 100 * sums.veb_tp / (sums.veb_tp + sums.veb_fn)

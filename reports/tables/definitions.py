@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from ...harness.scoring import challenge
 from .. import wording
 from ..findings import Findings
-from ..statistics import rankings
-from ..statistics import resampling as statistics
+from ..statistics import rankings, resampling
 from ..statistics.summary import VEB_COUNTS, condition_of
 
 Row: TypeAlias = dict[str, Any]
@@ -25,7 +25,7 @@ LISTED_RECORDS = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class ReportTable:
     """`frame` is the CSV file. Readers see the `shown` columns, in a section for each value of the `by` columns."""
 
     title: str
@@ -67,7 +67,7 @@ class Tables:
         self._ranking = ["database", "noise", "channels"] if self.is_stress else ["database"]
 
     @cached_property
-    def leaderboard(self) -> Table:
+    def leaderboard(self) -> ReportTable:
         shown = ["rank", "detector", "score", "score_interval", "gross_se", "gross_ppv", "avg_se", "avg_ppv"]
         shown += ["tp", "fn", "fp", *(["records"] if self.is_stress else [])]
         shown += [name for name in ("failed", "empty") if self.summary[name].any()]
@@ -76,7 +76,7 @@ class Tables:
         return self._table("Leaderboard", self.summary.drop(columns="n_records"), self._contest, shown, text)
 
     @cached_property
-    def overall(self) -> Table:
+    def overall(self) -> ReportTable:
         frame = pd.DataFrame() if self.is_stress else rankings.overall(self._contests)
         shown = ["rank", "detector", "mean_score", "mean_score_interval", *frame.filter(regex="^on_").columns]
         each = "; ".join(self.databases[name] for name in self.summary.database.unique())
@@ -84,7 +84,7 @@ class Tables:
         return self._table("Overall", frame, [], shown, text)
 
     @cached_property
-    def resistance(self) -> Table:
+    def resistance(self) -> ReportTable:
         frame = rankings.resistance(self._contests if self.is_stress else [])
         shown = ["rank", "detector", "mean_score", "mean_score_interval", "lowest_snr"]
         text = ""
@@ -99,17 +99,17 @@ class Tables:
         return self._table("Noise resistance", frame, self._ranking, shown, text)
 
     @cached_property
-    def comparisons(self) -> Table:
+    def comparisons(self) -> ReportTable:
         shown = ["detector", "next", "lead", "p", "p_holm", "significant"]
         text = (
             f"Each detector's lead in {'noise resistance' if self.is_stress else 'score'} over the next, by a paired "
             "permutation test over records, with Holm's correction within each ranking. A lead is more than chance "
-            f"where the corrected p is at most {statistics.ALPHA}."
+            f"where the corrected p is at most {resampling.ALPHA}."
         )
         return self._table("Is the lead real?", rankings.comparisons(self._contests), self._ranking, shown, text)
 
     @cached_property
-    def timing(self) -> Table:
+    def timing(self) -> ReportTable:
         shown = ["bias_ms", "jitter_ms", "seconds", "seconds_per_hour"]
         text = (
             "Bias and jitter are the mean and SD of detection time minus reference time over all matched beats. "
@@ -118,19 +118,19 @@ class Tables:
         return self._beside("Timing and speed", self.summary, shown, text)
 
     @cached_property
-    def windows(self) -> Table:
+    def windows(self) -> ReportTable:
         counts, frame = self.findings.windows, pd.DataFrame()
         if len(counts):
             keys = [counts[key].to_numpy() for key in ("database", "detector", "window")]
-            sums = pd.DataFrame(statistics.terms(counts)).groupby(keys).sum()
-            frame = pd.Series(statistics.rates(sums.to_numpy())[:, -1], sums.index).unstack()
+            sums = pd.DataFrame(resampling.row_terms(counts)).groupby(keys).sum()
+            frame = pd.Series(challenge.rates(sums.to_numpy())[:, -1], sums.index).unstack()
             frame = frame.rename(columns=lambda window: f"score_{1000 * window:g}ms")
             frame = frame.rename_axis(["database", "detector"]).reset_index()
         text = "The score of the same detections, matched within each window."
         return self._beside("Score by match window", frame, list(frame.columns[2:]), text)
 
     @cached_property
-    def classes(self) -> Table:
+    def classes(self) -> ReportTable:
         matrix, keys = self.findings.classes, [*self._contest, "detector"]
         frame = pd.DataFrame()
         if len(matrix):
@@ -145,12 +145,12 @@ class Tables:
         return self._beside("Misses by beat class", frame, list(frame.columns[len(keys) :]), text)
 
     @cached_property
-    def ventricular(self) -> Table:
+    def ventricular(self) -> ReportTable:
         text = "Gross Se and +P for ventricular beats, by the rules of EC57, of the detectors that label beats."
         return self._beside("Ventricular beats", self._labelling, ["veb_se", "veb_ppv", *VEB_COUNTS], text)
 
     @cached_property
-    def confusion(self) -> Table:
+    def confusion(self) -> ReportTable:
         keys, shown = [*self._contest, "detector"], ["reference", *CLASSES, "none"]
         frame = pd.DataFrame()
         if len(self.findings.classes) and len(self._labelling):
@@ -160,14 +160,14 @@ class Tables:
         return self._table("Confusion matrix", frame, keys, shown, text)
 
     @cached_property
-    def failures(self) -> Table:
+    def failures(self) -> ReportTable:
         frame = pd.DataFrame(self._failed_calls())
         shown = ["detector", "status", "calls", "which", "message"]
         text = "A failed call counts as every beat missed and one false detection, and stays in the averages."
         return self._table("Failed calls", frame, ["database"], shown, text)
 
     @cached_property
-    def skipped(self) -> Table:
+    def skipped(self) -> ReportTable:
         text = "These records are left out for every detector."
         return self._table("Records left out", self.findings.skipped, [], ["database", "record", "reason"], text)
 
@@ -182,10 +182,10 @@ class Tables:
     @property
     def _caution(self) -> str:
         records, cautions = self.summary.records, ""
-        if (records < statistics.MIN_RECORDS).any():
-            cautions += f" Fewer than {statistics.MIN_RECORDS} records get no interval."
-        if records.between(statistics.MIN_RECORDS, statistics.FEW_RECORDS - 1).any():
-            cautions += f" Intervals from fewer than {statistics.FEW_RECORDS} records are often too narrow."
+        if (records < resampling.MIN_RECORDS).any():
+            cautions += f" Fewer than {resampling.MIN_RECORDS} records get no interval."
+        if records.between(resampling.MIN_RECORDS, resampling.FEW_RECORDS - 1).any():
+            cautions += f" Intervals from fewer than {resampling.FEW_RECORDS} records are often too narrow."
         return cautions
 
     def _failed_calls(self) -> Iterator[Row]:
@@ -202,7 +202,7 @@ class Tables:
             which = ", ".join(names[:LISTED_RECORDS]) + more
             yield dict(zip(keys, values, strict=True)) | {"calls": len(rows), "which": which}
 
-    def _beside(self, title: str, source: pd.DataFrame, columns: list[str], text: str) -> Table:
+    def _beside(self, title: str, source: pd.DataFrame, columns: list[str], text: str) -> ReportTable:
         """Some columns of `source`, in the leaderboard's order and with its flags."""
         keys, frame = [*self._contest, "detector"], pd.DataFrame()
         if len(source):
@@ -210,5 +210,5 @@ class Tables:
             frame = frame[[*keys, *columns, "trained", "synthetic"]]
         return self._table(title, frame, self._contest, ["detector", *columns], text)
 
-    def _table(self, title: str, frame: pd.DataFrame, by: list[str], shown: list[str], text: str) -> Table:
-        return Table(title, frame, by, shown, text, self.databases)
+    def _table(self, title: str, frame: pd.DataFrame, by: list[str], shown: list[str], text: str) -> ReportTable:
+        return ReportTable(title, frame, by, shown, text, self.databases)

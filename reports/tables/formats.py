@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from .. import wording
-from .definitions import Row, Table
+from .definitions import ReportTable, Row
 
 LONG_TABLE_ROWS = 45  # more than fit a page
 
@@ -36,7 +36,7 @@ def csv(frame: pd.DataFrame) -> str:
     return str(frame.assign(**guarded).to_csv(index=False, float_format="%.10g", lineterminator="\r\n"))
 
 
-def markdown(table: Table) -> str:
+def markdown(table: ReportTable) -> str:
     blocks = [f"# {table.title}"]
     for heading, rows in table.sections:
         blocks += [f"## {_markdown_text(heading)}"] if heading else []
@@ -44,7 +44,7 @@ def markdown(table: Table) -> str:
     return "\n\n".join([*blocks, *map(_markdown_text, table.notes)]) + "\n"
 
 
-def flat_markdown(table: Table, columns: Sequence[str]) -> str:
+def flat_markdown(table: ReportTable, columns: Sequence[str]) -> str:
     """All rows in one grid, under the CSV file's column names."""
     databases = "; ".join(table.databases[name] for name in table.frame.database.unique())
     notes = [f"{databases or 'No records'}.", *table.notes]
@@ -52,7 +52,7 @@ def flat_markdown(table: Table, columns: Sequence[str]) -> str:
     return "\n\n".join([grid, *map(_markdown_text, notes)]) + "\n"
 
 
-def latex(table: Table) -> str:
+def latex(table: ReportTable) -> str:
     """A tabular to \\input into a table environment; a longtable, which takes none, if it outgrows a page."""
     long = len(table.frame) + len(table.sections) > LONG_TABLE_ROWS
     environment = "longtable" if long else "tabular"

@@ -12,7 +12,7 @@ from rich.text import Text
 from .. import wording
 from ..findings import Findings
 from ..statistics.rankings import OVERALL
-from .definitions import Row, Table, Tables
+from .definitions import ReportTable, Row, Tables
 
 SPARE_COLUMNS = ("fn", "fp")  # dropped where the terminal is too narrow for them
 MIN_NAME_WIDTH = 12
@@ -143,7 +143,7 @@ def _print_lead(screen: _Screen, comparisons: list[Row] | None) -> None:
         screen.say(wording.verdict(comparisons[0]))
 
 
-def _print_notes(screen: _Screen, table: Table) -> None:
+def _print_notes(screen: _Screen, table: ReportTable) -> None:
     for note in table.notes:
         screen.note(note)
 

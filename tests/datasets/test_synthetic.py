@@ -8,7 +8,7 @@ import pytest
 from scipy.signal import find_peaks
 
 from beatbench.datasets import BeatbenchError
-from beatbench.datasets.record import raw
+from beatbench.datasets.record import stored_samples
 from beatbench.datasets.synthetic.demo import RECORD_NAMES, make_record
 from beatbench.harness.scoring.matching import compare
 
@@ -28,7 +28,7 @@ CHECKSUMS = {
 @pytest.mark.parametrize("name", RECORD_NAMES)
 def test_a_record_is_the_same_on_every_machine(name):
     record, reference = demo(name)
-    stored = [raw(channel).astype("<i2").tobytes() for channel in record.channels]
+    stored = [stored_samples(channel).astype("<i2").tobytes() for channel in record.channels]
     assert zlib.crc32(b"".join([*stored, reference.samples.astype("<i8").tobytes()])) == CHECKSUMS[name]
 
 

@@ -13,7 +13,7 @@ from beatbench.datasets import BeatbenchError, Channel, Record, load_record, loa
 from beatbench.datasets.formats.wfdb.header import read_header
 from beatbench.datasets.formats.wfdb.write import write_record
 from beatbench.datasets.kinds import guess_kind
-from beatbench.datasets.record import Calibration, raw, stored_channel
+from beatbench.datasets.record import Calibration, stored_channel, stored_samples
 
 BITS = {16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12, 508: 8, 516: 16, 524: 24}
 
@@ -161,7 +161,7 @@ def test_segments_of_one_layout(tmp_path):
     (tmp_path / "r.hea").write_text("r/2 2 250 30\na 10\nb 20\n")
     record = load_record(tmp_path / "r")
     assert_array_equal(table(record), wfdb.rdrecord(tmp_path / "r").p_signal)
-    assert raw(record.channels[0]).dtype == np.int16
+    assert stored_samples(record.channels[0]).dtype == np.int16
 
 
 def test_segments_with_a_gap_and_changing_signals(tmp_path):

@@ -7,15 +7,15 @@ import pandas as pd
 import pytest
 from made_up_findings import random_rows, records_table
 
-from beatbench.reports.statistics import rankings
-from beatbench.reports.statistics import resampling as statistics
+from beatbench.harness.scoring import challenge
+from beatbench.reports.statistics import rankings, resampling
 from beatbench.reports.statistics.summary import summarize
 
 COUNTS = pd.read_csv(Path(__file__).parent.parent / "conformance/bxb-records.csv").query("start == 0")
 
 
 def population(database, annotator="gqrs"):
-    return statistics.terms(COUNTS[(COUNTS.database == database) & (COUNTS.annotator == annotator)])
+    return resampling.row_terms(COUNTS[(COUNTS.database == database) & (COUNTS.annotator == annotator)])
 
 
 def draw(rng, values):
@@ -25,22 +25,22 @@ def draw(rng, values):
 @pytest.mark.parametrize("database", ["mitdb", "set-p", "set-p2", "nstdb"])
 def test_intervals_cover_the_true_score_about_95_times_in_100(database):
     rng, values = np.random.default_rng(1), population(database)
-    truth = statistics.rates(values.sum(axis=0))[-1]
-    low, high = np.array([statistics.rate_intervals(draw(rng, values))[-1] for _ in range(400)]).T
+    truth = challenge.rates(values.sum(axis=0))[-1]
+    low, high = np.array([resampling.rate_intervals(draw(rng, values))[-1] for _ in range(400)]).T
     assert 0.92 <= np.mean((low <= truth) & (truth <= high)) <= 0.985
 
 
 def test_intervals_of_a_mean_over_databases_cover_too():
     rng = np.random.default_rng(2)
     results = [population(name)[:, None] for name in ("mitdb", "set-p2", "nstdb")]
-    truth = statistics.mean_score(results)
-    low, high = np.array([statistics.mean_score_interval([draw(rng, x) for x in results]) for _ in range(400)]).T
+    truth = resampling.mean_score(results)
+    low, high = np.array([resampling.mean_score_interval([draw(rng, x) for x in results]) for _ in range(400)]).T
     assert 0.92 <= np.mean((low <= truth) & (truth <= high)) <= 0.985
 
 
 def test_records_that_are_all_right_or_all_wrong_get_the_clopper_pearson_interval():
     rows = pd.DataFrame([{"tp": 10, "fn": 0, "fp": 0}] * 15 + [{"tp": 0, "fn": 10, "fp": 10}] * 5)
-    assert statistics.rate_intervals(statistics.terms(rows))[-1] == pytest.approx([50.90, 91.34], abs=1.5)
+    assert resampling.rate_intervals(resampling.row_terms(rows))[-1] == pytest.approx([50.90, 91.34], abs=1.5)
 
 
 def test_few_records_get_no_interval():
@@ -64,17 +64,17 @@ def test_equal_detectors_are_seldom_called_different(n_detectors, fewest):
 
 def test_pairing_finds_a_small_steady_lead_that_overlapping_intervals_hide():
     rows = COUNTS[(COUNTS.database == "set-p2") & (COUNTS.annotator == "gqrs")]
-    better, worse = statistics.terms(rows), statistics.terms(rows.assign(fp=rows.fp + 1))
-    assert statistics.rate_intervals(better)[-1, 0] < statistics.rate_intervals(worse)[-1, 1]
+    better, worse = resampling.row_terms(rows), resampling.row_terms(rows.assign(fp=rows.fp + 1))
+    assert resampling.rate_intervals(better)[-1, 0] < resampling.rate_intervals(worse)[-1, 1]
     assert called_different([better, worse])
     assert not called_different([better, better])
 
 
 def test_winning_all_of_five_records_has_the_chance_of_five_like_coins():
-    first, second = (statistics.terms(pd.DataFrame([{"tp": 90, "fn": fn, "fp": 0}] * 5))[:, None] for fn in (0, 10))
-    assert statistics.paired_p([first], [second]) == pytest.approx(2 / 32, abs=0.008)
+    first, second = (resampling.row_terms(pd.DataFrame([{"tp": 90, "fn": fn, "fp": 0}] * 5))[:, None] for fn in (0, 10))
+    assert resampling.paired_p([first], [second]) == pytest.approx(2 / 32, abs=0.008)
 
 
 def test_holm():
-    assert statistics.holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
-    assert statistics.holm([0.7, 0.6]) == pytest.approx([1, 1])
+    assert resampling.holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
+    assert resampling.holm([0.7, 0.6]) == pytest.approx([1, 1])

@@ -120,9 +120,8 @@ def cached(cache):
 
 
 def fetching(*names):
-    code = (
-        "import sys, beatbench.datasets.sources.catalogue as c; sys.exit(len(c.CATALOGUE['mitdb'].fetch(sys.argv[1:])))"
-    )
+    code = "import sys, beatbench.datasets.sources.catalogue as c; "
+    code += "sys.exit(len(c.CATALOGUE['mitdb'].fetch(sys.argv[1:])))"
     return subprocess.Popen([sys.executable, "-c", code, *names])
 
 

@@ -12,7 +12,7 @@ from ...record import Samples
 from ..files import MAX_BEAT_FILE_BYTES
 from ..wfdb.annotation_file import CODES
 from .cells import seconds_per_unit, words
-from .table import Column, Table
+from .table import Column, TextTable
 
 _SAMPLE_WORDS = {"sample", "samples", "index", "indices", "idx"}
 _POSITION_WORDS = {"time", "times", "t", "beat", "beats", "peak", "peaks", "rpeak", "rpeaks", "position", "qrs", "r"}
@@ -24,7 +24,7 @@ def read_beat_list(path: str | Path, fs: float, unit: str | None = None, n_sampl
     """Read a beat list for a record of `n_samples` at `fs`. `unit` is for a list whose headings name none."""
     if unit not in (None, "samples", "seconds"):
         raise BeatbenchError(f"--beat-unit is {unit!r}; give samples or seconds.")
-    table = Table(Path(path), MAX_BEAT_FILE_BYTES)
+    table = TextTable(Path(path), MAX_BEAT_FILE_BYTES)
     if not any(column.numeric for column in table.columns):
         headings = set(words(" ".join(cell for row in table.titles[-2:] for cell in row)))
         if table.titles and not headings & {*_SAMPLE_WORDS, *_POSITION_WORDS, "seconds"}:
@@ -76,7 +76,7 @@ def _seconds_per_unit(column: Column) -> float | None:
     return 1.0 if column.clock else seconds_per_unit(column.name, column.unit)
 
 
-def _position_column(table: Table) -> Column:
+def _position_column(table: TextTable) -> Column:
     """Sample numbers if there are any, as they are exact; else times; else the only column that could be either."""
     columns = [c for c in table.columns if c.numeric and c.cells and not _names(c) & _INTERVAL_WORDS]
     if not columns:
@@ -103,14 +103,14 @@ def _counts_rows(column: Column) -> bool:
     return any(list(column.cells) == [str(i + first) for i in range(len(column.cells))] for first in (0, 1))
 
 
-def _symbol_column(table: Table) -> Column | None:
+def _symbol_column(table: TextTable) -> Column | None:
     """The column that is headed as one, or else one of text in which most cells are WFDB symbols."""
     headed = [c for c in table.columns if _names(c) & _SYMBOL_WORDS and not _names(c) & _SAMPLE_WORDS]
     alike = [c for c in table.columns if 2 * sum(cell in CODES for cell in c.cells) > len(c.cells)]
     return next(iter([column for column in headed if column in alike] or headed or alike), None)
 
 
-def _refuse_intervals(positions: Samples, table: Table) -> None:
+def _refuse_intervals(positions: Samples, table: TextTable) -> None:
     steps = np.diff(positions)
     if min((steps < 0).sum(), (steps > 0).sum()) > max(1, len(steps) / 4):
         raise BeatbenchError(
@@ -119,7 +119,7 @@ def _refuse_intervals(positions: Samples, table: Table) -> None:
         )
 
 
-def _evident_unit(positions: Samples, fs: float, n_samples: int | None, table: Table) -> str:
+def _evident_unit(positions: Samples, fs: float, n_samples: int | None, table: TextTable) -> str:
     """Fractions are no sample numbers, and numbers beyond the record's duration are no seconds."""
     if (positions != np.rint(positions)).any():
         return "seconds"
@@ -132,7 +132,7 @@ def _evident_unit(positions: Samples, fs: float, n_samples: int | None, table: T
     )
 
 
-def _check_symbols(symbols: set[str], table: Table) -> None:
+def _check_symbols(symbols: set[str], table: TextTable) -> None:
     if unknown := ", ".join(map(repr, sorted(symbols - set(CODES))[:5])):
         if not symbols & set(BEAT_SYMBOLS):
             raise BeatbenchError(f"{table.path}: labels such as {unknown} are no WFDB beat symbols. Use N, V, A, ...")

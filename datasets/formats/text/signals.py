@@ -12,7 +12,7 @@ from ...errors import BeatbenchError
 from ...record import Channel, Record, Samples
 from ..files import MAX_CSV_BYTES, check_size
 from .cells import seconds_per_unit, words
-from .table import Column, Table
+from .table import Column, TextTable
 
 _TIME_WORDS = {"time", "times", "timestamp", "timestamps", "datetime", "elapsed", "zeit", "temps", "tiempo"}
 _COUNTER_WORDS = {"sample", "samples", "index", "idx", "n", "no", "nr", "row", "id", "frame", "number", "t"}
@@ -25,7 +25,7 @@ _MIN_BARE_STEP = 2e-5  # but not one so small that in seconds it would be over 5
 
 def read_csv_record(path: Path, fs: float | None = None) -> Record:
     """Read a table of signals. Its rate comes from a time column, or else from `fs`."""
-    table = Table(path, MAX_CSV_BYTES)
+    table = TextTable(path, MAX_CSV_BYTES)
     columns = [column for column in table.columns if column.numeric]
     if not columns:
         raise BeatbenchError(f"{path}: holds no numbers; a row for each sample is needed.")
@@ -54,7 +54,7 @@ def read_csv_record(path: Path, fs: float | None = None) -> Record:
     return Record(path.stem, rate, named(channels))
 
 
-def _numbers(table: Table, columns: Sequence[Column], timed: bool) -> Iterator[Samples]:
+def _numbers(table: TextTable, columns: Sequence[Column], timed: bool) -> Iterator[Samples]:
     """Blocks of rows. Plain ones are left to numpy; the others are read cell by cell."""
     n_empty = 0
     for first, lines in table.blocks(max(1, _BLOCK_CELLS // len(table.columns))):
@@ -77,7 +77,7 @@ def _numbers(table: Table, columns: Sequence[Column], timed: bool) -> Iterator[S
         yield np.array(rows, np.float64).reshape(-1, len(columns))
 
 
-def _plain(table: Table, lines: list[str], columns: Sequence[Column]) -> Samples | None:
+def _plain(table: TextTable, lines: list[str], columns: Sequence[Column]) -> Samples | None:
     if table.decimal == ",":
         text = "\n".join(lines)
         if "." in text or table.separator == ",":

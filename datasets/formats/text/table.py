@@ -46,7 +46,7 @@ class Column:
     clock: bool
 
 
-class Table:
+class TextTable:
     """The layout of a file: its `columns`, and the `titles` above its first line of numbers.
 
     It is `numbered` if it starts with the row `0` or `0,1`, which may be values or the headings that pandas makes up.

@@ -7,10 +7,10 @@ import numpy as np
 
 from ...channels import named, stretched
 from ...errors import BeatbenchError
-from ...record import Channel, Record, changed, physical, raw, stored_channel
+from ...record import Channel, Record, physical, replace_channel, stored_channel, stored_samples
 from ..files import DamagedFile, check_size
 from .header import NOTHING, Header, Signal, read_header
-from .signal_file import Stored, read_signal_file
+from .signal_file import StoredIntegers, read_signal_file
 
 
 def read_wfdb(header: Header) -> Record:
@@ -45,7 +45,7 @@ def _segment(header: Header, name: str) -> Header:
 
 
 def _channels(header: Header, per_frame: int) -> list[Channel]:
-    stored: dict[int, Stored] = {}
+    stored: dict[int, StoredIntegers] = {}
     lengths = []
     for file, signals in header.files.items():
         path = header.path.parent / file
@@ -103,13 +103,15 @@ def _join(signal: Signal, parts: Sequence[tuple[int, Channel]], n_samples: int, 
     units = sorted({part.units for _, part in parts}) or [signal.units]
     if len(units) > 1:
         raise BeatbenchError(f"{header.path}: {signal.name!r} changes its unit ({', '.join(units)}). Use one segment.")
-    storage = {(part.calibration, raw(part).dtype) for _, part in parts}
+    storage = {(part.calibration, stored_samples(part).dtype) for _, part in parts}
     calibration, dtype = storage.pop() if len(storage) == 1 else (None, None)
-    values: Stored
+    values: StoredIntegers
     if calibration is None or dtype is None:
         values = np.full(n_samples, np.nan)
     else:
         values = np.full(n_samples, np.iinfo(dtype).min, dtype)
     for start, part in parts:
-        values[start : start + len(raw(part))] = physical(part) if calibration is None else raw(part)
-    return changed(Channel(signal.name, (), units=units[0]), calibration=calibration, _data=values)
+        values[start : start + len(stored_samples(part))] = (
+            physical(part) if calibration is None else stored_samples(part)
+        )
+    return replace_channel(Channel(signal.name, (), units=units[0]), calibration=calibration, _data=values)

@@ -12,32 +12,32 @@ from ...errors import BeatbenchError
 from ..files import DamagedFile, check_size, opened
 from .header import Signal
 
-Stored: TypeAlias = NDArray[Any]
+StoredIntegers: TypeAlias = NDArray[Any]
 
 _BLOCK_SAMPLES = 2**17  # decoded at a time: small enough to stay in the processor's cache
 
 
-def _unpack_212(data: bytes) -> Stored:
+def _unpack_212(data: bytes) -> StoredIntegers:
     n_pairs = len(data) // 3
-    first: Stored = np.ndarray(n_pairs, "<i2", data, 0, (3,)).astype(np.int16)
-    second: Stored = np.ndarray(n_pairs, ">i2", data, 1, (3,)).astype(np.int16)
+    first: StoredIntegers = np.ndarray(n_pairs, "<i2", data, 0, (3,)).astype(np.int16)
+    second: StoredIntegers = np.ndarray(n_pairs, ">i2", data, 1, (3,)).astype(np.int16)
     pairs = np.empty((n_pairs, 2), np.int16)
     pairs[:, 0] = first << 4 >> 4
     pairs[:, 1] = (second >> 4 & -256) | (second & 255)
     return pairs.ravel()
 
 
-def _unpack_24(data: bytes) -> Stored:
-    padded: Stored = np.ndarray(len(data) // 3, "<i4", b"\0" + data, 0, (3,))
+def _unpack_24(data: bytes) -> StoredIntegers:
+    padded: StoredIntegers = np.ndarray(len(data) // 3, "<i4", b"\0" + data, 0, (3,))
     return padded >> 8
 
 
-def _unpack_310(data: bytes) -> Stored:
+def _unpack_310(data: bytes) -> StoredIntegers:
     a, b = np.frombuffer(data, "<u2").reshape(-1, 2).T
     return np.stack([a >> 1, b >> 1, a >> 11 | b >> 11 << 5], axis=1).astype(np.int16).ravel() << 6 >> 6
 
 
-def _unpack_311(data: bytes) -> Stored:
+def _unpack_311(data: bytes) -> StoredIntegers:
     words = np.frombuffer(data, "<u4")
     return np.stack([words, words >> 10, words >> 20], axis=1).astype(np.int16).ravel() << 6 >> 6
 
@@ -49,7 +49,7 @@ class Format:
     bits: int
     n_samples: int
     n_bytes: int
-    unpack: Callable[[bytes], Stored]
+    unpack: Callable[[bytes], StoredIntegers]
 
 
 FORMATS = {
@@ -67,7 +67,7 @@ FORMATS = {
 FLAC_BITS = {508: 8, 516: 16, 524: 24}
 
 
-def read_signal_file(path: Path, signals: Sequence[Signal], n_frames: int | None, source: str) -> list[Stored]:
+def read_signal_file(path: Path, signals: Sequence[Signal], n_frames: int | None, source: str) -> list[StoredIntegers]:
     """An array for each of the file's signals, in which the type's lowest value marks an invalid sample.
 
     With `n_frames` None the whole file is read, and the checksums mean nothing. `source` names the file in messages.
@@ -99,13 +99,13 @@ def read_signal_file(path: Path, signals: Sequence[Signal], n_frames: int | None
     return arrays
 
 
-def _read_packed(file: BinaryIO, signals: Sequence[Signal], n_frames: int | None, source: str) -> list[Stored]:
+def _read_packed(file: BinaryIO, signals: Sequence[Signal], n_frames: int | None, source: str) -> list[StoredIntegers]:
     layout, offset = FORMATS[signals[0].fmt], signals[0].offset
     width = sum(signal.per_frame for signal in signals)
     held = max(0, file.seek(0, 2) - offset) * layout.n_samples // layout.n_bytes // width
     length = _length(n_frames, held, signals, source)
 
-    def blocks() -> Iterator[Stored]:
+    def blocks() -> Iterator[StoredIntegers]:
         step = 6 * max(1, _BLOCK_SAMPLES // width // 6)  # a multiple of 6 never splits a pack
         for start in range(0, length, step):
             n_samples = min(step, length - start) * width
@@ -116,7 +116,7 @@ def _read_packed(file: BinaryIO, signals: Sequence[Signal], n_frames: int | None
     return _separate(blocks(), signals, length, layout.bits)
 
 
-def _read_flac(file: BinaryIO, signals: Sequence[Signal], n_frames: int | None, source: str) -> list[Stored]:
+def _read_flac(file: BinaryIO, signals: Sequence[Signal], n_frames: int | None, source: str) -> list[StoredIntegers]:
     import soundfile  # type: ignore[import-untyped]
 
     per_frame, offset = signals[0].per_frame, signals[0].offset
@@ -129,7 +129,7 @@ def _read_flac(file: BinaryIO, signals: Sequence[Signal], n_frames: int | None, 
             length = _length(n_frames, max(0, sound.frames - offset) // per_frame, signals, source)
             sound.seek(offset)
 
-            def blocks() -> Iterator[Stored]:
+            def blocks() -> Iterator[StoredIntegers]:
                 step = max(1, _BLOCK_SAMPLES // per_frame)
                 for start in range(0, length, step):
                     n = min(step, length - start)
@@ -151,7 +151,9 @@ def _length(claimed: int | None, held: int, signals: Sequence[Signal], source: s
     return length
 
 
-def _separate(blocks: Iterator[Stored], signals: Sequence[Signal], n_frames: int, bits: int) -> list[Stored]:
+def _separate(
+    blocks: Iterator[StoredIntegers], signals: Sequence[Signal], n_frames: int, bits: int
+) -> list[StoredIntegers]:
     """Deal blocks, each with a row per frame, out to the signals."""
     arrays = [np.empty((n_frames, signal.per_frame), np.int16 if bits <= 16 else np.int32) for signal in signals]
     row = 0

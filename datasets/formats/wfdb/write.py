@@ -8,20 +8,20 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import BeatbenchError
-from ...record import Calibration, Channel, Record, raw
+from ...record import Calibration, Channel, Record, stored_samples
 from ..files import created
-from .signal_file import FORMATS, Stored
+from .signal_file import FORMATS, StoredIntegers
 
 _BLOCK_FRAMES = 2**15
 
 
-def _pack_212(values: Stored) -> bytes:
+def _pack_212(values: StoredIntegers) -> bytes:
     first, second = np.append(values, [0] * (len(values) % 2)).astype(np.int16).reshape(-1, 2).T
     packed = np.stack([first, (first >> 8 & 0x0F) | (second >> 4 & 0xF0), second], axis=1).astype(np.uint8)
     return packed.tobytes()[: (3 * len(values) + 1) // 2]
 
 
-_PACKERS: dict[int, Callable[[Stored], bytes]] = {
+_PACKERS: dict[int, Callable[[StoredIntegers], bytes]] = {
     16: lambda values: values.astype("<i2").tobytes(),
     24: lambda values: values.astype("<i4").view(np.uint8).reshape(-1, 4)[:, :3].tobytes(),
     32: lambda values: values.astype("<i4").tobytes(),
@@ -70,7 +70,7 @@ def write_record(path: str | Path, record: Record, fmt: int = 16, comments: Iter
 
 def _calibration(channel: Channel, highest: int, target: str) -> Calibration:
     """The channel's own calibration if its integers fit, or one made for its physical values."""
-    data = raw(channel)
+    data = stored_samples(channel)
     if channel.calibration is not None:
         valid = data != np.iinfo(data.dtype).min
         low, high = int(data.min(initial=0, where=valid)), int(data.max(initial=0, where=valid))
@@ -95,8 +95,8 @@ def _calibration(channel: Channel, highest: int, target: str) -> Calibration:
     return Calibration(gain, 0 if fits_as_it_is else -round(middle * gain))
 
 
-def _integers(channel: Channel, calibration: Calibration, part: slice, highest: int) -> Stored:
-    data = raw(channel)[part]
+def _integers(channel: Channel, calibration: Calibration, part: slice, highest: int) -> StoredIntegers:
+    data = stored_samples(channel)[part]
     if channel.calibration is None:
         invalid, values = np.isnan(data), np.rint(data * calibration.gain) + calibration.baseline
     else:
