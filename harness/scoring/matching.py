@@ -5,6 +5,7 @@ undefined. Matrices are reference by detection, in the order N, S, V, F, Q, none
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Real
 
@@ -12,18 +13,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...datasets import Annotations, BeatbenchError
-from ...datasets.annotations import BEAT_CLASSES
-from ...datasets.compiled import compiled
 from ...datasets.record import Positions, to_samples
 from ..defaults import WINDOW_S
+from .walk import ABSENT, FAR, NONE, BeatList, End, F, N, Q, S, Steps, V, Walk, within
 
-N, S, V, F, Q, NONE = range(6)
-ABSENT = -1  # in place of a time, on the empty side of a miss or a false detection
-_FAR = 2**60
-
-_CLASS_OF_CHARACTER = np.full(129, -1)
-for _index, _symbols in enumerate([*BEAT_CLASSES.values(), "!"]):
-    _CLASS_OF_CHARACTER[[ord(symbol) for symbol in _symbols]] = _index
+__all__ = [
+    "ABSENT", "NONE", "Counts", "Events", "F", "N", "Q", "S", "V",
+    "check_times", "checked_lists", "compare", "match", "match_windows", "percent",
+]  # fmt: skip
 
 
 def percent(hits: float, others: float) -> float:
@@ -81,6 +78,7 @@ class Events:
     detection_time: Positions
     reference_class: Positions
     detection_class: Positions
+    detection_index: Positions  # the detection's place in the annotations that were given
 
     @property
     def time(self) -> Positions:
@@ -103,101 +101,84 @@ def compare(
     end: float | None = None,
     window: float = WINDOW_S,
 ) -> Counts:
-    """Count detections against reference beats, both as sample numbers at `fs` or as `Annotations`.
+    """Count detections against reference beats, as WFDB's `bxb` does.
 
-    `start`, `end` and `window` are seconds. Without `end`, everything from `start` on is counted, as `bxb` does on a
-    record that is long enough to hold it all.
+    Parameters
+    ----------
+    reference, detections : Annotations or array_like
+        The beats, as `Annotations` or as sample numbers.
+    fs : float
+        The sampling rate in Hz.
+    start, end : float, optional
+        The part of the record to score, in seconds. Without `end`, everything from `start` on is counted.
+    window : float, optional
+        How far a detection may lie from its beat, in seconds.
+
+    Returns
+    -------
+    Counts
+        With `tp`, `fn` and `fp`; `se` and `ppv` in percent; `veb_tp`, `veb_fn` and `veb_fp` for ventricular beats; and
+        `matrix`, reference by detection, in the order N, S, V, F, Q, none.
+
+    Examples
+    --------
+    >>> compare([100, 460, 820], [102, 300, 815], fs=360)
+    Counts(tp=2, fn=1, fp=1, se=66.67, ppv=66.67)
     """
-    if not 0 < fs < math.inf:
-        raise BeatbenchError(f"the sampling rate is {fs}; it must be a positive number of Hz.")
-    check_times(start, window, end)
-    first, second = (x if isinstance(x, Annotations) else Annotations(x) for x in (reference, detections))
-    if any(len(x) and x.samples[0] < 0 for x in (first, second)):
-        raise BeatbenchError("positions include a negative sample number; a record starts at sample 0.")
-    last = _FAR - 1 if end is None else to_samples(end, fs)
+    first, second = checked_lists(reference, detections, fs)
+    check_times(start, window, end, allow_no_window=True)
+    last = FAR - 1 if end is None else to_samples(end, fs)
     return match(first, second, to_samples(start, fs), last, to_samples(window, fs)).counts()
 
 
-def check_times(start: float, window: float, end: float | None = None) -> None:
+def checked_lists(
+    reference: Annotations | ArrayLike, detections: Annotations | ArrayLike, fs: float
+) -> tuple[Annotations, Annotations]:
+    if not (isinstance(fs, Real) and 0 < fs < math.inf):
+        raise BeatbenchError(f"the sampling rate is {fs}; it must be a positive number of Hz.")
+    first, second = (x if isinstance(x, Annotations) else Annotations(x) for x in (reference, detections))
+    if any(len(x) and x.samples[0] < 0 for x in (first, second)):
+        raise BeatbenchError("positions include a negative sample number; a record starts at sample 0.")
+    return first, second
+
+
+def check_times(start: float, window: float, end: float | None = None, *, allow_no_window: bool = False) -> None:
     if not all(isinstance(time, Real) for time in (start, window, end or 0)):
         raise BeatbenchError(f"start is {start!r} and the window {window!r}; times must be numbers of seconds.")
     if not 0 <= start < 1e9:
         raise BeatbenchError(f"the start time is {start:g} s; it must be 0 or more, and within the record.")
-    if not 0 < window < 10:
-        raise BeatbenchError(f"the match window is {window:g} s; it must be above 0 and below 10, such as 0.15.")
+    if not (0 < window < 10 or (window == 0 and allow_no_window)):
+        least = "0 or more" if allow_no_window else "above 0"
+        raise BeatbenchError(f"the match window is {window:g} s; it must be {least} and below 10, such as 0.15.")
     if end is not None and not start <= end < 1e9:
         raise BeatbenchError(f"the end time is {end:g} s; it must lie after the start, {start:g} s.")
 
 
-def match(reference: Annotations, detections: Annotations, start: int, end: int | None, window: int) -> Events:
+def match(reference: Annotations, detections: Annotations, start: int, end: End | None, window: int) -> Events:
     """Match with times in samples. An `end` of None stops at the last reference beat, as for a header of no length."""
-    r_times, r_classes, flutter = _beats(reference)
-    d_times, d_classes, _ = _beats(detections)
-    r, d = _pair(r_times, d_times, start, -1 if end is None else end, window)
-    events = Events(
-        np.where(r == ABSENT, ABSENT, r_times[r]),
-        np.where(d == ABSENT, ABSENT, d_times[d]),
-        r_classes[r],
-        d_classes[d],
+    return match_windows(reference, detections, start, end, [window])[0]
+
+
+def match_windows(
+    reference: Annotations, detections: Annotations, start: int, end: End | None, windows: Iterable[int]
+) -> list[Events]:
+    """`match` for each of several windows. The lists are prepared once."""
+    beats, found = BeatList(reference), BeatList(detections)
+    walk = Walk(beats, found)
+    return [_counted(beats, found, walk.steps(start, "reference" if end is None else end, w)) for w in windows]
+
+
+def _counted(beats: BeatList, found: BeatList, steps: Steps) -> Events:
+    r, d = steps.reference, steps.test
+    counted = (r != 0) & (d != 0) & (np.minimum(beats.classes[r], found.classes[d]) != NONE)
+    if beats.episodes:
+        counted &= (r != ABSENT) | ~within(found.times[d], beats.episode_times)
+    r, d = r[counted], d[counted]
+    missed = d == ABSENT
+    return Events(
+        np.where(r == ABSENT, ABSENT, beats.times[r]),
+        np.where(missed, ABSENT, found.times[d]),
+        beats.classes[r],
+        found.classes[d],
+        np.where(missed, ABSENT, found.places[d]),
     )
-    counted = (r != 0) & (d != 0) & ((events.reference_class != NONE) | (events.detection_class != NONE))
-    for onset, offset in flutter:
-        counted &= ~((r == ABSENT) & (events.detection_time >= onset) & (events.detection_time <= offset))
-    return events.where(counted)
-
-
-def _beats(annotations: Annotations) -> tuple[Positions, Positions, list[tuple[int, int]]]:
-    """Times and classes of what takes part, between the dummy and two end marks; and the flutter episodes."""
-    times, symbols = annotations.samples, annotations.symbols
-    classes = _CLASS_OF_CHARACTER[np.minimum(symbols.astype("U1").view(np.uint32), 128)]
-    keep = (classes >= 0) & (np.char.str_len(symbols) == 1)
-    episodes = []
-    closings, after = np.flatnonzero(symbols == "]"), 0
-    for opening in np.flatnonzero(symbols == "["):
-        if opening >= after:
-            later = closings[closings > opening]
-            after = later[0] if len(later) else len(times)
-            keep[opening:after] = False
-            episodes.append((int(times[opening]), int(times[after]) if len(later) else _FAR))
-    return (
-        np.concatenate([[0], times[keep], [_FAR, _FAR]]),
-        np.concatenate([[NONE], classes[keep], [NONE, NONE]]),
-        episodes,
-    )
-
-
-@compiled
-def _pair(reference: Positions, test: Positions, start: int, end: int, window: int) -> tuple[Positions, Positions]:
-    """Indices into both lists, an entry per event, with ABSENT for the side that has nothing."""
-    rs = np.full(len(reference) + len(test), ABSENT, np.int64)
-    ds = rs.copy()
-    n = r = d = 0
-    while reference[r] < start:
-        r += 1
-    while test[d + 1] < start:
-        d += 1
-
-    gap = reference[r] - test[d]
-    if gap <= window and gap < abs(reference[r] - test[d + 1]):
-        rs[0], ds[0] = r, d
-        n, r, d = 1, r + 1, d + 1
-    else:
-        d += 1
-        if test[d] - start <= window and abs(reference[r] - test[d + 1]) < abs(reference[r] - test[d]):
-            d += 1
-
-    while reference[r] < _FAR if end < 0 else min(reference[r], test[d]) <= end:
-        reference_first = reference[r] <= test[d]
-        if reference_first:
-            early, late, next_early, next_late = reference[r], test[d], reference[r + 1], test[d + 1]
-        else:
-            early, late, next_early, next_late = test[d], reference[r], test[d + 1], reference[r + 1]
-        paired = late - early <= window and min(late - early, abs(next_late - next_early)) < abs(late - next_early)
-        if paired or reference_first:
-            rs[n] = r
-            r += 1
-        if paired or not reference_first:
-            ds[n] = d
-            d += 1
-        n += 1
-    return rs[:n], ds[:n]
