@@ -13,6 +13,10 @@ from .record import Positions
 # The beat classes of ANSI/AAMI EC57, and the WFDB symbols in each.
 BEAT_CLASSES = {"N": "NLRB", "S": "AaJSjen", "V": "VrE", "F": "F", "Q": "Q/f?"}
 BEAT_SYMBOLS = "".join(BEAT_CLASSES.values())
+IGNORED = "no reference"  # the note of a `[` or `]` that encloses a stretch without a reference, not fibrillation
+
+_RATES = (20, 300)  # the beats a minute that a heart can keep up
+_SHORTEST_RR_S = 0.1
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -54,6 +58,79 @@ def with_symbols(annotations: Annotations, symbols: Iterable[str]) -> Annotation
     """The annotations that carry one of the symbols."""
     keep = np.isin(annotations.symbols, list(symbols))
     return Annotations(annotations.samples[keep], annotations.symbols[keep], annotations.notes[keep])
+
+
+def with_ignored(marks: Annotations, stretches: Iterable[tuple[int, int]]) -> Annotations:
+    """The marks with `[` and `]` around each stretch, given by its first and last sample.
+
+    Episodes never nest: those already there stay as they are, and the new ones fill what they leave of the stretches.
+    """
+    episodes = _episodes(marks)
+    pieces: list[tuple[int, int]] = []
+    for first, last in _united(stretches):
+        for start, end in episodes:
+            if first <= last and start <= last and first <= end:
+                pieces += [(first, start - 1)] * (first < start)
+                first = end + 1
+        pieces += [(first, last)] * (first <= last)
+    if not pieces:
+        return marks
+    firsts, lasts = np.array(pieces, np.int64).T
+    # A `]` that closes nothing would end a new episode early.
+    inside = np.searchsorted(firsts, marks.samples, "right") > np.searchsorted(lasts, marks.samples, "left")
+    stray = inside & (marks.symbols == "]")
+    notes = [IGNORED] * len(pieces)
+    return Annotations(  # in this order, a beat on a stretch's first or last sample lies inside it
+        np.concatenate([firsts, marks.samples[~stray], lasts]),
+        ["["] * len(pieces) + marks.symbols[~stray].tolist() + ["]"] * len(pieces),
+        notes + marks.notes[~stray].tolist() + notes,
+    )
+
+
+def _episodes(marks: Annotations) -> list[tuple[int, int]]:
+    """From each `[` to the next `]`, or else beyond any record's end."""
+    episodes, start = [], None
+    brackets = with_symbols(marks, "[]")
+    for sample, symbol in zip(brackets.samples.tolist(), brackets.symbols.tolist(), strict=True):
+        if symbol == "[" and start is None:
+            start = sample
+        elif symbol == "]" and start is not None:
+            episodes.append((start, sample))
+            start = None
+    return episodes if start is None else [*episodes, (start, 2**62)]
+
+
+def _united(stretches: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    united: list[tuple[int, int]] = []
+    for first, last in sorted((int(first), int(last)) for first, last in stretches):
+        if united and first <= united[-1][1] + 1:
+            united[-1] = (united[-1][0], max(united[-1][1], last))
+        else:
+            united.append((first, last))
+    return united
+
+
+def reference_doubts(marks: Annotations, fs: float, n_samples: int) -> list[str]:
+    """Why these marks can hardly be the beats of a heart in a record of this length: a sentence for each reason."""
+    beats = marks.samples[np.isin(marks.symbols, list(BEAT_SYMBOLS))]
+    if not len(beats):
+        return ["The reference has no beats, so every detection counts as false. Check the file, and --annotator."]
+    doubts = []
+    check = "Check its unit (--beat-unit) and the sampling rate."
+    if n_late := int((beats > n_samples + fs).sum()):
+        doubts.append(f"{n_late:,} of the {len(beats):,} reference beats lie after the record's end. {check}")
+    if len(beats) > 2:
+        intervals = np.diff(beats) / fs
+        typical = float(np.median(intervals))
+        n_crowded = int((intervals < _SHORTEST_RR_S).sum())
+        if typical > 0 and not _RATES[0] <= 60 / typical <= _RATES[1]:
+            doubts.append(f"The reference has {60 / typical:,.0f} beats a minute, which no heart keeps up. {check}")
+        elif n_crowded > max(1, len(intervals) / 20):
+            doubts.append(
+                f"{n_crowded:,} of the {len(beats):,} reference beats follow another within {_SHORTEST_RR_S} s. "
+                "Check whether beats are listed twice, or other waves among them."
+            )
+    return doubts
 
 
 def _column(values: Iterable[str], dtype: type[Any]) -> NDArray[Any]:

@@ -42,17 +42,31 @@ def named(channels: Sequence[Channel]) -> list[Channel]:
 
 
 def with_ecg(record: Record, name: str | None) -> Record:
-    """Make the named channel the first ECG. No channel moves, because noise is assigned by position."""
+    """Make the named channel the first ECG lead. No channel moves, because noise is assigned by position."""
     if name is None:
         return record
-    channels = list(record.channels)
-    matches = [i for i, channel in enumerate(channels) if channel.name == name] or [
-        i for i, channel in enumerate(channels) if channel.name.casefold() == name.strip().casefold()
-    ]
-    if not matches:
-        raise BeatbenchError(f"{record.name}: no channel {name!r} among {listed(record)}. Give one of them to --ecg.")
-    for i, channel in enumerate(channels[: matches[0]]):
-        if channel.kind == "ecg":
-            channels[i] = replace_channel(channel, kind="other")
-    channels[matches[0]] = replace_channel(channels[matches[0]], kind="ecg")
+    channels = [replace_channel(channel, _chosen=False) for channel in record.channels]
+    place = _place(record, name, "--ecg")
+    overtakes = any(channel.kind == "ecg" for channel in channels[:place])
+    channels[place] = replace_channel(channels[place], kind="ecg", _chosen=overtakes)
     return replace(record, channels=channels)
+
+
+def with_kinds(record: Record, ecg: str | None, ppg: str | None, pressure: str | None) -> Record:
+    """The record as `--ecg`, `--ppg` and `--pressure` describe it."""
+    for kind, name in (("ppg", ppg), ("pressure", pressure)):
+        if name is not None:
+            channels, place = list(record.channels), _place(record, name, f"--{kind}")
+            channels[place] = replace_channel(channels[place], kind=kind)
+            record = replace(record, channels=channels)
+    return with_ecg(record, ecg)
+
+
+def _place(record: Record, name: str, option: str) -> int:
+    names = [channel.name for channel in record.channels]
+    if name in names:
+        return names.index(name)
+    folded = [other.casefold() for other in names]
+    if name.strip().casefold() in folded:
+        return folded.index(name.strip().casefold())
+    raise BeatbenchError(f"{record.name}: no channel {name!r} among {listed(record)}. Give one of them to {option}.")

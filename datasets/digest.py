@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from .annotations import Annotations
-from .record import Record, stored_samples
+from .record import Record, is_chosen, stored_samples
 
 
 def digest(*parts: object) -> str:
@@ -26,7 +26,8 @@ def digest(*parts: object) -> str:
 def record_digest(record: Record) -> str:
     """Covers all that a detector can see, so the way a file was read counts as well as its content."""
     layout = [(channel.name, channel.kind, channel.units, channel.calibration) for channel in record.channels]
-    return digest(record.name, record.fs, layout, *(stored_samples(channel) for channel in record.channels))
+    choice = [i for i, channel in enumerate(record.channels) if is_chosen(channel)]
+    return digest(record.name, record.fs, layout, *map(stored_samples, record.channels), *choice)
 
 
 def annotations_digest(annotations: Annotations) -> str:

@@ -13,12 +13,20 @@ from .sources.mirror import cache_folder
 from .sources.physionet import PhysioNet
 
 
-def load_record(spec: str | Path, *, ecg: str | None = None, fs: float | None = None) -> Record:
+def load_record(
+    spec: str | Path,
+    *,
+    ecg: str | None = None,
+    fs: float | None = None,
+    ppg: str | None = None,
+    pressure: str | None = None,
+    time: str | None = None,
+) -> Record:
     """Read a WFDB, EDF or CSV recording, or a record of the catalogue such as `mitdb/100`, fetched on first use.
 
     `ecg` names the channel to take as the first ECG. `fs` is the rate in Hz of a file that states none.
     """
-    options = ReadOptions(ecg=ecg, fs=fs)
+    options = ReadOptions(ecg=ecg, fs=fs, ppg=ppg, pressure=pressure, time=time)
     if entry := _in_catalogue(spec):
         return entry[0].record(entry[1], options)
     return read_record(find_recording(expanded(str(spec))), options)

@@ -46,6 +46,7 @@ class Channel:
     # of `samples`, which is what makes records cheap to hash and to send between processes. Otherwise the samples.
     _data: NDArray[Any]
     _writable = False  # whether `samples` is a copy that its reader may change
+    _chosen = False  # whether the user put this ECG lead ahead of those that stand before it
 
     def __init__(self, name: str, samples: ArrayLike, *, kind: Kind | None = None, units: str = "") -> None:
         try:
@@ -172,11 +173,16 @@ def check_record(record: object) -> None:
 
 
 def ecg_channels(record: Record) -> list[Channel]:
-    """The record's ECG channels; an error if it has none."""
+    """The record's ECG channels, the one chosen with `--ecg` first; an error if it has none."""
     leads = [channel for channel in record.channels if channel.kind == "ecg"]
     if not leads:
         raise BeatbenchError(f"{record.name}: no ECG channel among {listed(record)}. Name one with --ecg.")
-    return leads
+    return sorted(leads, key=lambda lead: not is_chosen(lead))
+
+
+def is_chosen(channel: Channel) -> bool:
+    """Whether `--ecg` made this the first lead although another one stands before it."""
+    return channel._chosen
 
 
 def listed(record: Record) -> str:

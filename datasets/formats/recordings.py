@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..annotations import Annotations
-from ..channels import with_ecg
+from ..channels import with_kinds
 from ..errors import BeatbenchError
 from ..record import Record
-from .files import is_file
-from .wfdb.annotation_file import read_annotations
+from .beats import read_beats
+from .files import MAX_BEAT_FILE_BYTES, is_file, read_bytes
 from .wfdb.header import read_header
 from .wfdb.read import read_wfdb, samples_per_frame
 
@@ -28,6 +28,9 @@ class ReadOptions:
     fs: float | None = None
     annotator: str | None = None
     beat_unit: str | None = None
+    ppg: str | None = None
+    pressure: str | None = None
+    time: str | None = None
 
     def __post_init__(self) -> None:
         if self.fs is not None:
@@ -89,7 +92,7 @@ def read_record(path: Path, options: ReadOptions) -> Record:
             record = read_csv_record(path, options.fs)
     except MemoryError:
         raise BeatbenchError(f"{path}: does not fit in this machine's memory. Split the recording.") from None
-    return with_ecg(record, options.ecg)
+    return with_kinds(record, options.ecg, options.ppg, options.pressure)
 
 
 def read_reference(path: Path, options: ReadOptions, record: Record | None = None) -> Annotations:
@@ -102,11 +105,8 @@ def read_reference(path: Path, options: ReadOptions, record: Record | None = Non
     else:
         record = record or read_record(path, options)
         fs, frame_fs, n_samples = record.fs, record.fs, record.n_samples
-    if file.suffix.lower() not in (*TEXT_SUFFIXES, ".beats"):
-        return read_annotations(file, fs, frame_fs=frame_fs)
-    from .text.beat_list import read_beat_list
-
-    return read_beat_list(file, fs, options.beat_unit, n_samples)
+    content = read_bytes(file, MAX_BEAT_FILE_BYTES)
+    return read_beats(str(file), content, fs, frame_fs=frame_fs, n_samples=n_samples, beat_unit=options.beat_unit)
 
 
 def read_labelled(path: Path, options: ReadOptions) -> AnnotatedRecord:

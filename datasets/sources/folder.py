@@ -4,10 +4,11 @@ import os
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from ..errors import BeatbenchError
-from ..formats.files import inner_name, read_record_list
+from ..formats.files import inner_name, is_file, read_record_list
 from ..formats.recordings import SUFFIXES, TEXT_SUFFIXES, AnnotatedRecord, ReadOptions, find_recording, read_labelled
 from ..formats.wfdb.header import read_header
 from .database import Database
@@ -32,14 +33,29 @@ class Folder(Database):
             return read_record_list(self.path / "RECORDS")
         try:
             files = [file for file in self.path.iterdir() if file.is_file() and not file.name.startswith(".")]
+            files = [file for file in files if file.name != "subjects.csv"]
         except OSError as error:
             raise BeatbenchError(f"{self.path}: cannot be listed ({error.strerror}).") from None
         if not (names := _recordings(files)):
             raise BeatbenchError(f"{self.path}: holds no recordings; .hea, .edf or .csv files are needed.")
         return sorted(names)
 
+    def subjects(self) -> dict[str, str]:
+        """The subject of each record that subjects.csv lists."""
+        file = self.path / "subjects.csv"
+        if not is_file(file):
+            return {}
+        return _subjects(file, file.stat().st_mtime_ns, file.stat().st_size)
+
     def read(self, name: str, options: ReadOptions) -> AnnotatedRecord:
         return read_labelled(find_recording(self.path / inner_name(name, str(self.path))), options)
+
+
+@lru_cache(maxsize=16)
+def _subjects(file: Path, *_version: int) -> dict[str, str]:
+    from ..formats.text.subjects import read_subjects
+
+    return read_subjects(file)
 
 
 def _recordings(files: list[Path]) -> set[str]:

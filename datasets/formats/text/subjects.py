@@ -1,0 +1,48 @@
+"""subjects.csv: which person each record of a folder was taken from."""
+
+from pathlib import Path
+
+from ...errors import BeatbenchError
+from ..files import MAX_HEADER_BYTES, decode_text, read_bytes
+from .cells import words
+from .table import split
+
+_RECORD_WORDS = {"record", "records", "recording", "file", "filename"}
+_SUBJECT_WORDS = {"subject", "subjects", "patient", "participant", "person"}
+
+
+def read_subjects(path: Path) -> dict[str, str]:
+    """The subject of each record, as written. A record whose cell is empty is left out."""
+    lines = decode_text(read_bytes(path, MAX_HEADER_BYTES)).rstrip("\x1a\0").splitlines()
+    first, separator, places = _find_headings(lines, path)
+    subjects: dict[str, str] = {}
+    for line_number, line in enumerate(lines[first:], first + 1):
+        cells = split(line, separator)
+        if not any(cells) or cells[0].startswith("#"):
+            continue
+        record, subject = (cells[place] if place < len(cells) else "" for place in places)
+        if not record or len(cells) <= max(places):
+            raise BeatbenchError(f"{path}, line {line_number}: a record and its subject are needed. Mend the line.")
+        if subject and subjects.setdefault(record, subject) != subject:
+            raise BeatbenchError(
+                f"{path}, line {line_number}: {record!r} has the subjects {subjects[record]!r} and {subject!r}. "
+                "Keep one."
+            )
+    return subjects
+
+
+def _find_headings(lines: list[str], path: Path) -> tuple[int, str, tuple[int, int]]:
+    """The number of the line of headings, its separator, and the places of the record and the subject in it."""
+    for line_number, line in enumerate(lines[:100], 1):
+        for separator in "\t;|, ":
+            headings = [words(cell) for cell in split(line, separator)]
+            record, subject = (_place(headings, wanted) for wanted in (_RECORD_WORDS, _SUBJECT_WORDS))
+            if record is not None and subject is not None:
+                return line_number, separator, (record, subject)
+    raise BeatbenchError(f"{path}: has no columns headed 'record' and 'subject'. Add the first row record,subject.")
+
+
+def _place(headings: list[list[str]], wanted: set[str]) -> int | None:
+    """The column headed by one of the words, alone or as in `subject_id`."""
+    fits = (heading[:1] and heading[0] in wanted and heading[1:] in ([], ["id"], ["name"]) for heading in headings)
+    return next((place for place, fit in enumerate(fits) if fit), None)
