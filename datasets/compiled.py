@@ -1,9 +1,8 @@
 """The decorator for per-sample loops."""
 
+import functools
 from collections.abc import Callable
-from typing import TypeVar, cast
-
-import numba
+from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -13,7 +12,34 @@ def compiled(function: Function) -> Function:
 
     numba notices only a change to the function's own file, so compiled functions call no compiled function of another.
     """
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
-    except RuntimeError:
-        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+    return cast(Function, _Compiled(function))
+
+
+class _Compiled:
+    """Loading numba takes a second, which a process that only asks for a detector's name should not pay."""
+
+    def __init__(self, function: Callable[..., object]) -> None:
+        functools.update_wrapper(self, function)
+        self._function = function
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self._dispatcher(*arguments, **keywords)
+
+    def __reduce__(self) -> str:
+        return self._function.__qualname__
+
+    @property
+    def _numba_type_(self) -> Any:
+        """How numba's `typeof` sees us, when one compiled function calls another."""
+        import numba
+
+        return numba.typeof(self._dispatcher)
+
+    @functools.cached_property
+    def _dispatcher(self) -> Any:
+        import numba
+
+        try:
+            return numba.njit(cache=True, nogil=True, error_model="numpy")(self._function)
+        except RuntimeError:
+            return numba.njit(nogil=True, error_model="numpy")(self._function)
