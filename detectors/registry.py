@@ -13,6 +13,7 @@ ENTRY_POINT_GROUP = "beatbench.detectors"
 # Name -> module. A module is imported only when one of its detectors is asked for.
 BUILT_IN = {
     "consensus": "consensus",
+    "beatnet": "beatnet",
     "vollmer": "vollmer",
     "chen": "chen",
     "chen-mav": "chen",

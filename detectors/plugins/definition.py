@@ -29,6 +29,8 @@ class Detector:
     trained_on: tuple[str, ...] = field(default=(), repr=False)
     defaults: Mapping[str, str] = field(default_factory=dict, repr=False)  # as text, for the reader of a report
     package: str = field(default="", repr=False)  # the name and version of an installed package that does the work
+    tuned_on: tuple[str, ...] = field(default=(), repr=False)
+    live: bool = field(default=False, repr=False)
 
     def __call__(self, record: Record, **parameters: Any) -> Any:
         check_record(record)

@@ -8,7 +8,7 @@ import sys
 import tempfile
 import traceback
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial, reduce
 from pathlib import Path
 from types import ModuleType
@@ -64,7 +64,8 @@ def from_module(name: str, wanted: str | None, package: str = "") -> list[tuple[
     if name == "beatbench.detectors.adapters.peers":  # slow to run, and untouched by a change to our own detectors
         module, source = importlib.import_module(name), digest((_DETECTORS / "adapters/peers.py").read_bytes())
     elif name.startswith("beatbench.detectors."):
-        module, source = importlib.import_module(name), own_source()
+        with _importing(name):
+            module, source = importlib.import_module(name), own_source()
     else:
         if str(Path.cwd()) not in sys.path:
             sys.path.append(str(Path.cwd()))
@@ -123,7 +124,8 @@ def _define(function: Function, name: str, code: Code, source: str, package: str
     inner = function.func if isinstance(function, partial) else function
     mark = mark_of(function) or mark_of(inner) or Mark(name)
     summary = (inspect.getdoc(inner) or "").partition("\n")[0]
-    return Detector(mark.name, mark.name, code, source, summary, trained_on=mark.trained_on, package=package), function
+    found = Detector(mark.name, mark.name, code, source, summary, package=package, live=mark.live)
+    return replace(found, trained_on=mark.trained_on, tuned_on=mark.tuned_on), function
 
 
 def _functions(module: ModuleType, wanted: str | None, where: str) -> dict[str, Function]:

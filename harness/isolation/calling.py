@@ -14,7 +14,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ...datasets import Annotations, BeatbenchError, Record
-from ...datasets.record import private_copy
+from ...datasets.record import Positions, private_copy
 from ...detectors.adapters.programs import StoredDetections, WritesFiles
 from ...detectors.plugins.definition import Detector
 from ...detectors.plugins.python_code import describe
@@ -34,6 +34,7 @@ class Outcome:
     message: str = ""
     refused: bool = False
     peak_memory: int = 0
+    reported_at: Positions | None = None
 
 
 class SetupClock:
