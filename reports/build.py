@@ -26,6 +26,13 @@ OPTIONAL_FILES = (
 )
 
 
+def warm_up() -> None:
+    """Import what writing a report needs, so that a caller can get that done while it waits for something else."""
+    import matplotlib.backends.backend_agg
+    import matplotlib.backends.backend_svg
+    import matplotlib.figure  # noqa: F401
+
+
 def write_report(findings: Findings, summary: pd.DataFrame, folder: Path) -> None:
     """Write tables, figures and report.html. The numbers go first, so that they are there whatever happens next."""
     tables, folder, written = Tables(findings, summary), Path(folder), set()

@@ -1,7 +1,7 @@
 """What a report is made from: plain tables, so that nothing here knows how a run is computed or stored."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -37,12 +37,15 @@ class Findings:
 
     records:    database, record, detector, status, tp, fn, fp, se, ppv, seconds, duration, veb_tp, veb_fn, veb_fp,
                 bias_ms, jitter_ms, trained, synthetic, start, window, message; in a stress run also noise, snr,
-                channels, scope
+                channels, scope; then subject, signals, veb_tn, sveb_tp, sveb_fn, sveb_fp, latency_ms,
+                latency_p95_ms; in a stress run also protocol
     windows:    database, record, detector, window, tp, fn, fp; empty in a stress run
     classes:    database, detector, [noise, snr, channels, scope,] reference, N, S, V, F, Q, none
     databases:  database, title, n_records, synthetic, citation, note
-    detectors:  detector, spec, description, parameters, source
+    detectors:  detector, spec, description, parameters, source, trained_on, tuned_on
     skipped:    database, record, reason
+    latencies:  database, detector, [noise, snr, channels, scope,] latency_ms, beats: a histogram of the matched beats
+    warnings:   database, record, message
     """
 
     records: pd.DataFrame
@@ -53,3 +56,5 @@ class Findings:
     skipped: pd.DataFrame
     provenance: dict[str, str]
     excerpts: Sequence[Excerpt]
+    latencies: pd.DataFrame = field(default_factory=pd.DataFrame)
+    warnings: pd.DataFrame = field(default_factory=pd.DataFrame)

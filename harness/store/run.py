@@ -1,5 +1,7 @@
 """A finished run, and its report."""
 
+import contextlib
+import io
 import os
 import sys
 from dataclasses import replace
@@ -49,6 +51,13 @@ def rebuild_report(folder: Path) -> Run:
         findings = replace(run._findings, excerpts=worst_excerpts(store, run.records))
     write_report(findings, run.summary, folder)
     return run
+
+
+def summary_text(run: Run) -> str:
+    """The run's main results, laid out for standard output."""
+    with contextlib.redirect_stdout(io.StringIO()) as text:
+        print_run(run)
+    return text.getvalue().rstrip()
 
 
 def print_run(run: Run) -> None:
