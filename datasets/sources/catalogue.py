@@ -1,25 +1,29 @@
 """The databases that beatbench knows by name."""
 
+import re
+import warnings
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 
-from ..errors import BeatbenchError, suggest
+from ..errors import BeatbenchError, BeatbenchWarning, suggest
 from .database import Database, Demo
 from .folder import Folder
+from .known.records import FOLDERS, MEMBERS, PHYSIONET
 from .physionet import PhysioNet
 
 _CHALLENGE = (
     "Silva I, Moody B, Behar J, Johnson A, Oster J, Clifford GD, Moody GB. Robust detection of heart beats in "
-    "multimodal data. Physiological Measurement 2015;36(8):1629."
+    "multimodal data. Physiological Measurement 2015;36(8):1629. Moody GB, Moody B, Silva I. Robust detection of "
+    "heart beats in multimodal data. Computing in Cardiology 2014;41:549."
 )
 
 _SET_P = PhysioNet(
     name="set-p",
     title="PhysioNet/CinC Challenge 2014, training set",
-    folder="challenge-2014/1.0.0/set-p",
+    folder=FOLDERS["set-p"],
     annotator="atr",
-    size=100,
     megabytes=170,
     citation=_CHALLENGE,
     note="set-p is cut from slpdb, so the two are not independent.",
@@ -27,19 +31,18 @@ _SET_P = PhysioNet(
 _SET_P2 = PhysioNet(
     name="set-p2",
     title="PhysioNet/CinC Challenge 2014, extended training set",
-    folder="challenge-2014/1.0.0/set-p2",
+    folder=FOLDERS["set-p2"],
     annotator="atr",
-    size=100,
     megabytes=224,
     citation=_CHALLENGE,
-    note="set-p2 appears to be cut largely from mghdb, so the two are not independent. All its beats are labelled N.",
+    note="set-p2 shares patients with set-p and slpdb, and appears to be cut largely from mghdb, so it is not "
+    "independent of those. All its beats are labelled N.",
 )
 _MITDB = PhysioNet(
     name="mitdb",
     title="MIT-BIH Arrhythmia Database",
-    folder="mitdb/1.0.0",
+    folder=FOLDERS["mitdb"],
     annotator="atr",
-    size=48,
     megabytes=94,
     citation="Moody GB, Mark RG. The impact of the MIT-BIH Arrhythmia Database. "
     "IEEE Engineering in Medicine and Biology Magazine 2001;20(3):45-50.",
@@ -47,11 +50,9 @@ _MITDB = PhysioNet(
 _NSTDB = PhysioNet(
     name="nstdb",
     title="MIT-BIH Noise Stress Test Database",
-    folder="nstdb/1.0.0",
+    folder=FOLDERS["nstdb"],
     annotator="atr",
-    size=12,
     megabytes=26,
-    unlabelled=("bw", "em", "ma"),
     citation="Moody GB, Muldrow W, Mark RG. A noise stress test for arrhythmia detectors. "
     "Computers in Cardiology 1984;11:381-384.",
     note="nstdb is mitdb's records 118 and 119 with noise added, so the two are not independent.",
@@ -59,9 +60,8 @@ _NSTDB = PhysioNet(
 _MGHDB = PhysioNet(
     name="mghdb",
     title="MGH/MF Waveform Database",
-    folder="mghdb/1.0.0",
+    folder=FOLDERS["mghdb"],
     annotator="ari",
-    size=250,
     megabytes=4000,
     citation="Welch JP, Ford PJ, Teplick RS, Rubsamen RM. The Massachusetts General Hospital-Marquette Foundation "
     "hemodynamic and electrocardiographic database. Journal of Clinical Monitoring 1991;7(1):96-97.",
@@ -70,9 +70,8 @@ _MGHDB = PhysioNet(
 _SLPDB = PhysioNet(
     name="slpdb",
     title="MIT-BIH Polysomnographic Database",
-    folder="slpdb/1.0.0",
+    folder=FOLDERS["slpdb"],
     annotator="ecg",
-    size=18,
     megabytes=630,
     citation="Ichimaru Y, Moody GB. Development of the polysomnographic database on CD-ROM. "
     "Psychiatry and Clinical Neurosciences 1999;53(2):175-177.",
@@ -81,9 +80,8 @@ _SLPDB = PhysioNet(
 _EDB = PhysioNet(
     name="edb",
     title="European ST-T Database",
-    folder="edb/1.0.0",
+    folder=FOLDERS["edb"],
     annotator="atr",
-    size=90,
     megabytes=490,
     citation="Taddei A, Distante G, Emdin M, Pisani P, Moody GB, Zeelenberg C, Marchesi C. The European ST-T "
     "database. European Heart Journal 1992;13(9):1164-1172.",
@@ -91,14 +89,40 @@ _EDB = PhysioNet(
 _QTDB = PhysioNet(
     name="qtdb",
     title="QT Database",
-    folder="qtdb/1.0.0",
+    folder=FOLDERS["qtdb"],
     annotator="atr",
-    size=82,
     megabytes=56,
-    unlabelled=tuple(f"sel{number}" for number in range(30, 53)),  # these have wave marks only
-    citation="Laguna P, Mark RG, Goldberg A, Moody GB. A database for evaluation of algorithms for measurement of QT "
-    "and other waveform intervals in the ECG. Computers in Cardiology 1997;24:673-676.",
-    note="qtdb is cut from other databases, mitdb and edb among them, so it is not independent of those.",
+    citation="Laguna P, Mark RG, Goldberger AL, Moody GB. A database for evaluation of algorithms for measurement "
+    "of QT and other waveform intervals in the ECG. Computers in Cardiology 1997;24:673-676.",
+    note="qtdb is cut from other databases, mitdb, svdb and edb among them, so it is not independent of those.",
+)
+_SVDB = PhysioNet(
+    name="svdb",
+    title="MIT-BIH Supraventricular Arrhythmia Database",
+    folder=FOLDERS["svdb"],
+    annotator="atr",
+    megabytes=54,
+    citation="Greenwald SD. Improved detection and classification of arrhythmias in noise-corrupted "
+    "electrocardiograms using contextual information. PhD thesis, Harvard-MIT HST, 1990.",
+)
+_CUDB = PhysioNet(
+    name="cudb",
+    title="Creighton University Ventricular Tachyarrhythmia Database",
+    folder=FOLDERS["cudb"],
+    annotator="atr",
+    megabytes=7,
+    citation="Nolle FM et al. CREI-GARD, a new concept in computerized arrhythmia monitoring systems. "
+    "Computers in Cardiology 1986;13:515-518.",
+    note="The reference of cudb is called preliminary. Its episodes of ventricular fibrillation are not scored.",
+)
+_LUDB = PhysioNet(
+    name="ludb",
+    title="Lobachevsky University Electrocardiography Database",
+    folder=FOLDERS["ludb"],
+    annotator="ii",
+    megabytes=24,
+    citation="Kalyakulina AI et al. LUDB. IEEE Access 2020;8:186181-186190.",
+    note="ludb leaves the first and last beats of a record unmarked, so the edges of its records are not scored.",
 )
 _DEMO = Demo(
     name="demo",
@@ -107,45 +131,38 @@ _DEMO = Demo(
     note="demo is synthetic: its scores say nothing about real recordings.",
 )
 
-CATALOGUE: dict[str, Database] = {
-    database.name: database for database in (_SET_P, _SET_P2, _MITDB, _NSTDB, _MGHDB, _SLPDB, _EDB, _QTDB, _DEMO)
-}
-ALL = ("set-p", "mitdb", "nstdb", "mghdb", "slpdb")
+_PUBLIC = (_SET_P, _SET_P2, _MITDB, _NSTDB, _MGHDB, _SLPDB, _EDB, _QTDB, _SVDB, _CUDB, _LUDB)
+CATALOGUE: dict[str, Database] = {database.name: database for database in (*_PUBLIC, _DEMO)}
+ALL = ("set-p", "mitdb", "nstdb", "mghdb", "slpdb")  # fixed, so that a command means the same in every release
 
 
-def _subset(whole: PhysioNet, name: str, title: str, members: str) -> PhysioNet:
-    return replace(whole, name=f"{whole.name}:{name}", title=f"{whole.title}, {title}", members=tuple(members.split()))
+def _subset(whole: PhysioNet, name: str, title: str) -> PhysioNet:
+    name = f"{whole.name}:{name}"
+    return replace(whole, name=name, title=f"{whole.title}, {title}", members=MEMBERS[name])
 
 
 SUBSETS: dict[str, Database] = {
     subset.name: subset
     for subset in (
-        _subset(
-            _MITDB,
-            "ds1",
-            "training half",
-            "101 106 108 109 112 114 115 116 118 119 122 124 201 203 205 207 208 209 215 220 223 230",
-        ),
-        _subset(
-            _MITDB,
-            "ds2",
-            "test half",  # the other unpaced records, less 202, which is of the same patient as 201
-            "100 103 105 111 113 117 121 123 200 210 212 213 214 219 221 222 228 231 232 233 234",
-        ),
-        _subset(
-            replace(_MGHDB, note=""),
-            "vollmer",
-            "the records of Vollmer 2014",
-            " ".join(f"mgh{number:03}" for number in range(1, 201) if number not in (26, 41, 57)),
-        ),
+        _subset(_MITDB, "ds1", "training half"),
+        _subset(_MITDB, "ds2", "test half"),
+        _subset(replace(_MGHDB, note=""), "vollmer", "the records of Vollmer 2014"),
+        _subset(_SVDB, "dev", "development half"),
+        _subset(_SVDB, "test", "test half"),
+        _subset(_LUDB, "dev", "development half"),
+        _subset(_LUDB, "test", "test half"),
     )
 }
 
+_PART = r"\w[\w.+-]*"
+_PLACE = re.compile(rf"{_PART}/\d+(\.\d+)*(/{_PART})*", re.ASCII)
+
 
 def open_databases(spec: str | Path | Database | Iterable[str | Path | Database]) -> list[Database]:
-    """The databases of a comma list of names, subsets, `all` and folders. Nothing is fetched.
+    """The databases in a comma list of names, subsets, `all`, `physionet:` places and folders.
 
-    A name of the catalogue wins over a folder of that name, which is reached as `./name` or as a `Path`.
+    Nothing is fetched. A name of the catalogue wins over a folder of that name, which is reached as `./name` or as a
+    `Path`.
     """
     databases: dict[str, Database] = {}
     for item in [spec] if isinstance(spec, str) or not isinstance(spec, Iterable) else spec:
@@ -157,7 +174,43 @@ def open_databases(spec: str | Path | Database | Iterable[str | Path | Database]
                 )
     if not databases:
         raise BeatbenchError(f"no database is named. Give --db a folder or one of {', '.join(CATALOGUE)}.")
+    for first, second in combinations(databases.values(), 2):
+        if _overlap(first, second):
+            message = f"{first.name} and {second.name} share records, which count twice in figures over both."
+            warnings.warn(message, BeatbenchWarning, stacklevel=2)
     return list(databases.values())
+
+
+def find_record(spec: str) -> tuple[Database, str] | None:
+    """The database and record in a name such as `mitdb/100` or `physionet:afdb/1.0.0/04015`."""
+    if spec.startswith(PHYSIONET):
+        parts = spec.removeprefix(PHYSIONET).split("/")
+        if len(parts) < 3 or not parts[-1]:
+            raise BeatbenchError(f"{spec} names no record. Write it like physionet:afdb/1.0.0/04015.")
+        whole = _on_physionet("/".join(parts[:-1]))
+        return (whole, parts[-1]) if whole in _PUBLIC else (_on_physionet("/".join(parts[:2])), "/".join(parts[2:]))
+    prefix, _, name = spec.partition("/")
+    database = CATALOGUE.get(prefix) or SUBSETS.get(prefix)
+    return (database, name) if database and name else None
+
+
+def _on_physionet(folder: str) -> PhysioNet:
+    """The database in a folder of the site. One of the catalogue keeps its name, and all that is known of it."""
+    if not _PLACE.fullmatch(folder):
+        raise BeatbenchError(
+            f"{PHYSIONET}{folder} is no place on PhysioNet. Write physionet:SLUG/VERSION as the address of the "
+            "database's page has them, such as physionet:afdb/1.0.0."
+        )
+    for database in _PUBLIC:
+        if database.folder == folder:
+            return database
+    return PhysioNet(name=PHYSIONET + folder, title=f"PhysioNet's {folder}", folder=folder, annotator="atr")
+
+
+def _overlap(first: Database, second: Database) -> bool:
+    if isinstance(first, PhysioNet) and isinstance(second, PhysioNet) and first.folder == second.folder:
+        return first.members is None or second.members is None or not set(first.members).isdisjoint(second.members)
+    return isinstance(first, Folder) and isinstance(second, Folder) and first.path.samefile(second.path)
 
 
 def _open(item: str | Path | Database) -> list[Database]:
@@ -178,9 +231,10 @@ def _open(item: str | Path | Database) -> list[Database]:
         return [Folder.at(path)]
     if "," in text:
         return [database for part in text.split(",") for database in _open(part)]
-    database, _, record = text.partition("/")
-    if database in known and record:
-        raise BeatbenchError(f"{text} is a record, not a database. Write --db {database} --records {record}.")
+    if text.startswith(PHYSIONET):
+        return [_on_physionet(text.removeprefix(PHYSIONET).rstrip("/"))]
+    if found := find_record(text):
+        raise BeatbenchError(f"{text} is a record, not a database. Write --db {found[0].name} --records {found[1]}.")
     raise BeatbenchError(f"no database or folder {text!r}. {suggest(text, [*known, 'all'])}")
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..annotations import Annotations
-from ..channels import with_ecg
+from ..channels import with_kinds
 from ..errors import BeatbenchError, suggest
 from ..formats.recordings import AnnotatedRecord, ReadOptions
 from ..record import Record
@@ -75,4 +75,4 @@ class Demo(Database):
         if options.annotator not in (None, "atr"):
             raise BeatbenchError(f"{self.name} has no annotator {options.annotator!r}. Leave out --annotator.")
         record, reference = make_record(name)
-        return AnnotatedRecord(with_ecg(record, options.ecg), reference, has_length=True)
+        return AnnotatedRecord(with_kinds(record, options.ecg, options.ppg, options.pressure), reference, True)

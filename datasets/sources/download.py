@@ -60,6 +60,7 @@ class Download:
             try:
                 header = read_header(header_path)
                 for file, lines in header.files.items() if signals else ():
+                    file = (Path(name).parent / file).as_posix()
                     self._file(file, lambda path, source: read_signal_file(path, lines, header.n_samples, source))  # noqa: B023
             except DamagedFile:
                 if not self._matches(header_path, f"{name}.hea"):

@@ -7,15 +7,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
-from ..annotations import Annotations
+from ..annotations import Annotations, with_ignored
 from ..errors import BeatbenchError, suggest
 from ..formats.files import DamagedFile, inner_name, is_file, read_record_list
 from ..formats.recordings import AnnotatedRecord, ReadOptions, read_labelled, read_record, read_reference
 from ..formats.wfdb.annotation_file import read_annotations
 from ..formats.wfdb.header import read_header
 from ..formats.wfdb.read import read_wfdb
-from ..record import Record
+from ..record import Record, to_samples
 from .database import Database
+from .known.records import RECORDS, UNLABELLED, full_name
 from .mirror import Mirror, Missing, Unreachable, cache_folder
 
 Result = TypeVar("Result")
@@ -30,14 +31,20 @@ class PhysioNet(Database):
 
     folder: str
     annotator: str
-    size: int
-    megabytes: float
-    unlabelled: tuple[str, ...] = ()
+    megabytes: float = 0
     members: tuple[str, ...] | None = None
 
     @property
-    def n_records(self) -> int:
-        return self.size if self.members is None else len(self.members)
+    def unlabelled(self) -> tuple[str, ...]:
+        return UNLABELLED.get(full_name(self.name), ())
+
+    @property
+    def size(self) -> int:
+        return len(RECORDS.get(full_name(self.name), ()))
+
+    @property
+    def n_records(self) -> int | None:
+        return (self.size or None) if self.members is None else len(self.members)
 
     def record_names(self) -> list[str]:
         path = self._path("RECORDS")
@@ -77,14 +84,24 @@ class PhysioNet(Database):
 
     def read(self, name: str, options: ReadOptions) -> AnnotatedRecord:
         options = self._with_annotator(name, options)
-        return self._cached(name, options.annotator, True, lambda path: read_labelled(path, options))
+        found = self._cached(name, options.annotator, True, lambda path: read_labelled(path, options))
+        return replace(found, reference=self._without_edges(name, found.reference))
 
     def record(self, name: str, options: ReadOptions) -> Record:
         return self._cached(name, None, True, lambda path: read_record(path, options))
 
     def reference(self, name: str, options: ReadOptions) -> Annotations:
         options = self._with_annotator(name, options)
-        return self._cached(name, options.annotator, False, lambda path: read_reference(path, options))
+        marks = self._cached(name, options.annotator, False, lambda path: read_reference(path, options))
+        return self._without_edges(name, marks)
+
+    def _without_edges(self, name: str, marks: Annotations) -> Annotations:
+        if not self.folder.startswith("ludb/"):
+            return marks
+        header, beats = read_header(self._path(f"{name}.hea")), marks.beats().samples
+        end, margin = (header.n_samples or 0) - 1, to_samples(0.15, header.fs)
+        edges = [(0, int(beats[0]) - margin - 1), (int(beats[-1]) + margin + 1, end)] if len(beats) else [(0, end)]
+        return with_ignored(marks, [(first, last) for first, last in edges if first <= last])
 
     def _cached(self, name: str, annotator: str | None, signals: bool, read: Callable[[Path], Result]) -> Result:
         """Read from the cache. What it lacks, or what has been damaged in it, is fetched first."""
@@ -134,7 +151,8 @@ class PhysioNet(Database):
             header = read_header(self._path(f"{name}.hea"))
         except BeatbenchError:
             return False
-        files = [*(header.files if signals else ()), *([f"{name}.{annotator}"] if annotator else ())]
+        beside = [(Path(name).parent / file).as_posix() for file in header.files]
+        files = [*(beside if signals else ()), *([f"{name}.{annotator}"] if annotator else ())]
         return all(is_file(self._path(file)) for file in files)
 
     def _annotator(self, name: str) -> str | None:
@@ -149,5 +167,5 @@ class PhysioNet(Database):
         return cache_folder() / self.folder / inner_name(file, self.name)
 
     def _announce(self, what: str, n_records: int) -> None:
-        size = max(1, round(self.megabytes * n_records / self.size))
+        size = max(1, round(self.megabytes * n_records / (self.size or 1)))
         print(f"Fetching {what} (about {size:,} MB) from {Mirror.current()} into {cache_folder()}", file=sys.stderr)
