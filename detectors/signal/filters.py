@@ -23,13 +23,18 @@ def require(name: str, value: float, low: float, high: float) -> None:
         raise BeatbenchError(f"{name} is {value!r}; it must be a number from {low:g} to {high:g}.")
 
 
-def first_lead(record: Record, rate: float = RATE_HZ) -> Samples:
-    """The first ECG lead that is not dead throughout, at `rate` and with its gaps bridged. Empty if there is none."""
-    leads = ecg_channels(record)
+def require_rate(record: Record) -> None:
+    """An error if the record is sampled too slowly to show a QRS complex."""
     if record.fs < MIN_RATE_HZ:
         raise BeatbenchError(
             f"{record.name}: sampled at {record.fs:g} Hz; this detector needs {MIN_RATE_HZ:g} Hz or more. Check --fs."
         )
+
+
+def first_lead(record: Record, rate: float = RATE_HZ) -> Samples:
+    """The first ECG lead that is not dead throughout, at `rate` and with its gaps bridged. Empty if there is none."""
+    leads = ecg_channels(record)
+    require_rate(record)
     if record.duration < MIN_LENGTH_S:
         return np.empty(0)
     flat = math.ceil(FLAT_S * record.fs)
@@ -57,11 +62,20 @@ def may_have_gaps(signal: Samples, flat: int) -> bool:
     return len(signal) < flat or bool(np.isnan(signal.sum()) or (suspects == suspects[:, :1]).all(axis=1).any())
 
 
-@compiled
 def bridge_gaps(signal: Samples, flat: int) -> Samples:
     """The signal from zero, held level through NaNs and runs of `flat` equal samples, with no step at their ends."""
+    return bridge_part(signal, flat, 0.0, 0.0, np.nan, 0)[0]
+
+
+@compiled
+def bridge_part(
+    signal: Samples, flat: int, held: float, offset: float, previous: float, run: int
+) -> tuple[Samples, float, float, float, int]:
+    """`bridge_gaps` for one part of a signal. It takes the state that the part before left, and returns its own.
+
+    That is the last value given out, what is added to the samples, the last sample, and how often it was repeated.
+    """
     out = np.empty(len(signal))
-    held, offset, previous, run = 0.0, 0.0, np.nan, 0
     for i in range(len(signal)):
         value = signal[i]
         if np.isnan(previous) or run >= flat:
@@ -74,17 +88,22 @@ def bridge_gaps(signal: Samples, flat: int) -> Samples:
             held = value + offset
         out[i] = held
         previous = value
-    return out
+    return out, held, offset, previous, run
+
+
+def resample(signal: Samples, step: float) -> Samples:
+    """One value every `step` samples: the mean over that step, or the linear interpolation if it is below one."""
+    return resample_part(signal, step, 0, 0, int((len(signal) - 1) / step) + 1)
 
 
 @compiled
-def resample(signal: Samples, step: float) -> Samples:
-    """One value every `step` samples: the mean over that step, or the linear interpolation if it is below one."""
-    out = np.empty(int((len(signal) - 1) / step) + 1)
+def resample_part(signal: Samples, step: float, origin: int, begin: int, end: int) -> Samples:
+    """Values `begin` to `end` of `resample`, from the part of a signal that starts at its sample `origin`."""
+    out = np.empty(end - begin)
     width = max(step, 1.0)
     scale, last, changes = 1 / width, len(signal) - 1, math.ceil(width)
     for i in range(len(out)):
-        start = max(i * step + 0.5 - width / 2, 0.0)
+        start = max((begin + i) * step + 0.5 - width / 2 - origin, 0.0)
         first = int(start)
         before = signal[np.uintp(first)]  # an unsigned index skips the test for a negative one
         mean, weight = before, (start + width - first) * scale

@@ -10,9 +10,10 @@ from .wavelet import QRS, Wavelet, extrema
 
 START_S = 5.0  # the paper's "first few seconds"
 SPAN_S = 18.0  # around a peak, for a following threshold
+TUNED_ON = ("mitdb",)
 
 
-@detector("szilagyi")
+@detector("szilagyi", tuned_on=TUNED_ON)
 def szilagyi(
     record: Record,
     *,
@@ -36,22 +37,31 @@ def szilagyi(
 
     Where it is silent: it runs on the first ECG lead at 200 Hz, and a beat is the tallest peak within `refractory` s.
     """
+    check_parameters(frequency, width, beta, threshold, refractory)
+    component = Wavelet(frequency, width, beta).transform(first_lead(record))
+    return to_record_rate(select_peaks(component, threshold, follow, minima, refractory), record)
+
+
+def check_parameters(frequency: float, width: float, beta: float, threshold: float, refractory: float) -> None:
     require("frequency", frequency, 1, 50)
     require("width", width, 0.02, 1)
     require("beta", beta, 0.001, 1)
     require("threshold", threshold, 0.001, 1)
     require("refractory", refractory, 0, 2)
-    component = Wavelet(frequency, width, beta).transform(first_lead(record))
-    return to_record_rate(select_peaks(component, threshold, follow, minima, refractory), record)
+
+
+def measure_peaks(component: Samples, minima: bool) -> tuple[Positions, Samples]:
+    """The peaks of a component, each with the shorter of its ascent and its descent."""
+    peaks, swings = extrema(component)
+    heights = np.abs(swings) if minima else swings
+    return peaks[heights > 0], heights[heights > 0]
 
 
 def select_peaks(
     component: Samples, threshold: float = 0.25, follow: bool = True, minima: bool = True, refractory: float = 0.2
 ) -> Positions:
     """The beats of a QRS component at the working rate."""
-    peaks, swings = extrema(component)
-    heights = np.abs(swings) if minima else swings
-    peaks, heights = peaks[heights > 0], heights[heights > 0]
+    peaks, heights = measure_peaks(component, minima)
     if not len(peaks):
         return peaks
     if follow:

@@ -9,13 +9,13 @@ from ..signal.filters import RATE_HZ, first_lead, largest_near, to_record_rate
 from .features import Components, decompose, describe
 from .network import NORMAL, VENTRICULAR, trained_network
 from .patients import RELATED, TRAINING
-from .qrs import select_peaks
+from .qrs import TUNED_ON, select_peaks
 
 CANDIDATE_THRESHOLD = 0.15  # low enough for wide beats; the network drops what else it lets in
 SNAP_S = 0.06  # how far from another detector's beat its peak in the QRS component is looked for
 
 
-@detector("szilagyi-rbf", trained_on=(*TRAINING, *RELATED))
+@detector("szilagyi-rbf", trained_on=(*TRAINING, *RELATED), tuned_on=TUNED_ON)
 def szilagyi_rbf(record: Record) -> Annotations:
     """Szilágyi's wavelet peaks, labelled N or V, or dropped, by a trained radial-basis-function network.
 

@@ -105,11 +105,13 @@ def cross_validate(records: Sequence[Examples], seed: int = 0) -> Positions:
     return np.asarray(np.sum(folds, axis=0))
 
 
-def main() -> None:
+def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description="Train the network of szilagyi-rbf on its mitdb and qtdb records.")
     parser.add_argument("out", type=Path, help="where to write the weights, as .npz")
     parser.add_argument("--seed", type=int, default=0)
-    options = parser.parse_args()
+    options = parser.parse_args(arguments)
+    if options.out.exists():
+        parser.error(f"{options.out} exists. Move or delete it, or name another file.")
     if not 0 <= options.seed < 2**32:
         parser.error(f"the seed is {options.seed}; it must be from 0 to {2**32 - 1}.")
     try:

@@ -1,6 +1,7 @@
 """Section II A of the paper: the wavelet, and the extrema of a signal filtered with it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -19,11 +20,15 @@ class Wavelet:
 
     def transform(self, signal: Samples) -> Samples:
         """Equations 2 and 3, on a signal at the working rate."""
+        return zero_sum_filter(signal, self.kernel)
+
+    @cached_property
+    def kernel(self) -> Samples:
         half = round(self.width * RATE_HZ / 2)
         t = np.arange(-half, half + 1) / RATE_HZ
         kernel = np.exp(-((t / self.beta) ** 2)) * np.cos(2 * np.pi * self.frequency * t)
         kernel -= kernel.mean()
-        return zero_sum_filter(signal, kernel / np.abs(kernel).sum())
+        return np.asarray(kernel / np.abs(kernel).sum())
 
 
 QRS = Wavelet(17.0, 0.12, 0.03)

@@ -18,7 +18,7 @@ MIN_DURATION_S = 1.0
 OVERHANG_S = 0.05  # a beat placed further outside the record is one of which only the pulse was recorded
 
 
-@detector("vollmer")
+@detector("vollmer", tuned_on=("mitdb", "nstdb", "set-p", "set-p2"))
 def vollmer(
     record: Record,
     *,

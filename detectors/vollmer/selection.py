@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...datasets import BeatbenchError
-from ...datasets.record import Channel, Record, Samples, listed, to_samples
+from ...datasets.record import Channel, Record, Samples, ecg_channels, listed, to_samples
 from .extraction import ECG, PULSE, ChannelBeats, Flags, Waveform, downsample, find_beats, high_pass
 from .settings import Settings
 
@@ -38,7 +38,7 @@ class Source:
 
 def relevant_channels(record: Record, settings: Settings) -> list[Source]:
     """The steady channels; without any, as in atrial fibrillation, the best of those that are named for the heart."""
-    sources = [_examine(channel, _probes(channel, record, settings), settings) for channel in record.channels]
+    sources = [_examine(channel, _probes(channel, record, settings), settings) for channel in _in_order(record)]
     chosen = [source for source in sources if source.steady_share >= MIN_STEADY_SHARE]
     if not chosen:
         named = [source for source in sources if source.channel.kind != "other"]
@@ -49,6 +49,14 @@ def relevant_channels(record: Record, settings: Settings) -> list[Source]:
             )
         chosen = [max(named, key=lambda source: (source.is_lead, source.steady_share))]
     return [source for source in sources if source in chosen or (settings.all_leads and source.is_lead)]
+
+
+def _in_order(record: Record) -> list[Channel]:
+    """The channels, with the lead chosen by `--ecg` before the other leads. Of two equally good, the first wins."""
+    if all(channel.kind != "ecg" for channel in record.channels):
+        return list(record.channels)
+    leads = iter(ecg_channels(record))
+    return [next(leads) if channel.kind == "ecg" else channel for channel in record.channels]
 
 
 def without_strangers(found: list[tuple[Source, ChannelBeats]]) -> list[tuple[Source, ChannelBeats]]:

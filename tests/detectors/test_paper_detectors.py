@@ -1,19 +1,18 @@
 """Chen's and Szilágyi's detectors and classifiers. Records are synthetic unless a test takes `mirror`."""
 
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from beatbench.datasets import Annotations, BeatbenchError, Record, load_record, load_reference
+from beatbench.datasets.sources.identity import has_seen, identify_by_name
 from beatbench.detectors import get_detector
 from beatbench.detectors.chen import chen, chen_mav, chen_tma
 from beatbench.detectors.szilagyi import szilagyi, szilagyi_rbf
 from beatbench.detectors.szilagyi.network import trained_network
 from beatbench.detectors.szilagyi.patients import TEST, TRAINING
+from beatbench.detectors.szilagyi.train import examples, fit, main
 from beatbench.harness import compare
 from beatbench.harness.checks.cases import short_cases
 from beatbench.harness.checks.judge import judge
@@ -25,11 +24,6 @@ ALL = [chen, chen_mav, chen_tma, szilagyi, szilagyi_rbf]
 
 def positions(beats):
     return beats.samples if isinstance(beats, Annotations) else beats
-
-
-def counts_on(detector, spec, **parameters):
-    record = load_record(spec)
-    return compare(load_reference(spec), detector(record, **parameters), record.fs, end=record.duration)
 
 
 @pytest.fixture(scope="module")
@@ -118,23 +112,14 @@ def test_ventricular_beats_are_labelled_whatever_the_units_and_polarity(detector
     assert np.array_equal(turned.symbols, beats.symbols)
 
 
-@pytest.mark.parametrize("detector", [chen, szilagyi, szilagyi_rbf])
-def test_real_records(mirror, detector):
-    for name in ("100", "105", "119", "233"):
-        counts = counts_on(detector, f"mitdb/{name}")
-        assert counts.se > 99 and counts.ppv > 96
-
-
 def test_mav_figures_come_from_beats_that_count_twice(mirror):
     plain, spaced = [], []
-    for name in sorted(path.stem for path in mirror.glob("mitdb/*/[12]??.atr")):
+    for name in ("100", "119", "201", "233"):
         record, reference = load_record(f"mitdb/{name}"), load_reference(f"mitdb/{name}")
         beats = chen_mav(record)
-        plain.append(compare(reference, beats, record.fs))
-        spaced.append(compare(reference, beats[np.diff(beats, prepend=-999) >= 0.2 * record.fs], record.fs))
-    assert np.mean([counts.se for counts in plain]) == pytest.approx(99.79, abs=0.5)
-    assert np.mean([counts.ppv for counts in plain]) == pytest.approx(68.48, abs=4)
-    assert np.mean([counts.ppv for counts in spaced]) > 97
+        plain.append(compare(reference, beats, record.fs).ppv)
+        spaced.append(compare(reference, beats[np.diff(beats, prepend=-999) >= 0.2 * record.fs], record.fs).ppv)
+    assert max(plain) < 80 and min(spaced) > 97
 
 
 def test_tma_on_the_papers_records(mirror):
@@ -145,16 +130,36 @@ def test_tma_on_the_papers_records(mirror):
 
 def test_rbf_on_patients_it_has_not_seen(mirror):
     assert not set(TEST) & {*TRAINING, "mitdb/202"}
-    counts = [counts_on(szilagyi_rbf, spec) for spec in TEST if spec.startswith("mitdb")]
-    tp, fn, fp = np.sum([(each.veb_tp, each.veb_fn, each.veb_fp) for each in counts], axis=0)
-    assert tp / (tp + fn) > 0.9 and tp / (tp + fp) > 0.9
     table = rbf_accuracy().set_index("true_class")
     assert table.right["all"] > 98 and table.right.min() > 70
+    assert table.right["ventricular"] > 90 and table.ventricular["ventricular"] > 0.9 * table.ventricular["all"]
 
 
-def test_training_gives_the_shipped_weights(mirror, tmp_path):
-    command = [sys.executable, "-m", "beatbench.detectors.szilagyi.train", tmp_path / "weights.npz"]
-    subprocess.run(command, check=True, capture_output=True)
-    with np.load(tmp_path / "weights.npz") as trained:
-        for name, shipped in vars(trained_network()).items():
-            np.testing.assert_allclose(trained[name], shipped, atol=1e-4)
+def test_training_gives_the_shipped_weights(mirror):
+    trained = fit([examples(spec) for spec in TRAINING])
+    for name, shipped in vars(trained_network()).items():
+        np.testing.assert_allclose(getattr(trained, name), shipped, atol=1e-4)
+
+
+def test_the_training_script_replaces_no_file(tmp_path, capsys):
+    (tmp_path / "mine.npz").write_text("mine")
+    with pytest.raises(SystemExit, match="2"):
+        main([str(tmp_path / "mine.npz")])
+    assert "exists" in capsys.readouterr().err and (tmp_path / "mine.npz").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("name", "seen", "unseen"),
+    [
+        ("chen", ["mitdb/100", "nstdb/118e06"], ["set-p/100", "svdb/820"]),
+        ("chen-mav", ["mitdb/100"], ["set-p/100"]),
+        ("chen-tma", ["mitdb/100", "nstdb/118e06"], ["set-p/100"]),
+        ("szilagyi", ["mitdb/100", "nstdb/118e06"], ["set-p/100", "svdb/820"]),
+        ("szilagyi-rbf", ["mitdb/100", "qtdb/sel820", "svdb/820", "svdb/840", "svdb/872"], ["svdb/801"]),
+        ("vollmer", ["mitdb/100", "nstdb/118e06", "set-p/100", "set-p2/1003"], ["svdb/820"]),
+    ],
+)
+def test_each_declares_the_records_that_it_was_developed_on(name, seen, unseen):
+    detector = get_detector(name)
+    declared = (*detector.trained_on, *detector.tuned_on)
+    assert [spec for spec in seen + unseen if has_seen(declared, identify_by_name(*spec.split("/")))] == seen

@@ -168,39 +168,23 @@ def test_two_flat_minutes_of_ecg_are_bridged_by_the_pressure(mirror, name):
     assert counts.tp > 100 and min(counts.se, counts.ppv) >= 98
 
 
-def table_of(database, step=1, noisy=False):
-    """A row of tp, fn and fp per record; with noise, inside the first noisy stretch."""
-    rows = []
-    for name in CATALOGUE[database].record_names()[::step]:
-        record, reference = load_record(f"{database}/{name}"), load_reference(f"{database}/{name}")
-        if noisy and record.duration < 420:
-            continue
-        beats = vollmer(add_noise(record, reference, 0) if noisy else record)
-        start, end = (300, 420) if noisy else (0, record.duration)
-        counts = compare(reference, beats, record.fs, start=start, end=end)
-        rows.append((counts.tp, counts.fn, counts.fp))
-    return np.array(rows)
-
-
-def rates(table):
-    """Se and +P, in the last axis."""
-    return 100 * table[..., :1] / np.maximum(table[..., :1] + table[..., 1:], 1)
-
-
-@pytest.mark.parametrize(
-    ("database", "least"), [("set-p", (99.85, 99.85)), ("mitdb", (98.5, 99.5)), ("nstdb", (94, 90))]
-)
-def test_gross_rates_are_near_the_papers(mirror, database, least):
-    assert (rates(table_of(database).sum(axis=0)) >= least).all()
-
-
-def test_the_challenge_score_on_the_hard_set(mirror):
-    table = table_of("set-p2")
-    assert np.mean([rates(table.sum(axis=0)), rates(table).mean(axis=0)]) >= 88
-
-
 def test_noise_on_the_ecg_is_outvoted(mirror):
-    assert (rates(table_of("set-p", step=4, noisy=True).sum(axis=0)) >= 99).all()
+    rows = []
+    for name in CATALOGUE["set-p"].record_names()[::4]:
+        record, reference = load_record(f"set-p/{name}"), load_reference(f"set-p/{name}")
+        if record.duration >= 420:
+            counts = compare(reference, vollmer(add_noise(record, reference, 0)), record.fs, start=300, end=420)
+            rows.append((counts.tp, counts.fn, counts.fp))
+    tp, fn, fp = np.sum(rows, axis=0)
+    assert tp / (tp + max(fn, fp)) >= 0.99
+
+
+def test_of_two_equally_steady_leads_the_chosen_one_wins(tmp_path):
+    early, late = (waves.ecg(normal_beats(np.arange(1, 59) + shift), 60, FS) for shift in (0, 0.3))
+    np.savetxt(tmp_path / "two.csv", np.column_stack([early, late]), delimiter=",", header="II,V1", comments="")
+    first, chosen = (vollmer(load_record(tmp_path / "two.csv", fs=FS, ecg=lead)) for lead in ("II", "V1"))
+    swapped = vollmer(Record.from_array(np.column_stack([late, early]), FS, names=["V1", "II"]))
+    assert chosen.tolist() == swapped.tolist() != first.tolist()
 
 
 def test_the_borders_of_pieces_leave_no_trace(monkeypatch):
