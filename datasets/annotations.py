@@ -21,17 +21,39 @@ _SHORTEST_RR_S = 0.1
 
 @dataclass(frozen=True, init=False, eq=False)
 class Annotations:
-    """Sample numbers, each with a WFDB symbol (`N` by default) and a note (such as the rhythm `(B`).
+    """Labelled points in time: beats, and the marks of rhythm and noise between them.
 
     They are sorted by time on the way in; annotations at the same sample keep their order.
+
+    Parameters
+    ----------
+    samples : array_like of int
+        Sample numbers, counted from 0.
+    symbols : iterable of str, optional
+        A WFDB symbol for each, by default `N`.
+    notes : iterable of str, optional
+        A text for each, such as the rhythm `(B`.
+    subtypes : array_like of int, optional
+        WFDB's subtype of each, by default 0. That of a `~` tells which signals are noisy or unreadable.
+
+    Examples
+    --------
+    >>> marks = Annotations([370, 18, 77], ["V", "+", "N"])
+    >>> marks.samples.tolist(), marks.symbols.tolist()
+    ([18, 77, 370], ['+', 'N', 'V'])
     """
 
     samples: Positions
     symbols: NDArray[np.str_]
     notes: NDArray[np.object_]
+    subtypes: NDArray[np.int8]
 
     def __init__(
-        self, samples: ArrayLike, symbols: Iterable[str] | None = None, notes: Iterable[str] | None = None
+        self,
+        samples: ArrayLike,
+        symbols: Iterable[str] | None = None,
+        notes: Iterable[str] | None = None,
+        subtypes: ArrayLike | None = None,
     ) -> None:
         times = as_positions(samples)
         order = np.argsort(times, kind="stable")
@@ -39,6 +61,7 @@ class Annotations:
             "samples": times,
             "symbols": np.full(len(times), "N") if symbols is None else _column(symbols, np.str_),
             "notes": np.full(len(times), "", dtype=object) if notes is None else _column(notes, np.object_),
+            "subtypes": np.zeros(len(times), np.int8) if subtypes is None else _subtypes(subtypes),
         }
         for name, column in columns.items():
             if column.shape != times.shape:
@@ -50,14 +73,26 @@ class Annotations:
         return len(self.samples)
 
     def beats(self) -> "Annotations":
-        """The heart beats alone, without rhythm, noise and comment marks."""
+        """The heart beats alone, without rhythm, noise and comment marks.
+
+        Returns
+        -------
+        Annotations
+
+        Examples
+        --------
+        >>> Annotations([18, 77], ["+", "N"]).beats().samples.tolist()
+        [77]
+        """
         return with_symbols(self, BEAT_SYMBOLS)
 
 
 def with_symbols(annotations: Annotations, symbols: Iterable[str]) -> Annotations:
     """The annotations that carry one of the symbols."""
     keep = np.isin(annotations.symbols, list(symbols))
-    return Annotations(annotations.samples[keep], annotations.symbols[keep], annotations.notes[keep])
+    return Annotations(
+        annotations.samples[keep], annotations.symbols[keep], annotations.notes[keep], annotations.subtypes[keep]
+    )
 
 
 def with_ignored(marks: Annotations, stretches: Iterable[tuple[int, int]]) -> Annotations:
@@ -84,6 +119,7 @@ def with_ignored(marks: Annotations, stretches: Iterable[tuple[int, int]]) -> An
         np.concatenate([firsts, marks.samples[~stray], lasts]),
         ["["] * len(pieces) + marks.symbols[~stray].tolist() + ["]"] * len(pieces),
         notes + marks.notes[~stray].tolist() + notes,
+        np.pad(marks.subtypes[~stray], len(pieces)),
     )
 
 
@@ -131,6 +167,13 @@ def reference_doubts(marks: Annotations, fs: float, n_samples: int) -> list[str]
                 "Check whether beats are listed twice, or other waves among them."
             )
     return doubts
+
+
+def _subtypes(values: ArrayLike) -> NDArray[np.int8]:
+    array = np.atleast_1d(values)
+    if array.size and (array.dtype.kind not in "iu" or array.min() < -128 or array.max() > 255):
+        raise BeatbenchError("subtypes must be whole numbers that fit in a byte.")
+    return array.astype(np.int8)
 
 
 def _column(values: Iterable[str], dtype: type[Any]) -> NDArray[Any]:

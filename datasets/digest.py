@@ -31,7 +31,8 @@ def record_digest(record: Record) -> str:
 
 
 def annotations_digest(annotations: Annotations) -> str:
-    return digest(annotations.samples, annotations.symbols.tolist())
+    subtypes = [annotations.subtypes] if annotations.subtypes.any() else []
+    return digest(annotations.samples, annotations.symbols.tolist(), *subtypes)
 
 
 def package_digest(folder: Path) -> str:

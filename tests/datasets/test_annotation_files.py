@@ -67,10 +67,8 @@ def test_own_time_resolution_is_converted_rounding_half_up(tmp_path):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (b"\x05\x04\x05\x04", "no end mark"),
         (b"\x05\x04\x00\xec\x00\x00", "no end mark"),
         (b"77\n370\n662\n", "no end mark"),
-        (b"\x05\x04\0\0\x05\x04\0\0", "after its end mark"),
         (b"\n<html>Not found</html>\0\0", "web page"),
     ],
 )

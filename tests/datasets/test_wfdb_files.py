@@ -217,7 +217,8 @@ def test_reading_imports_no_heavy_package(tmp_path):
 def test_ecg_option_moves_no_channel(tmp_path):
     path = wrsamp(tmp_path, "r", integers(12, (9, 3)), names=["II", "Chest", "V1"])
     record = load_record(path, ecg="chest")
-    assert [(c.name, c.kind) for c in record.channels] == [("II", "other"), ("Chest", "ecg"), ("V1", "ecg")]
+    assert [(c.name, c.kind) for c in record.channels] == [("II", "ecg"), ("Chest", "ecg"), ("V1", "ecg")]
+    assert record.ecg is record.channels[1].samples
     with pytest.raises(BeatbenchError, match="'II', 'Chest', 'V1'"):
         load_record(path, ecg="V5")
 

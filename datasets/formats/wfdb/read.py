@@ -10,7 +10,8 @@ from ...errors import BeatbenchError
 from ...record import Channel, Record, physical, replace_channel, stored_channel, stored_samples
 from ..files import DamagedFile, check_size
 from .header import NOTHING, Header, Signal, read_header
-from .signal_file import StoredIntegers, read_signal_file
+from .published import read_signals
+from .signal_file import StoredIntegers
 
 
 def read_wfdb(header: Header) -> Record:
@@ -48,8 +49,7 @@ def _channels(header: Header, per_frame: int) -> list[Channel]:
     stored: dict[int, StoredIntegers] = {}
     lengths = []
     for file, signals in header.files.items():
-        path = header.path.parent / file
-        arrays = read_signal_file(path, signals, header.n_samples, str(path))
+        arrays = read_signals(header, file, signals)
         stored.update(zip(map(id, signals), arrays, strict=True))  # by identity: two lines may read the same
         lengths.append(len(arrays[0]) // signals[0].per_frame)
     n_frames = min(lengths, default=header.n_samples or 0)
