@@ -1,0 +1,98 @@
+"""Bring a channel to the network's rate, find where it is off, and free it of its unit and baseline."""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...datasets.compiled import compiled
+from ...datasets.record import Samples
+
+RATE = 128  # Hz
+FLAT_S = 1.0  # a channel that keeps one value for this long is off
+BASELINE_S = 0.35  # the reach of each of the two moving means that give the baseline
+LEVEL_S = 1.25  # and of the two that give the local amplitude
+
+Series: TypeAlias = NDArray[np.float32]
+Mask: TypeAlias = NDArray[np.bool_]
+
+
+def resampled(samples: Samples, fs: float, rate: float = RATE) -> tuple[Samples, Mask]:
+    """The samples at another rate, and where they are live. Flat stretches of `samples` are overwritten with NaN.
+
+    A straight line bridges each dead stretch, so that its edges do not look like beats.
+    """
+    _blank_flat(samples, max(2, round(FLAT_S * fs)))
+    signal = _average(samples, fs / rate, np.empty(math.ceil(len(samples) * rate / fs)))
+    live = np.isfinite(signal)
+    if not live.any():
+        return np.zeros(len(signal)), live
+    if not live.all():
+        signal[~live] = np.interp(np.flatnonzero(~live), np.flatnonzero(live), signal[live])
+    signal -= signal[0]
+    return signal, live
+
+
+def without_baseline(signal: Samples, rate: float = RATE) -> Samples:
+    """The signal above about 0.7 Hz."""
+    return signal - _smoothed(signal, round(BASELINE_S * rate))
+
+
+def normalized(signal: Samples, live: Mask) -> Series:
+    """The network's input: the signal without its baseline, over its local amplitude, with large values compressed."""
+    wave, reach = without_baseline(signal) * live, round(LEVEL_S * RATE)
+    level = _smoothed(np.abs(wave), reach)
+    if not live.all():
+        level /= np.maximum(_smoothed(live.astype(np.float64), reach), 1e-3)
+    return _compressed(wave, level, 1e-9 * level.max() + 1e-300)
+
+
+def _smoothed(signal: Samples, reach: int) -> Samples:
+    return _moving_mean(_moving_mean(signal, reach), reach)
+
+
+@compiled
+def _moving_mean(signal: Samples, reach: int) -> Samples:
+    """Near an end, the mean is over the samples that there are."""
+    n = len(signal)
+    out, total = np.empty(n), signal[:reach].sum()
+    for i in range(n):
+        total += (signal[i + reach] if i + reach < n else 0.0) - (signal[i - reach - 1] if i > reach else 0.0)
+        out[i] = total / (min(i + reach + 1, n) - max(i - reach, 0))
+    return out
+
+
+@compiled
+def _compressed(wave: Samples, level: Samples, least: float) -> Series:
+    out = np.empty(len(wave), np.float32)
+    for i in range(len(wave)):
+        value = np.float32(0.5 * wave[i] / max(level[i], least))
+        out[i] = value / np.sqrt(np.float32(1) + abs(value))
+    return out
+
+
+@compiled
+def _blank_flat(samples: Samples, length: int) -> None:
+    start = 0
+    for i in range(1, len(samples)):
+        if i - start >= length and samples[i] != samples[start]:
+            samples[start:i] = np.nan
+        start = start if samples[i] == samples[i - 1] else i
+    if len(samples) - start >= length:
+        samples[start:] = np.nan
+
+
+@compiled
+def _average(samples: Samples, step: float, out: Samples) -> Samples:
+    """Means under a triangle, one every `step` samples. They are NaN where no sample is valid."""
+    reach = max(step, 1.0)
+    for k in range(len(out)):
+        centre, total, weights = k * step, 0.0, 0.0
+        for i in range(max(0, int(centre - reach + 1)), min(len(samples), int(centre + reach) + 1)):
+            if samples[i] == samples[i]:
+                weight = reach - abs(i - centre)
+                total += weight * samples[i]
+                weights += weight
+        out[k] = total / weights
+    return out

@@ -1,0 +1,79 @@
+"""From a lead to its beats."""
+
+import numpy as np
+
+from ...datasets import Record
+from ...datasets.compiled import compiled
+from ...datasets.record import Positions, Samples, ecg_channels, physical
+from ..plugins.decorators import detector
+from .conditioning import Mask, Series, normalized, resampled
+from .network import OUTPUT_RATE, Weights, load_weights, log_odds
+from .pieces import REFRACTORY_S, in_pieces
+from .placement import on_the_peak
+from .records import TRAINED_ON, TUNED_ON
+
+THRESHOLD = 0.35
+
+# The network spreads a broad complex over more time, so a beat's probability is gathered over 0.17 s. The sum is about
+# 1 for a sure beat.
+_GATHER = np.array([2, 4, 6, 8, 9, 10, 9, 8, 6, 4, 2], np.float32) / 50
+
+
+@detector("beatnet", trained_on=TRAINED_ON, tuned_on=TUNED_ON)
+def beatnet(record: Record) -> Positions:
+    """A small neural network that finds the R peaks in the first ECG lead.
+
+    It has no parameters. docs/beatnet.md says what it was trained on and where it fails.
+
+    Parameters
+    ----------
+    record : Record
+        A recording with an ECG channel, sampled at 50 Hz or more.
+
+    Returns
+    -------
+    numpy.ndarray
+        The sample numbers of the R peaks.
+
+    Examples
+    --------
+    >>> from beatbench.datasets import load_record
+    >>> beatnet(load_record("demo/sinus"))[:3].tolist()
+    [125, 352, 580]
+    """
+    return find_beats(record, load_weights())
+
+
+def find_beats(record: Record, weights: Weights) -> Positions:
+    lead = ecg_channels(record)[0]
+
+    def find(part: slice) -> Positions:
+        samples = physical(lead, part)
+        beats = likely_beats(beat_probability(*resampled(samples, record.fs), weights))
+        return on_the_peak(samples, record.fs, np.rint(beats * (record.fs / OUTPUT_RATE)).astype(np.int64))
+
+    return in_pieces(record, "beatnet", find)
+
+
+def beat_probability(signal: Samples, live: Mask, weights: Weights) -> Series:
+    """At the network's output rate, a curve whose peaks are about as high as a beat there is likely."""
+    odds = log_odds(normalized(signal, live), weights)
+    near = live[::2] / (1 + np.exp(-np.maximum(odds, -30)))
+    return np.asarray(np.convolve(near, _GATHER, "same") * live[::2], np.float32)
+
+
+def likely_beats(probability: Series) -> Positions:
+    """The peaks above the threshold. Of two within the refractory time, the higher stays."""
+    return _highest_peaks(probability, THRESHOLD, round(REFRACTORY_S * OUTPUT_RATE))
+
+
+@compiled
+def _highest_peaks(curve: Series, threshold: float, apart: int) -> Positions:
+    peaks, n = np.empty(len(curve), np.int64), 0
+    for i in range(len(curve)):
+        if curve[i] > threshold and curve[i] >= curve[max(i - 1, 0)] and curve[i] >= curve[min(i + 1, len(curve) - 1)]:
+            if n == 0 or i - peaks[n - 1] >= apart:
+                peaks[n], n = i, n + 1
+            elif curve[i] > curve[peaks[n - 1]]:
+                peaks[n - 1] = i
+    return peaks[:n].copy()

@@ -1,0 +1,1 @@
+"""How the weights are made: `corpus` reads the records, `windows` varies them, and `fitting` needs PyTorch."""
