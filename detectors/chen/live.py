@@ -1,4 +1,4 @@
-"""The detector and the classifier as they run in real time, with the filters and thresholds of the whole-record forms."""
+"""The detector and the classifier in real time, with the filters and thresholds of the whole-record forms."""
 
 from collections.abc import Iterable, Iterator
 

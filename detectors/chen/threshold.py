@@ -1,4 +1,4 @@
-"""The adaptive threshold of the paper's equations 8 and 11, for all peaks of a record at once or for a few at a time."""
+"""The adaptive threshold of equations 8 and 11, for all peaks of a record at once or for a few at a time."""
 
 from typing import NamedTuple
 

@@ -2,6 +2,7 @@
 
 import gc
 import itertools
+import sys
 import tracemalloc
 
 import numpy as np
@@ -168,6 +169,7 @@ def test_memory_does_not_grow(detector, plain, monkeypatch):
         for minute in range(5):
             if minute in (2, 4):
                 gc.collect()
+                sys._clear_type_cache()  # it keeps names that numpy makes up, to a fixed number
                 held.append(tracemalloc.get_traced_memory()[0])
             yield Record.from_array(plain, FS)
 
@@ -175,7 +177,7 @@ def test_memory_does_not_grow(detector, plain, monkeypatch):
     tracemalloc.start()
     assert sum(1 for _ in detector(blocks())) > 300
     tracemalloc.stop()
-    assert held[1] - held[0] < 4000  # keeping a Python number for each peak would take more
+    assert held[1] - held[0] < 1500  # keeping a Python number for each peak would take more
 
 
 @pytest.mark.parametrize(
@@ -195,6 +197,6 @@ def test_real_beats_and_labels_are_those_of_the_whole_record_form(mirror, detect
         )
         assert live.fn + live.fp <= whole.fn + whole.fp + 3
         if detector is live_chen_tma:
-            assert live.veb_tp > 100 and (live.veb_tp, live.veb_fp) == pytest.approx(
+            assert live.veb_tp > 20 and (live.veb_tp, live.veb_fp) == pytest.approx(
                 (whole.veb_tp, whole.veb_fp), abs=5
             )

@@ -179,12 +179,12 @@ def test_noise_on_the_ecg_is_outvoted(mirror):
     assert tp / (tp + max(fn, fp)) >= 0.99
 
 
-def test_of_two_equally_steady_leads_the_chosen_one_wins(tmp_path):
-    early, late = (waves.ecg(normal_beats(np.arange(1, 59) + shift), 60, FS) for shift in (0, 0.3))
-    np.savetxt(tmp_path / "two.csv", np.column_stack([early, late]), delimiter=",", header="II,V1", comments="")
-    first, chosen = (vollmer(load_record(tmp_path / "two.csv", fs=FS, ecg=lead)) for lead in ("II", "V1"))
-    swapped = vollmer(Record.from_array(np.column_stack([late, early]), FS, names=["V1", "II"]))
-    assert chosen.tolist() == swapped.tolist() != first.tolist()
+@pytest.mark.parametrize(("lead", "first_beat"), [("II", 1.0), ("V1", 1.3)])
+def test_of_two_leads_that_are_no_steadier_than_each_other_the_chosen_one_is_used(tmp_path, lead, first_beat):
+    leads = [waves.ecg(normal_beats(np.arange(4) + start), 5, FS) for start in (1.0, 1.3)]
+    np.savetxt(tmp_path / "two.csv", np.column_stack(leads), delimiter=",", header="II,V1", comments="")
+    beats = vollmer(load_record(tmp_path / "two.csv", fs=FS, ecg=lead), all_leads=False)
+    np.testing.assert_allclose(beats / FS, first_beat + np.arange(4), atol=0.03)
 
 
 def test_the_borders_of_pieces_leave_no_trace(monkeypatch):
