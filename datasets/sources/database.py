@@ -45,12 +45,12 @@ class Database(ABC):
     def reference(self, name: str, options: ReadOptions) -> Annotations:
         return self.read(name, options).reference
 
-    def is_local(self, name: str) -> bool:
+    def is_local(self, name: str, annotator: str | None = None) -> bool:
         """Whether the record can be read with no download."""
         return True
 
-    def fetch(self, names: Iterable[str]) -> dict[str, str]:
-        """Download what the records lack, and return the reason for each that failed."""
+    def fetch(self, names: Iterable[str], annotator: str | None = None) -> dict[str, str]:
+        """Download what the records lack, and return the reason for each that failed. Raises if none is to be had."""
         return {}
 
 

@@ -1,99 +1,103 @@
-"""Fill the cache. A file is written aside, verified and then moved into place, so what is in the cache is whole."""
+"""Fill the cache. A file is written aside, verified and then moved into place, so what is in the cache is whole.
 
-import hashlib
-import re
-import sys
+Nothing is ever deleted from the cache: a damaged file stays until a good copy takes its place.
+"""
+
+import math
+import posixpath
 import threading
-import time
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeAlias
 
 from filelock import FileLock
 
-from ..errors import BeatbenchError
-from ..formats.files import MAX_BEAT_FILE_BYTES, MAX_HEADER_BYTES, DamagedFile, inner_name, read_bytes, read_record_list
+from ..errors import BeatbenchError, BeatbenchWarning
+from ..formats.files import (
+    MAX_BEAT_FILE_BYTES,
+    MAX_HEADER_BYTES,
+    DamagedFile,
+    inner_name,
+    opened,
+    read_bytes,
+    read_record_list,
+)
 from ..formats.wfdb.annotation_file import decode_annotations
-from ..formats.wfdb.header import parse_header, read_header
+from ..formats.wfdb.header import Header, parse_header
+from ..formats.wfdb.published import HASH_LIST, read_hash_list, sha256
 from ..formats.wfdb.signal_file import read_signal_file
-from .mirror import Mirror, Missing, TransferFailed, Unreachable, cache_folder
+from . import retrying
+from .mirror import Forbidden, Mirror, Missing, TransferFailed, Unavailable, cache_folder
+from .progress import progress
+from .record_files import headers, is_edf
 
 PARALLEL = 4
-PAUSES_S = (0.5, 2.0)  # between the attempts at a file
-GIVE_UP_AFTER = 4  # records in a row for which the mirror never answered
+ATTEMPTS_IF_DAMAGED = 3
+GIVE_UP_AFTER = 8  # records in a row whose transfers failed
 
-Result = TypeVar("Result")
+Check: TypeAlias = Callable[[Path, str], object]
 
 
 class Download:
-    """One visit to a folder of the mirror, such as `mitdb/1.0.0`."""
+    """One visit to a folder of the mirror, such as `mitdb/1.0.0`. Files are named from that folder."""
 
     def __init__(self, folder: str) -> None:
-        self.folder, self.mirror, self.cache = folder, Mirror.current(), cache_folder()
+        self.folder, self.cache = folder, cache_folder()
         self.n_bytes = 0
         self._counting, self._stopped = threading.Lock(), threading.Event()
-        self._hashes = self._read_hashes()
+        self._hashes: dict[str, str] = {}
+        self._unusable_list = ""  # reported once a file is taken without it
 
-    def record_list(self) -> None:
-        self._retried(lambda: self._file("RECORDS", read_record_list))
+    def record_list(self, name: str, patience: float = math.inf) -> list[str]:
+        """Fetch a RECORDS file anew, and read it."""
+        self._until_sound(lambda _: self._fetch(f"{self.folder}/{name}", read_record_list, patience=patience))
+        return read_record_list(self.cache / self.folder / name)
 
-    def record(self, name: str, annotator: str | None, signals: bool) -> None:
-        """Fetch a record's header, its annotation file if one is named, and its signal files if they are wanted."""
-        header_path = self.cache / self.folder / f"{name}.hea"
-
-        def check_header(path: Path, source: str) -> None:
-            parse_header(read_bytes(path, MAX_HEADER_BYTES, source), Path(source))
-
-        def check_annotations(path: Path, source: str) -> None:
-            if (
-                not (data := read_bytes(path, MAX_BEAT_FILE_BYTES, source))
-                and self._hash(f"{name}.{annotator}") is None
-            ):
-                raise DamagedFile(f"{source}: arrived empty. Try again later.")
-            decode_annotations(data, source)
-
-        def header_and_signals() -> None:
-            self._file(f"{name}.hea", check_header)
+    def read_hashes(self) -> list[str]:
+        """Take up the SHA-256 list, in our folder or in its version's. Returns our files that it names."""
+        for folder in dict.fromkeys([self.folder, "/".join(self.folder.split("/")[:2])]):
+            source = f"{folder}/{HASH_LIST}"
             try:
-                header = read_header(header_path)
-                for file, lines in header.files.items() if signals else ():
-                    file = (Path(name).parent / file).as_posix()
-                    self._file(file, lambda path, source: read_signal_file(path, lines, header.n_samples, source))  # noqa: B023
-            except DamagedFile:
-                if not self._matches(header_path, f"{name}.hea"):
-                    discard(header_path)  # it may be the header that is wrong
-                raise
+                if not self._is_sound(source, read_hash_list):
+                    self._until_sound(lambda _: self._fetch(source, read_hash_list))  # noqa: B023
+            except Missing:
+                continue
+            except (Unavailable, DamagedFile):
+                self._unusable_list = source
+                break
+            self._hashes = {f"{folder}/{name}": value for name, value in read_hash_list(self.cache / source).items()}
+            break
+        return self._listed("")
 
-        with self._locked(f"{inner_name(name, self.folder)}.record"):
-            try:
-                read_header(header_path)
-            except BeatbenchError:
-                discard(header_path)
-            self._retried(header_and_signals)
-            if annotator is not None:
-                self._retried(lambda: self._file(f"{name}.{annotator}", check_annotations))
+    def record(self, name: str, annotator: str | None, signals: bool, mend: bool = False) -> None:
+        """Fetch what a record lacks. With `mend`, also those of its files in the cache that are damaged."""
+        self._until_sound(lambda again: self._record(inner_name(name, self.folder), annotator, signals, mend or again))
 
-    def records(self, names: Mapping[str, str | None], label: str) -> dict[str, str]:
-        """Fetch records, each with its annotator, several at once. Returns the reason for each that failed."""
-        failures: dict[str, str] = {}
-        silent: list[Unreachable] = []
+    def records(self, names: Mapping[str, str | None], label: str) -> dict[str, BeatbenchError]:
+        """Fetch records, each with its annotator, several at once. Returns the error of each that failed."""
+        failures: dict[str, BeatbenchError] = {}
+        in_a_row: list[TransferFailed] = []
 
         def fetch(name: str) -> None:
-            if len(silent) >= GIVE_UP_AFTER:
-                failures[name] = str(silent[0])
+            if len(streak := in_a_row.copy()) >= GIVE_UP_AFTER:
+                failures[name] = streak[0]
                 return
             try:
                 self.record(name, names[name], signals=True)
-                silent.clear()
+                in_a_row.clear()
             except BeatbenchError as error:
-                failures[name] = str(error)
-                if isinstance(error, Unreachable):
-                    silent.append(error)
+                failures[name] = error
+                if isinstance(error, TransferFailed):
+                    in_a_row.append(error)
 
-        with self._progress(label, len(names), failures) as advance, ThreadPoolExecutor(PARALLEL) as pool:
+        def status() -> str:
+            return f" of {label}{f' ({len(failures)} failed)' if failures else ''}, {self.n_bytes / 1e6:,.1f} MB"
+
+        with progress(len(names), status) as advance, ThreadPoolExecutor(PARALLEL) as pool:
             try:
                 for future in as_completed([pool.submit(fetch, name) for name in names]):
                     future.result()
@@ -102,79 +106,114 @@ class Download:
                 self._stopped.set()
                 pool.shutdown(cancel_futures=True)
                 raise
-        if len(failures) == len(names) and len(silent) >= min(GIVE_UP_AFTER, len(names)):
-            raise silent[0]
         return {name: failures[name] for name in names if name in failures}
 
-    def _file(self, name: str, check: Callable[[Path, str], object]) -> None:
-        """One attempt to bring a file into the cache, unless it is there."""
+    def _record(self, name: str, annotator: str | None, signals: bool, mend: bool) -> None:
+        """The reference comes before the signals, which are large and of no use without it."""
+        if is_edf(name):
+            self._annotations(name, annotator, mend)
+            self._need(name, _check_not_a_web_page, mend)
+            return
+        found = list(headers(self.cache / self.folder, name, signals, before=partial(self._header, mend=mend)))
+        self._annotations(name, annotator, mend)
+        for place, header in found if signals else ():
+            for file in header.files:
+                self._need(posixpath.join(place, file), partial(_check_signals, header, file), mend, self_checking=True)
+
+    def _header(self, name: str, mend: bool) -> None:
+        if mend and f"{self.folder}/{name}" not in self._hashes:  # a checksum cannot tell which file is at fault
+            self._fetch(f"{self.folder}/{name}", _check_header)
+            return
+        try:
+            _check_header(self.cache / self.folder / name, name)
+        except BeatbenchError:
+            mend = True
+        self._need(name, _check_header, mend)
+
+    def _annotations(self, name: str, annotator: str | None, mend: bool) -> None:
+        if annotator is None:
+            return
+        try:
+            self._need(f"{name}.{annotator}", _check_annotations, mend)
+        except Forbidden:
+            raise
+        except Missing as error:
+            others = [file for file in self._listed(f"{name}.") if file not in ("hea", "dat", "mat", "edf", annotator)]
+            choice = f"Choose among {', '.join(others)}" if others else "If the beats are in another file, name it"
+            raise Missing(f"{error} {choice} with --annotator.") from None
+
+    def _listed(self, prefix: str) -> list[str]:
+        start = f"{self.folder}/{prefix}"
+        return [source.removeprefix(start) for source in self._hashes if source.startswith(start)]
+
+    def _need(self, name: str, check: Check, mend: bool, self_checking: bool = False) -> None:
         source = f"{self.folder}/{name}"
-        with self._locked(name) as aside:
-            if (self.cache / source).is_file():
-                return
-            self.mirror.copy(source, aside, self._advance)
-            if self._hash(name) is not None and not self._matches(aside, name):
-                raise DamagedFile(
-                    f"{source}: the copy at {self.mirror} does not match its SHA-256. Try another mirror."
-                )
-            check(aside, source)
-            (self.cache / source).parent.mkdir(parents=True, exist_ok=True)
-            aside.replace(self.cache / source)
+        with self._locked(source) as aside:
+            if not (self._is_sound(source, check) if mend else (self.cache / source).is_file()):
+                self._bring(source, aside, check, resume=self_checking or source in self._hashes)
+
+    def _fetch(self, source: str, check: Check, patience: float = math.inf) -> None:
+        with self._locked(source) as aside:
+            self._bring(source, aside, check, resume=False, patience=patience)
+
+    def _bring(self, source: str, aside: Path, check: Check, resume: bool, patience: float = math.inf) -> None:
+        """`resume` goes on from what an earlier download left, which is safe only if a wrong join would be seen."""
+        if not resume:
+            aside.unlink(missing_ok=True)
+        mirror = retrying.obtain(source, aside, self._advance, self._stopped, patience)
+        try:
+            self._verify(aside, source, check, str(mirror))
+        except BeatbenchError:
+            aside.unlink()
+            retrying.distrust(mirror)
+            raise
+        (self.cache / source).parent.mkdir(parents=True, exist_ok=True)
+        aside.replace(self.cache / source)
+        with self._counting:
+            unusable, self._unusable_list = self._unusable_list, ""
+        if unusable:
+            message = f"{unusable} is unusable; files are checked by their headers only."
+            warnings.warn(message, BeatbenchWarning, stacklevel=2)
+
+    def _verify(self, path: Path, source: str, check: Check, place: str) -> None:
+        if source not in self._hashes:
+            check(path, source)
+        elif sha256(path) != self._hashes[source]:
+            raise DamagedFile(
+                f"{source}: the copy at {place} does not match its SHA-256. Try another mirror. "
+                f"If the list is at fault, delete this database's {HASH_LIST} from {self.cache}."
+            )
+
+    def _is_sound(self, source: str, check: Check) -> bool:
+        with suppress(BeatbenchError, OSError):
+            self._verify(self.cache / source, source, check, str(self.cache))
+            return True
+        return False
+
+    def _until_sound(self, attempt: Callable[[bool], None]) -> None:
+        """Repeat what arrives damaged. `attempt` is told whether it is a repeat."""
+        for n_before in range(ATTEMPTS_IF_DAMAGED):
+            try:
+                return attempt(n_before > 0)
+            except DamagedFile:
+                if n_before == ATTEMPTS_IF_DAMAGED - 1:
+                    raise
+                if Mirror.current().folder is None and self._stopped.wait(retrying.FIRST_PAUSE_S):
+                    raise CancelledError from None
 
     @contextmanager
-    def _locked(self, name: str) -> Iterator[Path]:
-        """Keep other processes from a name, and give a place to write it aside. What a killed one left is replaced."""
-        aside = self.cache / ".partial" / self.folder / name
+    def _locked(self, source: str) -> Iterator[Path]:
+        """Keep other threads and processes from a file, and give a place to write it aside."""
+        aside = self.cache / ".partial" / source
         try:
             aside.parent.mkdir(parents=True, exist_ok=True)
             with FileLock(f"{aside}.lock"):
-                try:
-                    yield aside
-                finally:
-                    aside.unlink(missing_ok=True)
+                yield aside
         except OSError as error:
             raise BeatbenchError(
-                f"cannot store {self.folder}/{name} in {self.cache} ({error.strerror or error}). "
+                f"cannot store {source} in {self.cache} ({error.strerror or error}). "
                 "Set BEATBENCH_DATA to a writable folder with room."
             ) from None
-
-    def _retried(self, attempt: Callable[[], Result]) -> Result:
-        for pause in PAUSES_S if self.mirror.folder is None else ():
-            try:
-                return attempt()
-            except (TransferFailed, DamagedFile):
-                time.sleep(pause)
-        return attempt()
-
-    def _read_hashes(self) -> dict[str, str]:
-        """SHA-256 by path. A project's list lies in its version's folder, which may be above ours."""
-        for folder in dict.fromkeys([self.folder, "/".join(self.folder.split("/")[:2])]):
-            try:
-                return self._retried(partial(self._hash_list, folder))
-            except Missing:
-                continue
-            except Unreachable:
-                raise
-            except (TransferFailed, DamagedFile):
-                print(f"{folder}/SHA256SUMS.txt is unusable; files are checked by their headers only.", file=sys.stderr)
-        return {}
-
-    def _hash_list(self, folder: str) -> dict[str, str]:
-        source = f"{folder}/SHA256SUMS.txt"
-        with self._locked("SHA256SUMS.txt") as aside:
-            self.mirror.copy(source, aside, lambda _: None)
-            text = read_bytes(aside, MAX_BEAT_FILE_BYTES, source).decode(errors="replace")
-        lines = re.findall(r"^([0-9a-fA-F]{64}) [ *]?(?:\./)?(.+?)\r?$", text, re.MULTILINE)
-        if not lines:
-            raise DamagedFile(f"{source}: holds no hashes.")
-        return {f"{folder}/{name}": value.lower() for value, name in lines}
-
-    def _hash(self, name: str) -> str | None:
-        return self._hashes.get(f"{self.folder}/{name}")
-
-    def _matches(self, path: Path, name: str) -> bool:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest() == self._hash(name)
 
     def _advance(self, n_bytes: int) -> None:
         if self._stopped.is_set():
@@ -182,44 +221,23 @@ class Download:
         with self._counting:
             self.n_bytes += n_bytes
 
-    @contextmanager
-    def _progress(self, label: str, total: int, failures: Mapping[str, str]) -> Iterator[Callable[[], None]]:
-        """A bar on a terminal; in a log, a line every ten seconds and at the end."""
-        done, last_line = 0, time.monotonic()
 
-        def status() -> str:
-            failed = f" ({len(failures)} failed)" if failures else ""
-            return f"{label}: {done} of {total} records{failed}, {self.n_bytes / 1e6:,.1f} MB"
-
-        def advance() -> None:
-            nonlocal done, last_line
-            done += 1
-            if not sys.stderr.isatty() and total > 1 and (done == total or time.monotonic() - last_line > 10):
-                print(status(), file=sys.stderr, flush=True)
-                last_line = time.monotonic()
-
-        if not sys.stderr.isatty():
-            yield advance
-            return
-        from rich.console import Console
-        from rich.live import Live
-        from rich.progress_bar import ProgressBar
-        from rich.table import Table
-
-        def bar() -> Table:
-            row = Table.grid(padding=(0, 1))
-            row.add_row(ProgressBar(total, done, width=30), status())
-            return row
-
-        with Live(console=Console(stderr=True, markup=False), get_renderable=bar, redirect_stdout=False):
-            yield advance
+def _check_header(path: Path, source: str) -> None:
+    parse_header(read_bytes(path, MAX_HEADER_BYTES, source), Path(source))
 
 
-def discard(path: Path) -> None:
-    """Take a damaged file out of the cache, unless the cache is the mirror and this is the only copy."""
-    mirror = Mirror.current().folder
-    if mirror is None or mirror.resolve() != cache_folder().resolve():
-        try:
-            path.unlink(missing_ok=True)
-        except OSError as error:
-            raise BeatbenchError(f"{path}: is damaged and cannot be removed ({error.strerror}). Delete it.") from None
+def _check_signals(header: Header, file: str, path: Path, source: str) -> None:
+    read_signal_file(path, header.files[file], header.n_samples, source)
+
+
+def _check_annotations(path: Path, source: str) -> None:
+    if not (data := read_bytes(path, MAX_BEAT_FILE_BYTES, source)):
+        raise DamagedFile(f"{source}: arrived empty. Try again later.")
+    if len(data) % 2 or not data.endswith(b"\0\0"):
+        raise DamagedFile(f"{source}: arrived without its end mark. Try again later.")
+    decode_annotations(data, source)
+
+
+def _check_not_a_web_page(path: Path, source: str) -> None:
+    with opened(path, source):
+        pass

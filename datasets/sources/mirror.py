@@ -1,29 +1,36 @@
-"""The place that downloads come from, and the cache that they go to."""
+"""The places that downloads come from, the ways in which they fail, and the cache that the files go to."""
 
 import os
-import shutil
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import quote, unquote, urlsplit
+from urllib.parse import unquote, urlsplit
 
 from ..errors import BeatbenchError
 
-DEFAULT_MIRROR = "https://physionet.org/files"
-TIMEOUT_S = 20
-_CHUNK_BYTES = 2**16
+SITE = "https://physionet.org/files"
+S3_COPY = "https://physionet-open.s3.amazonaws.com"
 
 
-class Missing(BeatbenchError):
+class Unavailable(BeatbenchError):
+    """A mirror does not hand over a file."""
+
+
+class Missing(Unavailable):
     """The mirror answers that it has no such file."""
 
 
-class TransferFailed(BeatbenchError):
-    """A failure that may pass."""
+class Forbidden(Missing):
+    """The mirror has no such file for a visitor without credentials."""
+
+
+class TransferFailed(Unavailable):
+    """A failure that may pass. `retry_after` is the pause in seconds that the server asks for, if it does."""
+
+    retry_after: float | None = None
 
 
 class Unreachable(TransferFailed):
-    """The mirror does not answer at all."""
+    """No connection to the mirror can be made."""
 
 
 def cache_folder() -> Path:
@@ -42,7 +49,7 @@ class Mirror:
 
     @classmethod
     def current(cls) -> "Mirror":
-        return cls(os.environ.get("BEATBENCH_MIRROR") or DEFAULT_MIRROR)
+        return mirrors()[0]
 
     @property
     def folder(self) -> Path | None:
@@ -56,62 +63,14 @@ class Mirror:
         host, slash, path = rest.partition("/")
         return f"{scheme}{joint}{host.rpartition('@')[2]}{slash}{path}"
 
-    def unreachable(self, cause: str) -> Unreachable:
-        return Unreachable(
+    def cannot_reach(self, cause: str) -> str:
+        return (
             f"cannot reach {self} ({cause}). To use local files, give their folder to --db, "
             "or set BEATBENCH_MIRROR to a folder laid out like physionet.org/files."
         )
 
-    def copy(self, name: str, target: Path, advance: Callable[[int], None]) -> None:
-        """Make one attempt at a file. `advance` hears of the bytes as they come."""
-        if (folder := self.folder) is None:
-            self._download(name, target, advance)
-        elif not folder.is_dir():
-            raise self.unreachable("no such folder")
-        elif not (folder / name).is_file():
-            raise Missing(f"{name}: not found at {self}.")
-        else:
-            shutil.copyfile(folder / name, target)
-            advance(target.stat().st_size)
 
-    def _download(self, name: str, target: Path, advance: Callable[[int], None]) -> None:
-        import pooch
-        import requests
-
-        downloader = pooch.HTTPDownloader(progressbar=_Meter(advance), chunk_size=_CHUNK_BYTES, timeout=TIMEOUT_S)
-        try:
-            downloader(f"{self.location.rstrip('/')}/{quote(name)}", str(target), None)
-        except requests.HTTPError as error:
-            status = error.response.status_code if error.response is not None else 0
-            if status in (403, 404, 410):  # S3 answers 403 for a file that it lacks
-                raise Missing(f"{name}: not found at {self} (HTTP {status}).") from None
-            raise TransferFailed(f"{name}: {self} answers HTTP {status}. Try again later.") from None
-        except requests.Timeout:
-            raise self.unreachable(f"no answer in {TIMEOUT_S} s") from None
-        except requests.exceptions.SSLError:
-            raise self.unreachable("no trusted connection") from None
-        except requests.ConnectionError:
-            raise self.unreachable("no connection") from None
-        except ValueError:
-            raise self.unreachable("not a valid http or https address") from None
-        except requests.RequestException:
-            raise TransferFailed(f"{name}: the transfer from {self} broke off. Try again.") from None
-
-
-class _Meter:
-    """The progress bar that pooch drives. It counts whole chunks, and at the end resets and counts the total again."""
-
-    def __init__(self, advance: Callable[[int], None]) -> None:
-        self.advance, self.total, self.counted, self.finished = advance, 0, 0, False
-
-    def update(self, n_bytes: int) -> None:
-        if not self.finished:
-            n_bytes = min(n_bytes, self.total - self.counted) if self.total else n_bytes
-            self.counted += n_bytes
-            self.advance(n_bytes)
-
-    def reset(self) -> None:
-        self.finished = True
-
-    def close(self) -> None:
-        """Nothing is held open."""
+def mirrors() -> list[Mirror]:
+    """The user's mirror alone, or else PhysioNet's site and the copy to fall back on."""
+    given = os.environ.get("BEATBENCH_MIRROR")
+    return [Mirror(given)] if given else [Mirror(SITE), Mirror(S3_COPY)]

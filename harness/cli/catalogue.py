@@ -2,31 +2,56 @@
 
 import sys
 import textwrap
-from typing import Annotated
+from collections import Counter
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit
 
-from .options import Timeout
+from .options import Annotator, Timeout
+
+if TYPE_CHECKING:
+    from ...datasets.sources.database import Database
 
 
 def download(
-    databases: Annotated[list[str], Argument(metavar="DB...", help="Names from `beatbench list`, or `all`.")],
+    databases: Annotated[
+        list[str], Argument(metavar="DB...", help="Names from `beatbench list`, physionet:SLUG/VERSION, or `all`.")
+    ],
+    annotator: Annotator = None,
 ) -> None:
     """Fetch databases into the cache, for use without a network."""
-    from ...datasets.sources.catalogue import CATALOGUE, open_databases
+    from ...datasets import BeatbenchError
+    from ...datasets.sources.catalogue import open_databases
+    from ...datasets.sources.database import ReadOptions
+
+    extension = ReadOptions(annotator=annotator).annotator
+    complete, chosen, errors = True, open_databases(databases), []
+    for database in chosen:
+        try:
+            complete &= _download(database, extension)
+        except BeatbenchError as error:
+            if len(errors) == len(chosen) - 1:
+                raise
+            errors.append(error)
+            print(f"{database.name} is not to be had: {error}", file=sys.stderr)
+    raise Exit(int(bool(errors) or not complete))
+
+
+def _download(database: "Database", annotator: str | None) -> bool:
     from ...noise_stress.sources import RECORDED
 
-    complete = True
-    for database in open_databases(databases):
-        names = database.record_names()
-        failures = database.fetch(names)
-        print(f"{database.name}: {len(names) - len(failures)} of {len(names)} records are ready.")
-        if database.name == "nstdb":
-            failures |= CATALOGUE["nstdb"].fetch(RECORDED)
-        for name, reason in failures.items():
-            print(f"{database.name}/{name}: {reason}", file=sys.stderr)
-            complete = False
-    raise Exit(int(not complete))
+    names = database.record_names()
+    failures = database.fetch(names, annotator)
+    unlisted = max(0, (database.n_records or 0) - len(names))
+    remark = f" Its RECORDS file leaves out {unlisted} more." if unlisted else ""
+    print(f"{database.name}: {len(names) - len(failures)} of {len(names)} records are ready.{remark}")
+    if database.name == "nstdb":
+        for noise in RECORDED:
+            failures |= database.fetch([noise])
+    for name, reason in failures.items():
+        print(f"{database.name}/{name}: {reason}", file=sys.stderr)
+    return not failures
 
 
 def show_list() -> None:
@@ -40,16 +65,31 @@ def show_list() -> None:
     for name, database in (CATALOGUE | SUBSETS).items():
         _entry(name, f"{database.title}; {database.n_records} records")
     _entry("all", ", ".join(ALL))
+    _entry("physionet:...", "any other open database, as physionet:SLUG/VERSION[/FOLDER]; see --annotator")
     _entry("FOLDER", "your own WFDB, EDF or CSV recordings")
     print("\nDetectors (--detectors NAME or NAME[parameter=value])")
     for name in registered_names():
         try:
             for detector in resolve(name):
                 parameters = ", ".join(f"{key}={value}" for key, value in detector.defaults.items())
-                _entry(detector.name, detector.description, parameters and f"[{parameters}]")
+                seen = [_data("Trained on", detector.trained_on), _data("Tuned on", detector.tuned_on)]
+                _entry(detector.name, detector.description, parameters and f"[{parameters}]", *seen)
         except BeatbenchError as error:
             _entry(name, f"not available: {error}")
+    _entry(
+        "live:SPEC",
+        "a detector fed in short blocks, with its latency measured: its own live form if it has one, as in "
+        "live:chen, or else on a sliding window",
+    )
     _entry("your own", "my.py, package.module:name, cmd:PROGRAM, entry:PATH, ann:PATH")
+
+
+def _data(verb: str, declared: Sequence[str]) -> str:
+    """A detector's declared data in one sentence, with single records counted by database."""
+    whole = [name for name in declared if "/" not in name or name.startswith("physionet:")]
+    counts = Counter(name.partition("/")[0] for name in declared if name not in whole)
+    parts = [*whole, *(f"{n} record{'s' * (n > 1)} of {database}" for database, n in counts.items())]
+    return f"{verb} {', '.join(parts)}." if parts else ""
 
 
 def check(

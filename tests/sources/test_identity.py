@@ -98,9 +98,8 @@ def test_every_real_record_is_known_by_its_content_and_the_fingerprints_can_be_r
     folders = [mirror, *sorted(mirror.glob("folders/*"))]
     shipped, made = json.loads(FILE.read_text()), remake.fingerprints(folders)
     assert all(shipped.values())
-    assert {
-        name: made[name] for name in made if name in shipped and ":" not in shipped[name]
-    }.items() <= shipped.items()
+    by_samples = [name for name in made if name in shipped and ":" not in shipped[name] + made[name]]
+    assert [made[name] for name in by_samples] == [shipped[name] for name in by_samples]
     counted = Counter()
     for name, path in (pair for folder in folders for pair in remake.headers(folder)):
         if name in shipped and all((path.parent / file).exists() for file in read_header(path).files):
