@@ -1,4 +1,4 @@
-"""Synthetic recordings with known beats: `rhythm` says when, `waves` what it looks like, `artifacts` what spoils it.
+"""Synthetic recordings with known beats: `beat_times` says when, `waves` how they look, `artifacts` what spoils them.
 
 Randomness comes from `np.random.RandomState`, whose streams numpy keeps unchanged from release to release.
 """

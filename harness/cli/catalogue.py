@@ -26,16 +26,16 @@ def download(
     from ...datasets.sources.database import ReadOptions
 
     extension = ReadOptions(annotator=annotator).annotator
-    complete, chosen, errors = True, open_databases(databases), []
+    chosen = open_databases(databases)
+    complete, n_absent = True, 0
     for database in chosen:
         try:
             complete &= _download(database, extension)
         except BeatbenchError as error:
-            if len(errors) == len(chosen) - 1:
+            if (n_absent := n_absent + 1) == len(chosen):
                 raise
-            errors.append(error)
             print(f"{database.name} is not to be had: {error}", file=sys.stderr)
-    raise Exit(int(bool(errors) or not complete))
+    raise Exit(int(n_absent > 0 or not complete))
 
 
 def _download(database: "Database", annotator: str | None) -> bool:
