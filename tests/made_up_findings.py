@@ -5,6 +5,8 @@ import pandas as pd
 
 from beatbench.datasets import Channel
 from beatbench.reports.findings import Excerpt, Findings
+from beatbench.reports.statistics.summary import summarize
+from beatbench.reports.tables.definitions import Tables
 
 CLASSES = ["N", "S", "V", "F", "Q", "none"]
 
@@ -56,7 +58,7 @@ def excerpt(database, record, detector, n_channels=2):
     )
 
 
-def findings_of(rows, *, size=None, synthetic=(), skipped=(), excerpts=()):
+def findings_of(rows, *, size=None, synthetic=(), skipped=(), excerpts=(), latencies=(), warnings=()):
     """Findings around the rows. Every beat is of class N, and a 25 ms window loses a tenth of the pairs."""
     records = records_table(rows)
     records["synthetic"] = records.database.isin(synthetic)
@@ -82,4 +84,12 @@ def findings_of(rows, *, size=None, synthetic=(), skipped=(), excerpts=()):
         skipped=pd.DataFrame(list(skipped), columns=["database", "record", "reason"]),
         provenance={"command": f"beatbench leaderboard --detectors {','.join(detectors)}"},
         excerpts=excerpts,
+        latencies=pd.DataFrame(list(latencies), columns=["database", "detector", "latency_ms", "beats"]),
+        warnings=pd.DataFrame(list(warnings), columns=["database", "record", "message"]),
     )
+
+
+def tables_of(rows, **options):
+    """The tables of some findings, or of those around some rows."""
+    findings = rows if isinstance(rows, Findings) else findings_of(rows, **options)
+    return Tables(findings, summarize(findings.records, findings.latencies))

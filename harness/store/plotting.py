@@ -7,8 +7,10 @@ import pandas as pd
 from ...datasets import BeatbenchError
 from ...datasets.errors import suggest
 from ...datasets.record import to_samples
-from ...reports.figures.style import render
+from ...reports import wording
+from ...reports.figures.style import default_settings, render
 from ...reports.figures.waveform import plot_excerpt
+from ...reports.ownership import is_free_for_picture, numbered, replace_file
 from ..scoring.annotation_files import read_time
 from .excerpts import MarkedRecord, Waveforms, by_errors, key_of
 from .reading import read_findings
@@ -33,6 +35,10 @@ def plot_record(
     """Write the picture and return its path. What is not given is chosen to show the most errors."""
     if out and out.suffix.lower() not in FORMATS:
         raise BeatbenchError(f"{out}: a picture's name must end in one of {', '.join(FORMATS)}.")
+    if out and not is_free_for_picture(out):
+        raise BeatbenchError(
+            f"{out}: is not beatbench's picture, or changed since it was drawn. Move or delete it, or change --out."
+        )
     with open_store(folder) as store:
         rows = by_errors(read_findings(store).records)
         names = rows.database + "/" + rows.record
@@ -49,10 +55,12 @@ def plot_record(
     first, seconds = _stretch(view, start, end)
     level = [] if case.noise is None else [case.noise, f"{case.snr:g}dB"]
     name = file_name(case.database, case.record, case.detector, *level, f"{first / view.record.fs:.0f}s")
-    out = out or folder / "plots" / f"{name}.png"
-    out.parent.mkdir(parents=True, exist_ok=True)
-    figure = plot_excerpt(view.cut(first, seconds), synthetic=rows.synthetic.iloc[0])
-    out.write_bytes(render(figure, out.suffix[1:].lower()))
+    out = out or next(filter(is_free_for_picture, numbered(folder / "plots" / f"{name}.png")))
+    with default_settings():
+        figure = plot_excerpt(
+            view.cut(first, seconds), synthetic=rows.synthetic.iloc[0], footnote=wording.setting(rows)
+        )
+    replace_file(out, render(figure, out.suffix[1:].lower()))
     return out
 
 

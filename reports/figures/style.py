@@ -1,20 +1,22 @@
-"""The look that all figures share. They are laid out by hand in inches, which costs a fraction of a layout engine."""
+"""The look that all figures share. They use constrained layout, so a user can resize them."""
 
 import io
 import logging
+import math
 import textwrap
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ..ownership import UNSEALED, sealed
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure, SubFigure
+    from matplotlib.gridspec import SubplotSpec
 
 WIDTH = 7.2  # inches: two columns of a journal
-FONT_SIZE = 8.0
-LINE = 0.135  # inches from one line of text to the next
 DPI = 200
 INK, FAINT, GRID = "#1a1a1a", "#5f6368", "#e3e5e8"
 
@@ -26,11 +28,14 @@ COLOURS = (
 MARKERS = "os^DvPX<>ph"
 DASHES = ((), (4, 1.5), (1.2, 1.2), (), (5, 1.2, 1.2, 1.2), (2.5, 1), (7, 1.5))
 # The built-in detectors look the same in every run.
-PINNED = ("vollmer", "chen", "szilagyi", "consensus", "chen-mav", "chen-tma", "szilagyi-rbf")
+PINNED = ("vollmer", "chen", "szilagyi", "consensus", "chen-mav", "chen-tma", "szilagyi-rbf", "beatnet")
 
-_SETTINGS = {
-    "font.size": FONT_SIZE,
-    "text.parse_math": False,
+# Each gives way to a user's own setting.
+_LOOK = {
+    "font.size": 8.0,
+    "figure.dpi": DPI,
+    "figure.constrained_layout.h_pad": 0.06,
+    "figure.constrained_layout.w_pad": 0.06,
     "text.color": INK,
     "axes.edgecolor": FAINT,
     "axes.linewidth": 0.6,
@@ -38,11 +43,18 @@ _SETTINGS = {
     "axes.spines.right": False,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
+    "axes.titlesize": "medium",
+    "axes.titleweight": "bold",
+    "figure.titlesize": "medium",
+    "figure.titleweight": "bold",
     "grid.color": GRID,
     "grid.linewidth": 0.6,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "beatbench",
+    "legend.frameon": False,
+    "legend.handlelength": 3.0,
+    "legend.columnspacing": 1.5,
+    "lines.linewidth": 1.3,
 }
+_FILES = {"svg.fonttype": "none", "svg.hashsalt": "beatbench"}
 
 
 class Look(NamedTuple):
@@ -50,11 +62,18 @@ class Look(NamedTuple):
     marker: str
     dashes: tuple[float, ...]
 
+    def point(self) -> dict[str, Any]:
+        return {"color": self.color, "marker": self.marker, "ms": 5.5, "ls": "none"}
+
+    def line(self) -> dict[str, Any]:
+        return self.point() | {"ms": 3.6, "ls": (0, self.dashes) if self.dashes else "-"}
+
 
 def looks(detectors: Iterable[str]) -> dict[str, Look]:
     """A look for each detector that depends on the set of names alone, not on their order or rank."""
     names = set(detectors)
-    slots = {name: slot for slot, name in enumerate(PINNED) if name in names}
+    forms = {slot: names & {name, f"live:{name}"} for slot, name in enumerate(PINNED)}
+    slots = {min(found, key=len): slot for slot, found in forms.items() if found}
     first = len(PINNED) if slots else 0  # a built-in's look goes to another only when the spare ones have run out
     order = [*range(first, len(COLOURS)), *range(first), *range(len(COLOURS), len(names))]
     free = [slot for slot in order if slot not in slots.values()]
@@ -65,38 +84,94 @@ def looks(detectors: Iterable[str]) -> dict[str, Look]:
     }
 
 
+def load_matplotlib() -> None:
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # it announces that it builds its cache
+    import matplotlib.backends.backend_agg
+    import matplotlib.backends.backend_svg
+    import matplotlib.figure  # noqa: F401
+
+
 @contextmanager
 def styled() -> Iterator[None]:
-    """Our settings over matplotlib's own, whatever the user's are. Letters that the font lacks raise no warning."""
-    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
+    """Our look, wherever the user has left matplotlib's settings as they come. A `$` in a name stays a `$`."""
+    load_matplotlib()
     import matplotlib
 
+    current: Any = matplotlib.rcParams
     defaults: Any = matplotlib.rcParamsDefault
-    settings: Any = {key: defaults[key] for key in defaults if "backend" not in key and key != "interactive"}
-    with matplotlib.rc_context(settings | _SETTINGS), warnings.catch_warnings():
+    settings: Any = {key: value for key, value in _LOOK.items() if current[key] == defaults[key]}
+    with matplotlib.rc_context(settings | {"text.parse_math": False}):
+        yield
+
+
+@contextmanager
+def default_settings() -> Iterator[None]:
+    """For files, which must not depend on the user's settings. Letters that the font lacks raise no warning."""
+    load_matplotlib()
+    import matplotlib
+
+    current: Any = matplotlib.rcParams
+    defaults: Any = matplotlib.rcParamsDefault
+    keys = (key for key in defaults if "backend" not in key and key != "interactive")
+    settings: Any = {key: defaults[key] for key in keys if current[key] != defaults[key]}
+    with matplotlib.rc_context(settings | _FILES), warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Glyph .* missing|Matplotlib currently does not support")
         yield
 
 
-def new_figure(height: float, width: float = WIDTH) -> "Figure":
+def line_height() -> float:
+    """Inches from one line of text to the next."""
+    import matplotlib
+
+    return float(1.22 * matplotlib.rcParams["font.size"] / 72)
+
+
+def new_figure(height: float, footnote: str = "", legend: Mapping[str, dict[str, Any]] | None = None) -> "Figure":
+    """A figure with `height` inches for its panels. `legend` has the labels, each with the properties of its line."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
 
-    return Figure(figsize=(width, height), dpi=DPI)
+    figure = Figure(layout="constrained")
+    FigureCanvasAgg(figure)  # keeps one renderer, and with it the size of every text that was measured
+    letters = WIDTH / (0.46 * line_height())  # in a line, roughly
+    if footnote:
+        figure.supxlabel(**_flowing(footnote), x=0.01, ha="left", color=FAINT, size="small", weight="normal")
+        height += line_height() * (math.ceil(0.8 * len(footnote) / letters) + 1)
+    if legend:
+        labels = [wrapped(label) for label in legend]
+        longest = max(len(line) for label in labels for line in label.splitlines())
+        n_rows = math.ceil(len(labels) / max(1, min(int(letters / (longest + 12)), 7 if longest < 7 else 4)))
+        handles = [Line2D([], [], **line) for line in legend.values()]
+        key = figure.legend(
+            handles, ["x"] * len(labels), loc="outside upper center", ncols=math.ceil(len(labels) / n_rows)
+        )
+        for text, label in zip(key.get_texts(), labels, strict=True):
+            text.set_text(label)  # some versions of `legend` drop a label that starts with _
+        height += line_height() * n_rows * (n_lines(labels) + 0.5)
+    figure.set_size_inches(WIDTH, height)
+    return figure
 
 
-def add_axes(figure: "Figure", left: float, top: float, width: float, height: float) -> "Axes":
-    """Axes placed in inches from the figure's top left corner."""
-    across, down = figure.get_size_inches()
-    axes = figure.add_axes((left / across, 1 - (top + height) / down, width / across, height / down))
-    axes.tick_params(length=2.5, width=0.6, pad=2, color=FAINT, labelsize=FONT_SIZE - 0.5)
+def new_axes(parent: "Figure | SubFigure", place: "SubplotSpec") -> "Axes":
+    axes = parent.add_subplot(place)
+    axes.tick_params(length=2.5, width=0.6, pad=2, color=FAINT)
     axes.set_title("", y=1)  # with a fixed place, matplotlib spares itself a pass over all labels
     return axes
 
 
-def write(figure: "Figure", left: float, top: float, text: str, va: str = "center", **style: Any) -> None:
-    """Text placed in inches from the figure's top left corner, by default by its left end and its middle."""
-    across, down = figure.get_size_inches()
-    figure.text(left / across, 1 - top / down, text, va=va, **style)
+def set_title(axes: "Axes", text: str, lines_between: float = 0) -> None:
+    flowing = _flowing(text)
+    axes.set_title(flowing.pop("t"), x=0, y=1, ha="left", pad=5 + 72 * line_height() * lines_between, **flowing)
+
+
+def set_heading(parent: "Figure | SubFigure", text: str) -> None:
+    parent.suptitle(**_flowing(text), x=0.01, ha="left")
+
+
+def _flowing(text: str) -> dict[str, Any]:
+    """Arguments for a text that breaks at the figure's edge. matplotlib would measure one with `$` as a formula."""
+    return {"t": textwrap.fill(text, 90), "wrap": False} if text.count("$") > 1 else {"t": text, "wrap": True}
 
 
 def wrapped(text: str, length: int = 30, lines: int = 3) -> str:
@@ -109,50 +184,17 @@ def wrapped(text: str, length: int = 30, lines: int = 3) -> str:
     return "\n".join(parts).replace("\v", "")
 
 
-def text_width(texts: Iterable[str], size: float = FONT_SIZE) -> float:
-    """Inches that the widest line takes."""
-    from matplotlib.font_manager import FontProperties
-    from matplotlib.textpath import text_to_path
-
-    font = FontProperties(size=size)
-    lines = {line for text in texts for line in text.splitlines()}
-    return max((text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines), default=0) / 72
-
-
 def n_lines(texts: Iterable[str]) -> int:
     return max((text.count("\n") + 1 for text in texts), default=1)
 
 
-class Key:
-    """A legend across the figure, whose `height` is known before it is drawn."""
-
-    def __init__(self, entries: dict[str, dict[str, Any]], width: float = WIDTH) -> None:
-        """`entries` are labels, each with the properties of its line."""
-        self.labels, self.lines = [wrapped(label) for label in entries], list(entries.values())
-        self.pitch = text_width(self.labels) + 0.6
-        most = max(1, int((width - 0.2) // self.pitch))
-        rows = -(-len(entries) // most)
-        self.columns = -(-len(entries) // rows)
-        starts = range(0, len(entries), self.columns)
-        self.heights = [LINE * n_lines(self.labels[start : start + self.columns]) + 0.05 for start in starts]
-        self.height = sum(self.heights)
-
-    def draw(self, figure: "Figure", top: float) -> None:
-        from matplotlib.lines import Line2D
-
-        across, down = figure.get_size_inches()
-        for number, (label, line) in enumerate(zip(self.labels, self.lines, strict=True)):
-            row, column = divmod(number, self.columns)
-            left = (across - self.columns * self.pitch) / 2 + 0.1 + column * self.pitch
-            middle = top + sum(self.heights[:row]) + self.heights[row] / 2
-            x, y = [(left + step) / across for step in (0, 0.17, 0.34)], [1 - middle / down] * 3
-            figure.add_artist(Line2D(x, y, markevery=[1], **line))
-            write(figure, left + 0.4, middle, label)
-
-
 def render(figure: "Figure", kind: str) -> bytes:
-    """The figure as a PNG or SVG file, the same bytes every time."""
+    """The figure as a sealed PNG, SVG or PDF file. It is laid out once, for this and any further file."""
     buffer = io.BytesIO()
-    with styled():
-        figure.savefig(buffer, format=kind, metadata={"Date": None} if kind == "svg" else None)
-    return buffer.getvalue()
+    with default_settings(), styled():
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind, {})
+        figure.savefig(buffer, format=kind, metadata={"Creator": UNSEALED, **undated})
+    return sealed(buffer.getvalue())

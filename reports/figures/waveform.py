@@ -9,20 +9,20 @@ from ...datasets.record import Positions, Samples
 from .. import wording
 from ..findings import Excerpt
 from . import style
-from .style import FAINT, WIDTH, write
+from .style import FAINT
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MISSED, FALSE = "#D55E00", "#0072B2"
 DRAWN_POINTS = 6000
-CHANNEL_HEIGHT = 0.95
+MARKS_HEIGHT, CHANNEL_HEIGHT = 0.35, 0.95
 
 
-def plot_excerpt(excerpt: Excerpt, *, synthetic: bool) -> "Figure":
+def plot_excerpt(excerpt: Excerpt, *, synthetic: bool, footnote: str = "") -> "Figure":
     """Every channel against time, under rows of marks for the reference beats and the detections."""
     with style.styled():
-        return _plot(excerpt, synthetic)
+        return _plot(excerpt, synthetic, footnote)
 
 
 def title(excerpt: Excerpt, synthetic: bool) -> str:
@@ -58,7 +58,7 @@ def thinned(samples: Samples, most: int) -> tuple[Samples, float]:
     return np.take_along_axis(buckets, np.sort(np.column_stack([lowest, highest])), axis=1).ravel(), size / 2
 
 
-def _plot(excerpt: Excerpt, synthetic: bool) -> "Figure":
+def _plot(excerpt: Excerpt, synthetic: bool, footnote: str) -> "Figure":
     def seconds(positions: Any) -> Samples:
         return np.asarray((excerpt.start + positions) / excerpt.fs)
 
@@ -72,24 +72,21 @@ def _plot(excerpt: Excerpt, synthetic: bool) -> "Figure":
         (f"missed ({len(missed)})", missed, 1, {"marker": "o", "color": MISSED, "mfc": "white", "mew": 1.4, "ms": 6}),
         (f"false ({len(false)})", false, 0, {"marker": "X", "color": FALSE, "mew": 0, "ms": 7}),
     ]
-    key = style.Key({label: look | {"ls": "none"} for label, _, _, look in marks})
-    left, width, first = 0.95, WIDTH - 1.15, 0.85
-    bottom = first + CHANNEL_HEIGHT * len(excerpt.channels)
-    limits = seconds(np.array([0, max(length(excerpt), 1)]))
-    figure = style.new_figure(bottom + 0.4 + key.height)
-    write(figure, 0.1, 0.2, style.wrapped(title(excerpt, synthetic), 95, 2), weight="bold")
+    legend = {label: look | {"ls": "none"} for label, _, _, look in marks}
+    heights = [MARKS_HEIGHT, *[CHANNEL_HEIGHT] * len(excerpt.channels)]
+    figure = style.new_figure(sum(heights) + 0.8, footnote, legend)
+    grid = figure.add_gridspec(len(heights), height_ratios=heights)
 
-    strip = style.add_axes(figure, left, 0.42, width, 0.36)
+    strip = style.new_axes(figure, grid[0])
+    style.set_title(strip, title(excerpt, synthetic))
     for _, times, row, look in marks:
         strip.plot(times, np.full(len(times), row), ls="none", clip_on=False, **look)
-    strip.set(xlim=limits, ylim=(-0.5, 1.5))
-    strip.set_axis_off()
-    write(figure, left - 0.1, 0.51, "reference", ha="right")
-    write(figure, left - 0.1, 0.69, "detected", ha="right")
+    strip.set(xlim=seconds(np.array([0, max(length(excerpt), 1)])), ylim=(-0.5, 1.5), frame_on=False)
+    strip.set_yticks([0, 1], ["detected", "reference"])
+    strip.tick_params(length=0, labelbottom=False)
 
     for number, channel in enumerate(excerpt.channels):
-        top = first + number * CHANNEL_HEIGHT
-        axes = style.add_axes(figure, left, top, width, CHANNEL_HEIGHT - 0.1)
+        axes = style.new_axes(figure, grid[1 + number])
         axes.sharex(strip)
         for times, colour, dashes in ((missed, MISSED, "solid"), (false, FALSE, "dashed")):
             axes.vlines(times, 0, 1, colour, dashes, lw=1, alpha=0.6, transform=axes.get_xaxis_transform())  # type: ignore[arg-type]
@@ -101,8 +98,6 @@ def _plot(excerpt: Excerpt, synthetic: bool) -> "Figure":
         else:
             axes.locator_params(axis="y", nbins=3)
         axes.tick_params(labelbottom=number == len(excerpt.channels) - 1)
-        name = style.wrapped(channel_label(channel), 14)
-        write(figure, 0.28, top + CHANNEL_HEIGHT / 2 - 0.05, name, rotation=90, ha="center", size=7.5)
-    write(figure, left + width / 2, bottom + 0.2, "Time (s)", ha="center")
-    key.draw(figure, bottom + 0.33)
+        axes.set_ylabel(style.wrapped(channel_label(channel), 14))
+    figure.axes[-1].set_xlabel("Time (s)")
     return figure

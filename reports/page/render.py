@@ -3,26 +3,31 @@
 import base64
 from collections import Counter
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+import pandas as pd
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from ...datasets import Channel
 from .. import wording
 from ..figures import heat_map, waveform
 from ..findings import Excerpt
 from ..tables.definitions import Tables
+from ..tables.table import rows_of
 
+MAP_RECORDS = 200  # in a heat map; those with a waveform come on top
+LISTED_ROWS = 500  # of failures, warnings and the like
 WAVEFORM_BYTES = 5_000_000  # of the whole page
 WAVEFORM_POINTS = 1500
 WAVEFORM_CHANNELS = 8
 INVALID = 255  # samples are stored as one byte each, from 0 for the lowest to 254 for the highest
 
 
-def render(tables: Tables, pictures: dict[str, bytes]) -> str:
-    """The page, with `pictures` (SVG files by name) inside it."""
+@cache
+def template() -> Template:
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -30,24 +35,34 @@ def render(tables: Tables, pictures: dict[str, bytes]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    return environment.get_template("page.html")
+
+
+def render(tables: Tables, pictures: dict[str, bytes]) -> str:
+    """The page, with `pictures` (SVG files by name) inside it."""
     findings = tables.findings
     views = _views(tables)
     maps = list(_heat_maps(tables, views))
-    return environment.get_template("page.html").render(
+    return template().render(
         tables=tables,
         wording=wording,
         heat_map=heat_map,
         pictures={name: base64.b64encode(svg).decode() for name, svg in pictures.items()},
         maps=maps,
+        listed_rows=LISTED_ROWS,
         views=list(views.values()),
         views_left_out=len(findings.excerpts) - sum(map(len, views.values())),
         synthetic=list(tables.summary.database[tables.summary.synthetic].unique()),
-        databases=findings.databases.fillna({"title": "", "citation": "", "note": ""}).to_dict("records"),
-        detectors=findings.detectors.fillna("").to_dict("records"),
+        databases=_described(findings.databases),
+        detectors=_described(findings.detectors),
         provenance=findings.provenance,
         style=Path(__file__).with_name("page.css").read_text("utf-8"),
         script=Path(__file__).with_name("page.js").read_text("utf-8"),
     )
+
+
+def _described(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    return [{name: "" if pd.isna(value) else value for name, value in row.items()} for row in rows_of(frame)]
 
 
 def _heat_maps(tables: Tables, views: dict[tuple[str, str, str], Any]) -> Iterator[dict[str, Any]]:
@@ -55,19 +70,24 @@ def _heat_maps(tables: Tables, views: dict[tuple[str, str, str], Any]) -> Iterat
     if tables.summary.empty:
         return
     numbers = {key: number for number, key in enumerate(views)}
-    for database, errors in heat_map.record_errors(tables.findings.records).groupby("database", sort=False):
+    for database, errors in heat_map.record_errors(tables.records).groupby("database", sort=False):
+        heading, trained = tables.databases[database], set(errors.detector[errors.trained > 0])
+        if errors.record.nunique() > MAP_RECORDS:
+            viewed = [record for where, _, record in views if where == database]
+            errors = errors[errors.record.isin([*heat_map.hardest(errors, MAP_RECORDS).record, *viewed])]
+            heading += f": the {errors.record.nunique()} hardest records"
         cells: dict[str, dict[str, Any]] = {
             name: {} for name in tables.summary.detector[tables.summary.database == database]
         }
-        for cell in errors.to_dict("records"):
+        for cell in rows_of(errors):
             cell["view"] = numbers.get((database, cell["detector"], cell["record"]))
             cells[cell["detector"]][cell["record"]] = cell
         rows = []
         for name, own in cells.items():
-            label = wording.cell({"detector": name, "trained": any(c["trained"] for c in own.values())}, "detector")
+            label = wording.cell({"detector": name, "trained": name in trained}, "detector")
             worst = sorted((c for c in own.values() if c["view"] is not None), key=lambda c: -c["errors"])
             rows.append({"label": label, "cells": own, "worst": worst})
-        yield {"heading": tables.databases[database], "records": list(errors.record.unique()), "rows": rows}
+        yield {"heading": heading, "records": list(errors.record.unique()), "rows": rows}
 
 
 def _views(tables: Tables) -> dict[tuple[str, str, str], list[dict[str, Any]]]:

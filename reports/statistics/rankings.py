@@ -1,15 +1,16 @@
-"""Rankings that span several databases or noise levels, and whether each lead in a ranking is more than chance."""
+"""Rankings that span several databases or noise levels, and whether a lead is more than chance."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...harness.scoring.challenge import Array
 from . import resampling
-from .summary import condition_of, ranked
+from .resampling import SubjectTerms
+from .summary import condition_of, ranked, setting_of
 
 OVERALL = "(overall)"  # in place of a database's name
 RESISTANT_PERCENT = 99.0
@@ -20,12 +21,20 @@ class Contest:
     """Detectors that met on the same records. `keys` are its database and, in a stress run, its noise."""
 
     keys: dict[str, str]
-    results: dict[str, list[Array]]
+    results: dict[str, list[SubjectTerms]]
     summary: pd.DataFrame
 
-    def flags(self, *detectors: str) -> dict[str, int | bool]:
-        own = self.summary[self.summary.detector.isin(detectors)]
-        return {"trained": int(own.groupby("database").trained.max().sum()), "synthetic": bool(own.synthetic.any())}
+    def count(self, detector: str, column: str) -> int:
+        """A summary's number of records, in which a record counts once however many noise levels it has."""
+        return int(self.summary[self.summary.detector == detector].groupby("database")[column].max().sum())
+
+    def flags(self, detector: str) -> dict[str, int | bool]:
+        return {"trained": self.count(detector, "trained"), "synthetic": bool(self.summary.synthetic.any())}
+
+    def basis(self, detector: str) -> dict[str, Any]:
+        """How many subjects a result rests on, and what the detector was given."""
+        setting = {name: self.summary[name].iloc[0] for name in setting_of(self.summary)}
+        return {"subjects": resampling.n_subjects(self.results[detector])} | setting
 
 
 def contests(records: pd.DataFrame, summary: pd.DataFrame) -> Iterator[Contest]:
@@ -41,11 +50,13 @@ def contests(records: pd.DataFrame, summary: pd.DataFrame) -> Iterator[Contest]:
 
 def overall(found: list[Contest]) -> pd.DataFrame:
     """A leaderboard's detectors by their mean score over its databases, with the score on each beside it."""
-    table = _standings([contest for contest in found if contest.keys["database"] == OVERALL])
-    if not table.empty:
-        for database, rows in found[-1].summary.groupby("database", sort=False):
-            table[f"on_{database}"] = table.detector.map(rows.set_index("detector").score)
-    return table.drop(columns="database", errors="ignore")
+    if not found or found[-1].keys["database"] != OVERALL:
+        return pd.DataFrame()
+    table = _standings(found[-1]).drop(columns="database")
+    for database, rows in found[-1].summary.groupby("database", sort=False):
+        scores = table.detector.map(rows.set_index("detector").score)
+        table.insert(table.columns.get_loc("subjects"), f"on_{database}", scores)
+    return table
 
 
 def resistance(found: list[Contest]) -> pd.DataFrame:
@@ -53,7 +64,7 @@ def resistance(found: list[Contest]) -> pd.DataFrame:
     parts = []
     for contest in found:
         lowest = {name: _lowest_snr(rows) for name, rows in contest.summary.groupby("detector")}
-        part = _standings([contest])
+        part = _standings(contest)
         part.insert(part.columns.get_loc("trained"), "lowest_snr", part.detector.map(lowest))
         parts.append(part)
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
@@ -63,47 +74,66 @@ def comparisons(found: list[Contest]) -> pd.DataFrame:
     """Each detector against the next in its ranking, with p-values corrected for the number of such pairs."""
     rows = []
     for contest in found:
-        score = {name: resampling.mean_score(results) for name, results in contest.results.items()}
-        pairs = list(pairwise(sorted(score, key=lambda name: (-round(score[name], 10), name))))
-        p = [resampling.paired_p(contest.results[first], contest.results[second]) for first, second in pairs]
-        for (first, second), own, corrected in zip(pairs, p, resampling.holm(p), strict=True):
-            test = {"p": own, "p_holm": corrected, "significant": bool(corrected <= resampling.ALPHA)}
-            lead = {"detector": first, "next": second, "lead": max(score[first] - score[second], 0.0)}
-            lead["records"] = sum(len(values) for values in contest.results[first])
-            flags = contest.flags(first) | {"next_trained": contest.flags(second)["trained"]}
-            rows.append(contest.keys | lead | test | flags)
+        results = contest.results
+        pairs = list(
+            pairwise(sorted(results, key=lambda name: (-round(resampling.mean_score(results[name]), 10), name)))
+        )
+        leads = [resampling.paired_difference(results[first], results[second]) for first, second in pairs]
+        corrected = resampling.holm([lead.p for lead in leads])
+        for (first, second), lead, p_holm in zip(pairs, leads, corrected, strict=True):
+            row = {"detector": first, "next": second, "lead": max(lead.value, 0.0)}
+            row |= {"records": contest.count(first, "records"), "p": lead.p, "p_holm": p_holm}
+            row |= {"significant": bool(p_holm <= resampling.ALPHA)} | contest.flags(first)
+            rows.append(contest.keys | row | {"next_trained": contest.count(second, "trained")} | contest.basis(first))
+    return pd.DataFrame(rows)
+
+
+def differences(found: list[Contest], first: str, second: str) -> pd.DataFrame:
+    """One chosen detector against another, in each contest that both entered."""
+    rows = []
+    for contest in found:
+        if {first, second} <= set(contest.results):
+            value, low, high, p = resampling.paired_difference(contest.results[first], contest.results[second])
+            row = {"detector": first, "other": second, "difference": value}
+            row |= {"difference_low": low, "difference_high": high, "p": p, "significant": p <= resampling.ALPHA}
+            row |= {"records": contest.count(first, "records")} | contest.basis(first) | contest.flags(first)
+            rows.append(contest.keys | row | {"other_trained": contest.count(second, "trained")})
     return pd.DataFrame(rows)
 
 
 def _by_database(records: pd.DataFrame, summary: pd.DataFrame, keys: dict[str, str]) -> Iterator[Contest]:
-    each = {database: _terms_by_detector(rows) for database, rows in records.groupby("database", sort=False)}
-    for database, terms in each.items():
-        results = {name: [values] for name, values in terms.items()}
+    databases = records.database.unique()
+    for database in databases:
+        results = _results(records[records.database == database])
         yield Contest({"database": database, **keys}, results, summary[summary.database == database])
-    everywhere = [name for name in records.detector.unique() if all(name in terms for terms in each.values())]
-    if len(each) > 1 and everywhere:
-        results = {name: [each[database][name] for database in sorted(each)] for name in everywhere}
-        yield Contest({"database": OVERALL, **keys}, results, summary)
+    if len(databases) > 1:
+        everywhere = {name: parts for name, parts in _results(records).items() if len(parts) == len(databases)}
+        if everywhere:
+            yield Contest({"database": OVERALL, **keys}, everywhere, summary)
 
 
-def _terms_by_detector(rows: pd.DataFrame) -> dict[str, Array]:
-    """One database's terms, as (records in order of name, noise levels, 8)."""
-    detector, names = pd.factorize(rows.detector)
-    record, _ = pd.factorize(rows.record.astype(str), sort=True)
-    level = pd.factorize(rows.snr, sort=True)[0] if "snr" in rows else np.zeros(len(rows), int)
-    values = np.zeros((len(names), record.max() + 1, level.max() + 1, 8))
-    values[detector, record, level] = resampling.row_terms(rows)
-    return dict(zip(names, values, strict=True))
+def _results(records: pd.DataFrame) -> dict[str, list[SubjectTerms]]:
+    """Each detector's terms on each database that it ran on. Subjects and databases are in order of name."""
+    results: dict[str, list[SubjectTerms]] = {}
+    numbered = records.assign(subject=pd.factorize(records.subject.astype(str), sort=True)[0])
+    for _, rows in numbered.groupby("database"):
+        detector, names = pd.factorize(rows.detector)
+        subjects, place = np.unique(rows.subject, return_inverse=True)
+        level = pd.factorize(rows.snr, sort=True)[0] if "snr" in rows else np.zeros(len(rows), int)
+        values = np.zeros((len(names), len(subjects), level.max() + 1, 8))
+        np.add.at(values, (detector, place, level), resampling.row_terms(rows))
+        for name, own in zip(names, values, strict=True):
+            results.setdefault(name, []).append(SubjectTerms(subjects, own))
+    return results
 
 
-def _standings(found: list[Contest]) -> pd.DataFrame:
+def _standings(contest: Contest) -> pd.DataFrame:
     rows = []
-    for contest in found:
-        for name, results in contest.results.items():
-            low, high = resampling.mean_score_interval(results)
-            score = {"mean_score": resampling.mean_score(results), "mean_score_low": low, "mean_score_high": high}
-            rows.append(contest.keys | {"rank": 0, "detector": name} | score | contest.flags(name))
-    return ranked(pd.DataFrame(rows), list(found[0].keys), "mean_score") if rows else pd.DataFrame()
+    for name, results in contest.results.items():
+        low, high = resampling.mean_score_interval(results)
+        score = {"mean_score": resampling.mean_score(results), "mean_score_low": low, "mean_score_high": high}
+        rows.append(contest.keys | {"rank": 0, "detector": name} | score | contest.flags(name) | contest.basis(name))
+    return ranked(pd.DataFrame(rows), [], "mean_score")
 
 
 def _lowest_snr(summary: pd.DataFrame) -> float:

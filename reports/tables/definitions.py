@@ -1,214 +1,241 @@
 """The tables of a run, each defined once: its numbers, the columns that readers see, and the notes that go with it."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import pandas as pd
 
 from ...harness.scoring import challenge
-from .. import wording
+from .. import cautions, wording
 from ..findings import Findings
 from ..statistics import rankings, resampling
-from ..statistics.summary import VEB_COUNTS, condition_of
+from ..statistics.summary import LATENCIES, SVEB_COUNTS, VEB_COUNTS, condition_of, setting_of, with_defaults
+from .table import NOTHING, ReportTable, Row, rows_of
 
-Row: TypeAlias = dict[str, Any]
-
-# The files under tables/, and the attributes of `Tables` that fill them.
-NAMES = (
-    "overall", "resistance", "comparisons", "timing", "windows", "classes", "ventricular", "confusion", "failures",
-    "skipped",
-)  # fmt: skip
 CLASSES = ["N", "S", "V", "F", "Q"]
-LISTED_RECORDS = 5
-
-
-@dataclass(frozen=True, eq=False)
-class ReportTable:
-    """`frame` is the CSV file. Readers see the `shown` columns, in a section for each value of the `by` columns."""
-
-    title: str
-    frame: pd.DataFrame
-    by: Sequence[str]
-    shown: Sequence[str]
-    explanation: str
-    databases: dict[str, str]
-
-    def __bool__(self) -> bool:
-        return not self.frame.empty
-
-    @cached_property
-    def sections(self) -> list[tuple[str, list[Row]]]:
-        groups: dict[tuple[Any, ...], list[Row]] = {}
-        for row in self.frame.to_dict("records"):
-            groups.setdefault(tuple(row[key] for key in self.by), []).append(row)
-        keys = [*self.by, "trained"]
-        return [
-            (wording.heading({key: rows[0].get(key) for key in keys}, self.databases), rows) for rows in groups.values()
-        ]
-
-    @property
-    def notes(self) -> list[str]:
-        trained = self.frame.filter(["trained", "next_trained"]).to_numpy().any()
-        return [self.explanation, *([wording.TRAINED_NOTE] if trained else [])]
 
 
 class Tables:
     """Every table of a run, computed when it is first asked for. One that does not apply is empty, and false."""
 
     def __init__(self, findings: Findings, summary: pd.DataFrame) -> None:
-        known = findings.databases.set_index("database")
+        sizes = dict(zip(findings.databases.database, findings.databases.n_records, strict=True))
+        n_records = [math.nan if pd.isna(sizes.get(name)) else float(sizes[name]) for name in summary.database]
         self.findings = findings
-        self.summary = summary.assign(n_records=summary.database.map(pd.to_numeric(known.n_records).astype(float)))
+        self.records = with_defaults(findings.records)
+        self.summary = summary.assign(n_records=n_records)
         self.databases = wording.database_labels(self.summary)
+        self.databases[rankings.OVERALL] += f", {wording.counted(self.records.subject.nunique(), 'subject')}"
         self.is_stress = bool(condition_of(summary))
+        self.setting = wording.setting(summary) if len(summary) else ""
+        self.latency_columns = LATENCIES if summary.latency_ms.notna().any() else []
         self._contest = ["database", *condition_of(summary)]
         self._ranking = ["database", "noise", "channels"] if self.is_stress else ["database"]
 
     @cached_property
     def leaderboard(self) -> ReportTable:
         shown = ["rank", "detector", "score", "score_interval", "gross_se", "gross_ppv", "avg_se", "avg_ppv"]
-        shown += ["tp", "fn", "fp", *(["records"] if self.is_stress else [])]
-        shown += [name for name in ("failed", "empty") if self.summary[name].any()]
-        text = "The score is the mean of gross Se, gross +P, average Se and average +P, in percent"
-        text += f" ({wording.scoring(self.summary)}).{self._caution}" if len(self.summary) else "."
-        return self._table("Leaderboard", self.summary.drop(columns="n_records"), self._contest, shown, text)
+        shown += ["tp", "fn", "fp", *(["records", "subjects"] if self.is_stress else [])]
+        shown += [name for name in ("failed", "empty") if self.summary[name].any()] + self.latency_columns
+        notes = ["The score is the mean of gross Se, gross +P, average Se and average +P, in percent."]
+        notes += [*cautions.few_subjects(self.summary), *self._fairness]
+        return self._table("Leaderboard", self.summary.drop(columns="n_records"), self._contest, shown, notes)
 
     @cached_property
     def overall(self) -> ReportTable:
-        frame = pd.DataFrame() if self.is_stress else rankings.overall(self._contests)
+        if self.is_stress or self.summary.database.nunique() < 2:
+            return NOTHING
+        frame = rankings.overall(self._contests)
         shown = ["rank", "detector", "mean_score", "mean_score_interval", *frame.filter(regex="^on_").columns]
         each = "; ".join(self.databases[name] for name in self.summary.database.unique())
-        text = f"Databases weigh equally, and only detectors that ran on all are ranked: {each}."
-        return self._table("Overall", frame, [], shown, text)
+        notes = [f"Databases weigh equally, and only detectors that ran on all are ranked: {each}."]
+        notes += [*cautions.few_subjects(self.summary), *self._fairness_of_means]
+        return self._table("Overall", frame, [], [*shown, "subjects"], notes)
 
     @cached_property
     def resistance(self) -> ReportTable:
-        frame = rankings.resistance(self._contests if self.is_stress else [])
-        shown = ["rank", "detector", "mean_score", "mean_score_interval", "lowest_snr"]
-        text = ""
-        if len(frame):
-            snr = self.summary.snr
-            levels = f"{snr.nunique()} SNRs from {snr.max():g} to " if snr.nunique() > 1 else ""
-            text = (
-                f"The mean score in the noisy stretches at {levels}{snr.min():g} dB ({wording.scoring(self.summary)}), "
-                f"and the lowest SNR down to which gross Se and +P both stay at {rankings.RESISTANT_PERCENT:g} % or "
-                f"more; blank if they never do.{self._caution}"
-            )
-        return self._table("Noise resistance", frame, self._ranking, shown, text)
+        if not self.is_stress or not self._contests:
+            return NOTHING
+        shown = ["rank", "detector", "mean_score", "mean_score_interval", "lowest_snr", "subjects"]
+        noisy = self.summary[self.summary.scope == "noisy"]
+        levels = f"{noisy.snr.nunique()} SNRs from {noisy.snr.max():g} to " if noisy.snr.nunique() > 1 else ""
+        notes = [
+            f"The mean score in noise, at {levels}{noisy.snr.min():g} dB, and the lowest of these SNRs down to which "
+            f"gross Se and +P both stay at {rankings.RESISTANT_PERCENT:g} % or more; blank if they never do."
+        ]
+        notes += [*cautions.few_subjects(noisy), *self._fairness_of_means]
+        return self._table("Noise resistance", rankings.resistance(self._contests), self._ranking, shown, notes)
 
     @cached_property
     def comparisons(self) -> ReportTable:
-        shown = ["detector", "next", "lead", "p", "p_holm", "significant"]
-        text = (
-            f"Each detector's lead in {'noise resistance' if self.is_stress else 'score'} over the next, by a paired "
-            "permutation test over records, with Holm's correction within each ranking. A lead is more than chance "
-            f"where the corrected p is at most {resampling.ALPHA}."
-        )
-        return self._table("Is the lead real?", rankings.comparisons(self._contests), self._ranking, shown, text)
+        if self.summary.detector.nunique() < 2:
+            return NOTHING
+        frame = rankings.comparisons(self._contests)
+        shown = ["detector", "next", "lead", "subjects", "p", "p_holm", "significant"]
+        notes = [
+            f"Each detector's lead in {self._merit} over the next, by a paired permutation test over subjects, with "
+            "Holm's correction within each ranking. A lead is more than chance where the corrected p is at most "
+            f"{resampling.ALPHA}."
+        ]
+        notes += [*cautions.too_few_for_a_lead(frame), *self._fairness_of_means]
+        return self._table("Is the lead real?", frame, self._ranking, shown, notes)
+
+    def differences(self, first: str, second: str) -> ReportTable:
+        frame = rankings.differences(self._contests, first, second)
+        shown = ["detector", "other", "difference", "difference_interval", "p", "subjects"]
+        notes = [
+            f"The first detector's {self._merit} minus the other's, by a paired permutation test over subjects. The p "
+            "is for this pair on its own: it is not corrected for other pairs or databases that you look at."
+        ]
+        pair = self.summary[self.summary.detector.isin([first, second])]
+        notes += [*cautions.too_few_for_a_lead(frame), *cautions.undefined_scores(pair), *self._uneven(pair)]
+        return self._table("Difference", frame, self._ranking, shown, notes)
 
     @cached_property
     def timing(self) -> ReportTable:
-        shown = ["bias_ms", "jitter_ms", "seconds", "seconds_per_hour"]
-        text = (
+        columns = ["bias_ms", "jitter_ms", "seconds", "seconds_per_hour"]
+        notes = [
             "Bias and jitter are the mean and SD of detection time minus reference time over all matched beats. "
-            "Seconds are spent inside the detector, in all and per hour of recording."
+            "Seconds are spent inside the detector, in all and per hour of recording, in the calls that succeeded."
+        ]
+        notes += [wording.LATENCY_NOTE] if self.latency_columns else []
+        frame = self._columns(self.summary, columns, LATENCIES)
+        return self._table(
+            "Timing and speed", frame, self._contest, ["detector", *columns, *self.latency_columns], notes
         )
-        return self._beside("Timing and speed", self.summary, shown, text)
 
     @cached_property
     def windows(self) -> ReportTable:
-        counts, frame = self.findings.windows, pd.DataFrame()
-        if len(counts):
-            keys = [counts[key].to_numpy() for key in ("database", "detector", "window")]
-            sums = pd.DataFrame(resampling.row_terms(counts)).groupby(keys).sum()
-            frame = pd.Series(challenge.rates(sums.to_numpy())[:, -1], sums.index).unstack()
-            frame = frame.rename(columns=lambda window: f"score_{1000 * window:g}ms")
-            frame = frame.rename_axis(["database", "detector"]).reset_index()
+        counts = self.findings.windows
+        if counts.empty:
+            return NOTHING
+        keys = [counts[key] for key in ("database", "detector", "window")]
+        sums = pd.DataFrame(resampling.row_terms(counts), counts.index).groupby(keys).sum()
+        scores: dict[tuple[Any, ...], Row] = {}
+        for (*key, window), score in zip(sums.index, challenge.rates(sums.to_numpy())[:, -1], strict=True):
+            scores.setdefault(tuple(key), {})[f"score_{1000 * window:g}ms"] = score
         text = "The score of the same detections, matched within each window."
-        return self._beside("Score by match window", frame, list(frame.columns[2:]), text)
+        return self._beside("Score by match window", scores, text)
 
     @cached_property
     def classes(self) -> ReportTable:
-        matrix, keys = self.findings.classes, [*self._contest, "detector"]
-        frame = pd.DataFrame()
-        if len(matrix):
-            counts = matrix.assign(beats=matrix[[*CLASSES, "none"]].sum(axis=1), missed=matrix["none"])
-            wide = counts.set_index([*keys, "reference"])[["beats", "missed"]].unstack(fill_value=0)
-            columns = {f"{name.lower()}_{what}": wide[what, name] for name in CLASSES for what in ("beats", "missed")}
-            frame = pd.DataFrame(columns).reset_index()
+        counts: dict[tuple[Any, ...], Row] = {}
+        blank = {f"{name.lower()}_{what}": 0 for name in CLASSES for what in ("beats", "missed")}
+        for row in rows_of(self.findings.classes):
+            if row["reference"] in CLASSES:
+                own = counts.setdefault(self._key(row), dict(blank))
+                own[f"{row['reference'].lower()}_beats"] = sum(row[name] for name in [*CLASSES, "none"])
+                own[f"{row['reference'].lower()}_missed"] = row["none"]
         text = (
             "Reference beats of each class, and how many of them were not detected: N normal and bundle-branch block, "
             "S supraventricular, V ventricular, F fusion, Q paced or unknown."
         )
-        return self._beside("Misses by beat class", frame, list(frame.columns[len(keys) :]), text)
+        return self._beside("Misses by beat class", counts, text)
 
     @cached_property
     def ventricular(self) -> ReportTable:
-        text = "Gross Se and +P for ventricular beats, by the rules of EC57, of the detectors that label beats."
-        return self._beside("Ventricular beats", self._labelling, ["veb_se", "veb_ppv", *VEB_COUNTS], text)
+        if self._labelling.empty:
+            return NOTHING
+        later = ["veb_fpr", "veb_tn", "sveb_se", "sveb_ppv", *SVEB_COUNTS]
+        frame = self._columns(self._labelling, ["veb_se", "veb_ppv", *VEB_COUNTS], later)
+        shown = ["detector", "veb_se", "veb_ppv", "veb_fpr", "sveb_se", "sveb_ppv", *VEB_COUNTS]
+        notes = [
+            "Gross Se and +P for ventricular (V) and supraventricular (S) beats, and the ventricular false-positive "
+            "rate, in percent, by the rules of EC57, of the detectors that label beats.",
+            *cautions.unlabelled_references(self._labelling),
+            *cautions.failed_calls(self._labelling),
+        ]
+        return self._table("Ventricular and supraventricular beats", frame, self._contest, shown, notes)
 
     @cached_property
     def confusion(self) -> ReportTable:
+        if self._labelling.empty or self.findings.classes.empty:
+            return NOTHING
         keys, shown = [*self._contest, "detector"], ["reference", *CLASSES, "none"]
-        frame = pd.DataFrame()
-        if len(self.findings.classes) and len(self._labelling):
-            frame = self._labelling[[*keys, "trained", "synthetic"]].merge(self.findings.classes, on=keys)
-            frame = frame[[*keys, *shown, "trained", "synthetic"]]
+        frame = self._columns(self._columns(self._labelling, []).merge(self.findings.classes, on=keys), shown)
         text = "Rows are reference classes and columns the detector's labels; none is a miss or a false detection."
-        return self._table("Confusion matrix", frame, keys, shown, text)
+        return self._table("Confusion matrix", frame, keys, shown, [text])
 
     @cached_property
     def failures(self) -> ReportTable:
-        frame = pd.DataFrame(self._failed_calls())
-        shown = ["detector", "status", "calls", "which", "message"]
         text = "A failed call counts as every beat missed and one false detection, and stays in the averages."
-        return self._table("Failed calls", frame, ["database"], shown, text)
+        return self._calls("Failed calls", self.records.status != "ok", text)
+
+    @cached_property
+    def notes(self) -> ReportTable:
+        noted = (self.records.status == "ok") & (self.records.message.fillna("") != "")
+        return self._calls("Notes on calls", noted, "These calls were scored as usual, but left a note.")
 
     @cached_property
     def skipped(self) -> ReportTable:
-        text = "These records are left out for every detector."
-        return self._table("Records left out", self.findings.skipped, [], ["database", "record", "reason"], text)
+        notes = ["These records are left out for every detector."]
+        return ReportTable("Records left out", self.findings.skipped, [], ["database", "record", "reason"], notes, {})
+
+    @cached_property
+    def warnings(self) -> ReportTable:
+        notes = ["These records were scored, but may not have been read or annotated as you meant."]
+        return ReportTable("Warnings", self.findings.warnings, [], ["database", "record", "message"], notes, {})
 
     @cached_property
     def _contests(self) -> list[rankings.Contest]:
-        return list(rankings.contests(self.findings.records, self.summary))
+        return list(rankings.contests(self.records, self.summary))
 
-    @property
+    @cached_property
     def _labelling(self) -> pd.DataFrame:
         return self.summary[self.summary.veb_tp.notna()]
 
     @property
-    def _caution(self) -> str:
-        records, cautions = self.summary.records, ""
-        if (records < resampling.MIN_RECORDS).any():
-            cautions += f" Fewer than {resampling.MIN_RECORDS} records get no interval."
-        if records.between(resampling.MIN_RECORDS, resampling.FEW_RECORDS - 1).any():
-            cautions += f" Intervals from fewer than {resampling.FEW_RECORDS} records are often too narrow."
-        return cautions
+    def _merit(self) -> str:
+        return "noise resistance" if self.is_stress else "score"
 
-    def _failed_calls(self) -> Iterator[Row]:
-        """Calls that failed alike, in one row. Messages often start with the record's name, which is left out."""
-        records = self.findings.records
-        failed = records[records.status != "ok"]
+    @cached_property
+    def _fairness(self) -> list[str]:
+        return self._uneven(self.summary)
+
+    @cached_property
+    def _fairness_of_means(self) -> list[str]:
+        return [*cautions.shared_subjects(self.records), *cautions.undefined_scores(self.summary), *self._fairness]
+
+    def _uneven(self, summary: pd.DataFrame) -> list[str]:
+        kinds = (cautions.records_without_noise, cautions.uneven_scores, cautions.uneven_signals)
+        return [sentence for kind in kinds for sentence in kind(summary)]
+
+    def _calls(self, title: str, chosen: pd.Series, text: str) -> ReportTable:
+        """Calls that ended alike, in one row. Messages often start with the record's name, which is left out."""
+        if not chosen.any():
+            return NOTHING
+        calls = self.records[chosen].fillna({"message": ""})
         if self.is_stress:
-            failed = failed.drop_duplicates(["database", "record", "detector", "noise", "snr", "channels"])
-        messages = list(map(wording.without_name, failed.message.fillna(""), failed.database, failed.record))
+            calls = calls.drop_duplicates(["database", "record", "detector", "noise", "snr", "channels"])
+        alike: dict[tuple[str, ...], list[str]] = {}
         keys = ["database", "detector", "status", "message"]
-        for values, rows in failed.assign(message=messages).groupby(keys, sort=False):
-            names = [str(name) for name in rows.record.unique()]
-            more = f" and {len(names) - LISTED_RECORDS} more" if len(names) > LISTED_RECORDS else ""
-            which = ", ".join(names[:LISTED_RECORDS]) + more
-            yield dict(zip(keys, values, strict=True)) | {"calls": len(rows), "which": which}
+        for database, detector, status, message, record in calls[[*keys, "record"]].to_numpy():
+            message = wording.without_name(message, database, record)
+            alike.setdefault((database, detector, status, message), []).append(record)
+        setting = {name: calls[name].iloc[0] for name in setting_of(calls)}
+        rows = [[*key, len(names), wording.some_of(names)] for key, names in alike.items()]
+        frame = pd.DataFrame(rows, columns=[*keys, "calls", "which"]).assign(**setting)
+        return self._table(title, frame, ["database"], ["detector", "status", "calls", "which", "message"], [text])
 
-    def _beside(self, title: str, source: pd.DataFrame, columns: list[str], text: str) -> ReportTable:
-        """Some columns of `source`, in the leaderboard's order and with its flags."""
-        keys, frame = [*self._contest, "detector"], pd.DataFrame()
-        if len(source):
-            frame = self.summary[[*keys, "trained", "synthetic"]].merge(source[[*keys, *columns]], on=keys)
-            frame = frame[[*keys, *columns, "trained", "synthetic"]]
-        return self._table(title, frame, self._contest, ["detector", *columns], text)
+    def _key(self, row: Row) -> tuple[Any, ...]:
+        return tuple(row[key] for key in [*self._contest, "detector"])
 
-    def _table(self, title: str, frame: pd.DataFrame, by: list[str], shown: list[str], text: str) -> ReportTable:
-        return ReportTable(title, frame, by, shown, text, self.databases)
+    def _columns(self, summary: pd.DataFrame, columns: list[str], later: Sequence[str] = ()) -> pd.DataFrame:
+        """Some columns of a summary, with those that say whose they are and under what conditions."""
+        return summary[[*self._contest, "detector", *columns, "trained", "synthetic", *later, *setting_of(summary)]]
+
+    def _beside(self, title: str, values: dict[tuple[Any, ...], Row], text: str) -> ReportTable:
+        """Further values for the leaderboard's rows, in its order and with its flags."""
+        if not values:
+            return NOTHING
+        further = pd.DataFrame([values.get(self._key(row), {}) for row in rows_of(self.summary)], self.summary.index)
+        frame = self._columns(pd.concat([self._columns(self.summary, []), further], axis=1), list(further))
+        return self._table(title, frame, self._contest, ["detector", *further], [text])
+
+    def _table(self, title: str, frame: pd.DataFrame, by: list[str], shown: list[str], notes: list[str]) -> ReportTable:
+        notes = [notes[0], self.setting, *notes[1:], *cautions.missing_records(self.findings)]
+        if any(frame[name].any() for name in ("trained", "next_trained", "other_trained") if name in frame):
+            notes.append(wording.TRAINED_NOTE)
+        return ReportTable(title, frame, by, shown, list(filter(None, notes)), self.databases)

@@ -1,13 +1,18 @@
 """Tables as CSV, Markdown and LaTeX. In each, a user's text stays text."""
 
+import io
+import math
 import re
 from collections.abc import Iterable, Sequence
+from csv import writer
+from typing import Any
 
 import pandas as pd
 
 from .. import wording
-from .definitions import ReportTable, Row
+from .table import ReportTable, Row, rows_of
 
+CSV_PIECE = 10_000  # rows that are held as text at a time
 LONG_TABLE_ROWS = 45  # more than fit a page
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -28,12 +33,13 @@ _LATEX = str.maketrans(
 
 def csv(frame: pd.DataFrame) -> str:
     """Text that a spreadsheet would take for a formula gets an apostrophe in front."""
-    guarded = {}
-    for name in frame.select_dtypes(exclude=["number", "bool"]):
-        risky = [text for text in frame[name].unique() if isinstance(text, str) and _FORMULA.match(text)]
-        if risky:
-            guarded[name] = frame[name].replace({text: f"'{text}" for text in risky})
-    return str(frame.assign(**guarded).to_csv(index=False, float_format="%.10g", lineterminator="\r\n"))
+    text = io.StringIO()
+    lines = writer(text, lineterminator="\r\n")
+    lines.writerow(frame.columns)
+    for start in range(0, len(frame), CSV_PIECE):
+        columns = frame.iloc[start : start + CSV_PIECE].to_numpy(dtype=object).T.tolist()
+        lines.writerows(zip(*map(_csv_cells, columns), strict=True))
+    return text.getvalue()
 
 
 def markdown(table: ReportTable) -> str:
@@ -41,20 +47,20 @@ def markdown(table: ReportTable) -> str:
     for heading, rows in table.sections:
         blocks += [f"## {_markdown_text(heading)}"] if heading else []
         blocks.append(_markdown_grid([wording.label(name) for name in table.shown], table.shown, rows))
-    return "\n\n".join([*blocks, *map(_markdown_text, table.notes)]) + "\n"
+    return "\n\n".join([*blocks, "\n".join(map(_markdown_text, table.notes))]) + "\n"
 
 
 def flat_markdown(table: ReportTable, columns: Sequence[str]) -> str:
     """All rows in one grid, under the CSV file's column names."""
     databases = "; ".join(table.databases[name] for name in table.frame.database.unique())
     notes = [f"{databases or 'No records'}.", *table.notes]
-    grid = _markdown_grid(columns, columns, table.frame.to_dict("records"))
-    return "\n\n".join([grid, *map(_markdown_text, notes)]) + "\n"
+    grid = _markdown_grid(columns, columns, rows_of(table.frame))
+    return "\n\n".join([grid, "\n".join(map(_markdown_text, notes))]) + "\n"
 
 
 def latex(table: ReportTable) -> str:
     """A tabular to \\input into a table environment; a longtable, which takes none, if it outgrows a page."""
-    long = len(table.frame) + len(table.sections) > LONG_TABLE_ROWS
+    long = len(table.rows) + len(table.sections) > LONG_TABLE_ROWS
     environment = "longtable" if long else "tabular"
     wrapped = {"message": r"p{0.35\linewidth}", "reason": r"p{0.6\linewidth}", "which": r"p{0.2\linewidth}"}
     layout = "".join(wrapped.get(name, "l" if name in wording.TEXT_COLUMNS else "r") for name in table.shown)
@@ -72,8 +78,22 @@ def latex(table: ReportTable) -> str:
             lines.append(rf"\multicolumn{{{len(table.shown)}}}{{l}}{{\emph{{{_latex_text(heading)}}}}} \\")
         lines += [" & ".join(_latex_cell(row, name) for name in table.shown) + r" \\" for row in rows]
     lines += [r"\bottomrule", rf"\end{{{environment}}}"]
-    lines += [rf"\par\smallskip\noindent {_latex_text(note)}" for note in table.notes]
+    lines += [r"\par\smallskip\noindent", *map(_latex_text, table.notes)]
     return "\n".join([*lines, r"\par\endgroup"]) + "\n"
+
+
+def _csv_cells(column: list[Any]) -> Iterable[str]:
+    """Most columns hold few distinct values, so each is put into words once."""
+    texts = {value: _csv_cell(value) for value in set(column)}
+    return map(texts.__getitem__, column)
+
+
+def _csv_cell(value: Any) -> str:
+    if isinstance(value, str):
+        return f"'{value}" if _FORMULA.match(value) else value
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value:z.10g}"
+    return "" if value is None or value is pd.NA else str(value)
 
 
 def _markdown_grid(labels: Sequence[str], columns: Sequence[str], rows: Iterable[Row]) -> str:

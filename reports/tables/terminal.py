@@ -1,107 +1,137 @@
-"""A run's results on standard output. Long names wrap and spare columns go, but a number is never cut."""
+"""A run's results as text for standard output. Long names wrap and spare columns go, but a number is never cut."""
 
-from collections.abc import Sequence
+import os
+import shutil
+import sys
+import textwrap
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 
-import pandas as pd
-from rich import box
-from rich.cells import cell_len
-from rich.console import Console
-from rich.table import Table as Grid
-from rich.text import Text
+from rich.cells import cell_len, chop_cells
 
 from .. import wording
-from ..findings import Findings
 from ..statistics.rankings import OVERALL
-from .definitions import ReportTable, Row, Tables
+from .definitions import Tables
+from .table import ReportTable, Row, rows_of
 
-SPARE_COLUMNS = ("fn", "fp")  # dropped where the terminal is too narrow for them
+# Columns that go where the terminal is too narrow. The averages go only to make room for latencies.
+SPARE_COLUMNS = (("fn", "fp", "veb_tp", "veb_fn", "veb_fp"), ("avg_se", "avg_ppv"))
 MIN_NAME_WIDTH = 12
-GAP = 2
+GAP = "  "
+NOTE_WIDTH = 100
 SHOWN_SNRS = 6
-SHOWN_FAILURES = 5
-SHOWN_SKIPPED = 10
+SHOWN_CALLS = 5
+SHOWN_RECORDS = 10
 MESSAGE_LENGTH = 300
+BOLD, DIM = 1, 2
 
 
-def print_summary(findings: Findings, summary: pd.DataFrame) -> None:
-    tables, screen = Tables(findings, summary), _Screen()
-    if summary.empty:
+def summary(tables: Tables) -> str:
+    """The rankings, and all that went wrong or needs a look."""
+    screen = _Screen()
+    if tables.summary.empty:
         screen.say("No record was scored.")
     elif tables.is_stress:
-        _print_stress(screen, tables)
+        _add_stress(screen, tables)
     else:
-        _print_leaderboard(screen, tables)
-    _print_problems(screen, tables)
+        _add_leaderboard(screen, tables)
+    _add_calls(screen, tables.failures, "Failed calls, each counted as all beats missed and one false detection")
+    _add_calls(screen, tables.notes, "Notes on calls that were scored as usual")
+    _add_skipped(screen, tables.skipped)
+    _add_warnings(screen, tables.warnings)
+    return screen.text()
+
+
+def differences(table: ReportTable) -> str:
+    """One detector against another."""
+    screen = _Screen()
+    for heading, rows in table.sections:
+        screen.rows(heading, rows, table.shown)
+        screen.say(wording.verdict(rows[0]))
+        screen.say()
+    screen.notes(table.notes)
+    return screen.text()
 
 
 class _Screen:
+    """Lines that fit standard output: its width, its encoding, and bold type if it is a terminal."""
+
     def __init__(self) -> None:
-        self.console = Console(highlight=False, markup=False, emoji=False)
+        self._lines: list[str] = []
+        self._width = shutil.get_terminal_size().columns
+        self._encoding = (getattr(sys.stdout, "encoding", None) or "utf-8").lower()
+        self._is_terminal = bool(os.environ.get("FORCE_COLOR") or (sys.stdout and sys.stdout.isatty()))
+        self._is_styled = self._is_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
 
-    def text(self, words: str, style: str = "") -> Text:
-        encoding = self.console.encoding
-        words = words if encoding.startswith("utf") else words.replace("–", "-")
-        return Text(wording.plain(words).encode(encoding, "replace").decode(encoding), style=style)
+    def text(self) -> str:
+        text = "\n".join(self._lines)
+        text = text if self._encoding.startswith("utf") else text.replace("–", "-").replace("─", "-")
+        return text.encode(self._encoding, "replace").decode(self._encoding)
 
-    def say(self, words: str = "", style: str = "") -> None:
-        self.console.print(self.text(words, style), soft_wrap=True)
+    def say(self, words: str = "", style: int = 0) -> None:
+        words = wording.plain(words)
+        self._lines.append(f"\x1b[{style}m{words}\x1b[0m" if style and self._is_styled else words)
 
-    def note(self, words: str) -> None:
-        for line in self.text(words).wrap(self.console, min(self.console.width, 100)):
-            self.say(line.plain.rstrip(), "dim")
-
-    def grid(self, title: str, columns: dict[str, Sequence[str]], labels: dict[str, str] | None = None) -> None:
-        """Cells by column name. In a pipe a name is never wrapped, so that it can be searched for."""
-        labels = {name: wording.label(name) for name in columns} | (labels or {})
-        width = {name: max(map(cell_len, [labels[name], *cells])) for name, cells in columns.items()}
-
-        def needed() -> int:
-            return sum(width.values()) + GAP * (len(width) - 1)
-
-        if needed() > self.console.width:
-            width = {name: size for name, size in width.items() if name not in SPARE_COLUMNS}
-        if self.console.is_terminal and (excess := needed() - self.console.width) > 0:
-            width["detector"] = max(width["detector"] - excess, min(width["detector"], MIN_NAME_WIDTH))
-
-        grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, GAP - 1, 0, 0), width=needed())
-        for name, size in width.items():
-            header = self.text(labels[name])
-            grid.add_column(header, justify="left" if name == "detector" else "right", width=size, overflow="fold")
-        for cells in zip(*(columns[name] for name in width), strict=True):
-            grid.add_row(*map(self.text, cells))
-        self.say(title, "bold")
-        Console(width=max(needed(), self.console.width)).print(grid)
+    def notes(self, notes: Iterable[str]) -> None:
+        for note in sorted(dict.fromkeys(notes), key=lambda note: note == wording.TRAINED_NOTE):
+            for line in textwrap.wrap(note, min(self._width, NOTE_WIDTH), break_on_hyphens=False):
+                self.say(line, DIM)
 
     def rows(self, title: str, rows: list[Row], shown: Sequence[str]) -> None:
-        self.grid(title, {name: [wording.cell(row, name) for row in rows] for name in shown})
+        self.grid(title, {name: [wording.label(name), *(wording.cell(row, name) for row in rows)] for name in shown})
+
+    def grid(self, title: str, columns: dict[str, list[str]]) -> None:
+        """Each column's label and cells. In a pipe a name is never wrapped, so that it can be searched for."""
+        widths = {name: max(map(cell_len, cells)) for name, cells in columns.items()}
+
+        def needed() -> int:
+            return sum(widths.values()) + len(GAP) * (len(widths) - 1)
+
+        for spare in SPARE_COLUMNS if "latency_ms" in columns else SPARE_COLUMNS[:1]:
+            if needed() > self._width:
+                widths = {name: width for name, width in widths.items() if name not in spare}
+        if self._is_terminal and (excess := needed() - self._width) > 0:
+            widths["detector"] = max(widths["detector"] - excess, min(widths["detector"], MIN_NAME_WIDTH))
+
+        self.say(title, BOLD)
+        for number in range(len(columns["detector"])):
+            folded = [chop_cells(columns[name][number], width) for name, width in widths.items()]
+            for cells in zip_longest(*folded, fillvalue=""):
+                self.say(GAP.join(map(_padded, cells, widths, widths.values())).rstrip(), 0 if number else BOLD)
+            if number == 0:
+                self.say("─" * needed())
 
 
-def _print_leaderboard(screen: _Screen, tables: Tables) -> None:
+def _padded(cell: str, column: str, width: int) -> str:
+    room = " " * (width - cell_len(cell))
+    return cell + room if column in wording.TEXT_COLUMNS else room + cell
+
+
+def _add_leaderboard(screen: _Screen, tables: Tables) -> None:
     leads = dict(tables.comparisons.sections)
     shown = [name for name in tables.leaderboard.shown if name not in ("tp", "failed", "empty")]
     for heading, rows in tables.leaderboard.sections:
         screen.rows(heading, rows, shown)
-        _print_lead(screen, leads.get(heading))
+        _add_lead(screen, leads.get(heading))
         for row in rows:
             for column, what in (("failed", "failed on"), ("empty", "found no beats in")):
                 if row[column]:
-                    screen.say(
-                        f"{row['detector']} {what} {row[column]} of {wording.counted(row['records'], 'record')}."
-                    )
+                    records = wording.counted(row["records"], "record")
+                    screen.say(f"{row['detector']} {what} {row[column]} of {records}.")
         screen.say()
     if tables.overall:
         heading = tables.databases[OVERALL]
-        shown = [name for name in tables.overall.shown if not name.startswith("on_")]
-        screen.rows(heading, tables.overall.sections[0][1], shown)
-        _print_lead(screen, leads.get(heading))
+        screen.rows(heading, tables.overall.rows, ["rank", "detector", "mean_score", "mean_score_interval"])
+        _add_lead(screen, leads.get(heading))
         screen.say()
     for heading, rows in tables.ventricular.sections:
-        screen.rows(f"Ventricular beats: {heading}", rows, tables.ventricular.shown)
+        screen.rows(f"Ventricular beats (V) and supraventricular (S): {heading}", rows, tables.ventricular.shown)
         screen.say()
-    _print_notes(screen, tables.leaderboard)
+    screen.notes([*tables.leaderboard.notes, *tables.overall.notes[1:], *tables.ventricular.notes[1:]])
 
 
-def _print_stress(screen: _Screen, tables: Tables) -> None:
+def _add_stress(screen: _Screen, tables: Tables) -> None:
     """The score at a few SNRs and the ranking by noise resistance. The files have every level."""
     leads, rankings = dict(tables.comparisons.sections), dict(tables.resistance.sections)
     keys = ["database", "noise", "channels"]
@@ -109,26 +139,31 @@ def _print_stress(screen: _Screen, tables: Tables) -> None:
         heading = wording.heading(dict(zip(keys, values, strict=True)), tables.databases)
         scope = "noisy" if heading in rankings else "whole"
         order = [row["detector"] for row in rankings[heading]] if scope == "noisy" else rows.detector.unique()
-        cells = {(row["detector"], row["snr"]): row for row in rows[rows.scope == scope].to_dict("records")}
-        levels = _some(sorted(rows.snr.unique(), reverse=True))
+        cells = {(row["detector"], row["snr"]): row for row in rows_of(rows[rows.scope == scope])}
         names = {name: wording.cell(row, "detector") for (name, _), row in cells.items()}
-        columns: dict[str, Sequence[str]] = {"detector": [names[name] for name in order]}
-        for snr in levels:
-            columns[f"{snr:g} dB"] = [wording.cell(cells.get((name, snr), {"score": None}), "score") for name in order]
-        screen.say(heading, "bold")
-        screen.grid(f"Score, {wording.SCOPES[scope]}", columns, {name: name for name in [*columns][1:]})
-        screen.say()
+        titles = {
+            "score": f"Score, {wording.SCOPES['whole' if wording.is_all_noisy(rows) else scope]}",
+            "latency_ms": "Median latency, ms",
+        }
+        screen.say(heading, BOLD)
+        for column in ["score", *tables.latency_columns[:1]]:
+            columns = {"detector": ["Detector", *(names[name] for name in order)]}
+            for snr in _some(sorted(rows.snr.unique(), reverse=True)):
+                at_level = (cells.get((name, snr), {column: None}) for name in order)
+                columns[f"{snr:g} dB"] = [f"{snr:g} dB", *(wording.cell(row, column) for row in at_level)]
+            screen.grid(titles[column], columns)
+            screen.say()
         if scope == "noisy":
             screen.rows(tables.resistance.title, rankings.pop(heading), tables.resistance.shown)
-            _print_lead(screen, leads.get(heading))
+            _add_lead(screen, leads.get(heading))
         else:
             screen.say("No ranking by noise resistance: nothing noisy was scored. Noise starts 300 s into a record.")
         screen.say()
     for heading, ranking in rankings.items():  # those over all databases are left
         screen.rows(heading, ranking, tables.resistance.shown)
-        _print_lead(screen, leads.get(heading))
+        _add_lead(screen, leads.get(heading))
         screen.say()
-    _print_notes(screen, tables.resistance or tables.leaderboard)
+    screen.notes((tables.resistance or tables.leaderboard).notes)
 
 
 def _some(levels: list[float]) -> list[float]:
@@ -138,39 +173,59 @@ def _some(levels: list[float]) -> list[float]:
     return [levels[round(step * (len(levels) - 1) / (SHOWN_SNRS - 1))] for step in range(SHOWN_SNRS)]
 
 
-def _print_lead(screen: _Screen, comparisons: list[Row] | None) -> None:
+def _add_lead(screen: _Screen, comparisons: list[Row] | None) -> None:
     if comparisons:
         screen.say(wording.verdict(comparisons[0]))
 
 
-def _print_notes(screen: _Screen, table: ReportTable) -> None:
-    for note in table.notes:
-        screen.note(note)
-
-
-def _print_problems(screen: _Screen, tables: Tables) -> None:
-    failures = tables.failures.frame.to_dict("records")
-    if failures:
+def _add_calls(screen: _Screen, table: ReportTable, title: str) -> None:
+    """A few for each detector, so that one cannot crowd out the rest."""
+    if table:
         screen.say()
-        screen.say("Failed calls, each counted as all beats missed and one false detection", "bold")
-    shown: dict[str, int] = {}
-    for row in failures:  # a few for each detector, so that one cannot crowd out the rest
-        shown[row["detector"]] = shown.get(row["detector"], 0) + 1
-        if shown[row["detector"]] <= SHOWN_FAILURES:
+        screen.say(title, BOLD)
+    seen: Counter[str] = Counter()
+    for row in table.rows:
+        seen[row["detector"]] += 1
+        if seen[row["detector"]] <= SHOWN_CALLS:
             calls = f" ({row['calls']} calls)" if row["calls"] > 1 else ""
-            message = row["message"][:MESSAGE_LENGTH] + ("..." if len(row["message"]) > MESSAGE_LENGTH else "")
-            screen.say(f"{row['detector']} on {row['database']}/{row['which']}{calls}: {row['status']}: {message}")
-    for name, number in shown.items():
-        if number > SHOWN_FAILURES:
-            screen.say(f"{name}: {number - SHOWN_FAILURES} more in tables/failures.csv")
+            where = f"{row['detector']} on {row['database']}/{row['which']}{calls}"
+            screen.say(f"{where}: {row['status']}: {_shortened(row['message'])}")
+    for name, number in seen.items():
+        if number > SHOWN_CALLS:
+            screen.say(f"{name}: {number - SHOWN_CALLS} more in the message column of records.csv")
 
-    skipped = tables.skipped.frame.to_dict("records")
-    if skipped:
-        screen.say()
-        screen.say(f"Left out for every detector: {wording.counted(len(skipped), 'record')}", "bold")
-    for row in skipped[:SHOWN_SKIPPED]:
-        reason = wording.without_name(row["reason"], row["database"], row["record"])
-        screen.say(f"{row['database']}/{row['record']}: {reason}")
-    if len(skipped) > SHOWN_SKIPPED:
-        screen.say("Also " + ", ".join(f"{row['database']}/{row['record']}" for row in skipped[SHOWN_SKIPPED:]))
-        screen.say("Their reasons are in tables/skipped.csv")
+
+def _shortened(message: str) -> str:
+    """Both ends of a long message: a program's last words often name the cause."""
+    half = MESSAGE_LENGTH // 2
+    return message if len(message) <= MESSAGE_LENGTH else f"{message[:half]} ... {message[-half:]}"
+
+
+def _add_skipped(screen: _Screen, table: ReportTable) -> None:
+    if table:
+        title = f"Left out for every detector: {wording.counted(len(table.rows), 'record')}"
+        _add_remarks(screen, title, table.rows, "reason", "tables/skipped.csv")
+
+
+def _add_warnings(screen: _Screen, table: ReportTable) -> None:
+    if table:
+        _add_remarks(screen, "Warnings", table.rows, "message", "tables/warnings.csv")
+
+
+def _add_remarks(screen: _Screen, title: str, rows: list[Row], column: str, file: str) -> None:
+    """What is said of records. Where there are many, those of which the same is said share a line."""
+    alike: dict[tuple[str, str, int], list[str]] = {}
+    for number, row in enumerate(rows):
+        remark = wording.without_name(row[column], row["database"], row["record"])
+        alike.setdefault((row["database"], remark, number if len(rows) <= SHOWN_RECORDS else 0), []).append(
+            row["record"]
+        )
+    screen.say()
+    screen.say(title, BOLD)
+    for (database, remark, _), records in list(alike.items())[:SHOWN_RECORDS]:
+        screen.say(f"{'/'.join(filter(None, [database, wording.some_of(records)]))}: {remark}")
+    others = [f"{key[0]}/{record}" for key, records in list(alike.items())[SHOWN_RECORDS:] for record in records]
+    if others:
+        screen.say(f"Also {wording.some_of(others)}")
+    if len(rows) > SHOWN_RECORDS:
+        screen.say(f"All are in {file}")

@@ -9,27 +9,22 @@ import sys
 from dataclasses import replace
 from xml.etree import ElementTree
 
-import numpy as np
-import pandas as pd
 import pytest
-from made_up_findings import excerpt, findings_of, random_rows
+from made_up_findings import excerpt, findings_of, random_rows, tables_of
 from markdown_it import MarkdownIt
 
-from beatbench import reports
 from beatbench.datasets import BeatbenchError
 from beatbench.reports.build import write_report
-from beatbench.reports.figures import style, waveform
 from beatbench.reports.page import render as page
 from beatbench.reports.statistics.summary import summarize
-from beatbench.reports.tables.definitions import Tables
-from beatbench.reports.tables.terminal import print_summary
+from beatbench.reports.tables import terminal
 
 NAMES = ["<script>", "=1+1", "a_b & c|d", "$x$", "[red]x[/red]", "_*y*_", "\\input{z}%"]
 RECORDS = ["007", "100", "1e3", "@A1", "<b>"]
 
 
 def build(findings, folder):
-    write_report(findings, summarize(findings.records), folder)
+    write_report(tables_of(findings), folder)
     return folder
 
 
@@ -58,7 +53,15 @@ def findings():
     rows = list(random_rows(NAMES, RECORDS, ["demo", "real"]))
     rows[0] |= {"status": "error", "tp": 0, "fn": 2000, "fp": 1, "message": "-bad\n\x1b[2J<img>"}
     rows = [row | {"trained": row["detector"] == "$x$" and row["database"] == "real"} for row in rows]
-    return findings_of(rows, size=10, synthetic=["demo"], skipped=[("real", "009", "009: truncated")])
+    rows[1] |= {"message": "exit status 3"}
+    return findings_of(
+        [row | {"signals": "lead"} for row in rows],
+        size=10,
+        synthetic=["demo"],
+        skipped=[("real", "009", "009: truncated")],
+        latencies=[(database, name, 123.0, 9) for database in ("demo", "real") for name in NAMES],
+        warnings=[("real", "100", "the reference has no beats")],
+    )
 
 
 @pytest.fixture(scope="module")
@@ -105,7 +108,7 @@ def test_latex_compiles(folder, tmp_path):
     assert done.returncode == 0, done.stdout[-2000:]
 
 
-@pytest.mark.parametrize("name", ["leaderboard", "records", "speed"])
+@pytest.mark.parametrize("name", ["leaderboard", "records", "speed", "latency"])
 def test_figures_show_names_and_flags(folder, name):
     texts = svg_texts(folder / f"figures/{name}.svg")
     assert set(NAMES) <= {text.removesuffix(" *") for text in texts}
@@ -114,14 +117,13 @@ def test_figures_show_names_and_flags(folder, name):
     assert (folder / f"figures/{name}.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_every_output_shows_the_same_scores_in_the_same_order(findings, folder, capsys):
+def test_every_output_shows_the_same_scores_in_the_same_order(findings, folder):
     rows = read_csv(folder / "summary.csv")
     scores = [f"{float(row['score']):.2f}" for row in rows]
     intervals = [f"{float(row['score_low']):.2f}–{float(row['score_high']):.2f}" for row in rows]
     assert [row[12] for row in markdown_rows(folder / "summary.md")[1:]] == scores
-    print_summary(findings, summarize(findings.records))
     outputs = [
-        capsys.readouterr().out,
+        terminal.summary(tables_of(findings)),
         (folder / "summary.tex").read_text("utf-8").replace("--", "–"),
         (folder / "report.html").read_text("utf-8").split('id="leaderboard"')[1],
         " ".join(svg_texts(folder / "figures/leaderboard.svg")),
@@ -131,25 +133,59 @@ def test_every_output_shows_the_same_scores_in_the_same_order(findings, folder, 
         assert pairs[: len(rows)] == list(zip(scores, intervals, strict=True))
 
 
-def test_terminal_fits_80_columns_and_says_what_to_know(findings, capsys, monkeypatch):
+def test_every_table_and_figure_and_the_page_say_what_the_detectors_were_given(folder, tmp_path):
+    rows = random_rows(["a", "b"], RECORDS, snrs=[6, 0])
+    stress = build(findings_of(row | {"signals": "lead", "protocol": "whole"} for row in rows), tmp_path)
+    for path in [*folder.rglob("*.*"), *stress.rglob("*.*")]:
+        if path.stem in ("skipped", "warnings", ".report-files") or path.suffix == ".png":
+            continue
+        if path.suffix == ".csv":
+            given = {(row["signals"], row.get("protocol")) for row in read_csv(path)}
+            assert given == {("lead", "whole" if stress in path.parents else None)}, path
+        else:
+            text = " ".join(svg_texts(path)) if path.suffix == ".svg" else path.read_text("utf-8")
+            assert "given only the first ECG lead" in text, path
+            assert ("Noise protocol: whole" in text) == (stress in path.parents), path
+            assert "noisy stretches" not in text
+
+
+def test_latencies_warnings_and_notes_reach_the_terminal_and_the_page(findings, folder):
+    for text in (terminal.summary(tables_of(findings)), (folder / "report.html").read_text("utf-8")):
+        assert re.search(r"Latency, ms.*95th pct, ms.*\b123\b", text, re.DOTALL)
+        assert "the reference has no beats" in text
+        assert "exit status 3" in text
+
+
+def test_many_like_warnings_take_one_line():
+    warned = [("db", f"r{number}", f"r{number}: looks like a PPG") for number in range(300)]
+    text = terminal.summary(tables_of(random_rows(["a"], RECORDS), warnings=warned))
+    assert re.findall(".*PPG", text) == ["db/r0, r1, r2, r3, r4 and 295 more: looks like a PPG"]
+
+
+def test_the_pages_heat_map_keeps_to_the_hardest_records():
+    rows = [{"record": f"r{n}", "detector": "a", "tp": 1000, "fn": n, "fp": 0} for n in range(300)]
+    text = page.render(tables_of(rows, excerpts=[excerpt("db", "r7", "a")]), {})
+    assert re.findall(r'title="r(\d+):', text) == ["7", *map(str, range(100, 300))]
+    assert "the 201 hardest records" in text
+
+
+def test_terminal_fits_80_columns_and_says_what_to_know(findings, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
-    print_summary(findings, summarize(findings.records))
-    out = capsys.readouterr().out
+    out = terminal.summary(tables_of(findings))
     expected = ["demo (synthetic), 5 of 10 records", "$x$ *", "trained on", "real/009: truncated", "error: -bad"]
     assert [text for text in [*NAMES, *expected] if text not in out] == []
     assert "\x1b" not in out
     assert max(len(line) for line in out.splitlines() if "–" in line) <= 80
 
 
-def test_a_narrow_terminal_wraps_names_but_no_number(capsys, monkeypatch):
+def test_a_narrow_terminal_wraps_names_but_no_number(monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     monkeypatch.setenv("FORCE_COLOR", "1")
     records = findings_of(random_rows(["n" * 70], RECORDS))
     summary = summarize(records.records)
-    print_summary(records, summary)
-    out = re.sub(r"\x1b\[\d*m", "", capsys.readouterr().out)
+    out = re.sub(r"\x1b\[\d*m", "", terminal.summary(tables_of(records)))
     assert max(map(len, out.splitlines())) <= 80
-    assert sum(map(len, re.findall("nn+", out))) == 70
+    assert sum(map(len, re.findall("nnn+", out))) == 70
     assert f"{summary.score_low[0]:.2f}–{summary.score_high[0]:.2f}" in out
 
 
@@ -164,75 +200,33 @@ def test_a_rerun_replaces_its_own_files_only_and_gives_the_same_bytes(folder, tm
     assert {"figures/noise-curves.svg", "tables/resistance.tex"} <= set(fresh)
 
 
-def test_a_stress_run_of_short_records_says_why_it_has_no_ranking(tmp_path, capsys):
+def test_a_stress_run_of_short_records_says_why_it_has_no_ranking(tmp_path):
     short = findings_of(row for row in random_rows(["a", "b"], ["r"], snrs=[0]) if row["scope"] == "whole")
     assert not (build(short, tmp_path) / "tables/resistance.csv").exists()
-    print_summary(short, summarize(short.records))
-    assert "No ranking by noise resistance" in capsys.readouterr().out
+    assert "No ranking by noise resistance" in terminal.summary(tables_of(short))
 
 
-def test_a_run_that_scored_nothing_still_lists_what_it_left_out(findings, tmp_path, capsys):
+def test_a_run_that_scored_nothing_still_lists_what_it_left_out(findings, tmp_path):
     nothing = replace(
         findings, **{name: getattr(findings, name).iloc[:0] for name in ("records", "windows", "classes")}
     )
     assert "truncated" in (build(nothing, tmp_path) / "report.html").read_text("utf-8")
-    print_summary(nothing, summarize(nothing.records))
-    assert "real/009" in capsys.readouterr().out
+    assert "real/009" in terminal.summary(tables_of(nothing))
 
 
 def test_a_file_that_cannot_be_written_is_named(findings, tmp_path):
-    (tmp_path / "summary.csv").mkdir()
-    with pytest.raises(BeatbenchError, match=r"cannot write .*summary\.csv"):
-        build(findings, tmp_path)
+    (tmp_path / "plain").touch()
+    with pytest.raises(BeatbenchError, match=r"cannot write .*plain"):
+        build(findings, tmp_path / "plain" / "run")
 
 
 def test_waveforms_keep_to_their_share_of_the_page(findings, monkeypatch):
     monkeypatch.setattr(page, "WAVEFORM_BYTES", 30_000)
     many = replace(findings, excerpts=[excerpt("real", "100", name) for name in NAMES for _ in range(6)])
-    text = page.render(Tables(many, summarize(many.records)), {})
+    text = page.render(tables_of(many), {})
     assert len(text.split('id="views">')[1].split("</script>")[0]) < 31_000
     assert len(set(re.findall(r'data-view="(\d+)"', text))) == len(NAMES)
     assert "did not fit" in text
-
-
-def test_curves_draw_the_summary_in_each_detectors_own_colour():
-    summary = summarize(findings_of(random_rows(["b", "chen", "a"], RECORDS, snrs=[-6, 0, 12])).records)
-    looks = style.looks(["a", "b", "chen"])
-    panels = zip(["whole", "noisy", "noisy"], ["score", "gross_se", "gross_ppv"], strict=True)
-    for axes, (scope, rate) in zip(reports.plot_noise_curves(summary).axes, panels, strict=True):
-        drawn = {line.get_color(): line.get_xydata() for line in axes.lines}
-        for name, rows in summary[summary.scope == scope].groupby("detector"):
-            np.testing.assert_array_equal(drawn[looks[name].color], rows[["snr", rate]])
-    points = reports.plot_leaderboard(summary.query("snr == 0 and scope == 'noisy'")).axes[0].lines
-    assert [line.get_color() for line in points] == [looks[name].color for name in ["b", "chen", "a"]]
-
-
-def test_looks_differ_among_many_detectors_and_the_built_in_ones_keep_theirs():
-    many = style.looks(["chen", "szilagyi-rbf", *map(str, range(60))])
-    assert len({(look.color, look.marker) for look in many.values()}) == 62
-    for name in ("chen", "szilagyi-rbf"):
-        assert many[name] == style.looks([name])[name]
-
-
-@pytest.mark.parametrize("name", reports.__all__)
-def test_plots_refuse_the_wrong_table(name):
-    with pytest.raises(BeatbenchError, match="Pass a run's"):
-        getattr(reports, name)(pd.DataFrame({"x": [1]}))
-
-
-def test_an_excerpt_marks_errors_at_their_times():
-    marks = waveform.plot_excerpt(excerpt("demo", "r", "d"), synthetic=True).axes[0].lines
-    assert [list(line.get_xdata()) for line in marks[2:]] == [[13.5], [15.0]]
-
-
-def test_thinning_keeps_a_one_sample_spike_and_a_gap():
-    samples = np.zeros(100_001)
-    samples[[777, 50_000]], samples[70_000:80_000] = (5, -3), np.nan
-    points, step = waveform.thinned(samples, 1000)
-    assert len(points) <= 1000
-    assert (np.nanmax(points), np.nanmin(points)) == (5, -3)
-    assert np.nanargmax(points) * step == pytest.approx(777, abs=2 * step)
-    assert np.isnan(points).mean() == pytest.approx(0.1, abs=0.005)
 
 
 def test_importing_the_package_loads_nothing_heavy():

@@ -3,7 +3,7 @@
 import shutil
 
 import pytest
-from made_up_findings import excerpt, findings_of, random_rows
+from made_up_findings import excerpt, findings_of, random_rows, tables_of
 
 from beatbench.reports.build import write_report
 from beatbench.reports.statistics.summary import summarize
@@ -46,7 +46,7 @@ def visit(browser):
 
 
 def report(findings, folder):
-    write_report(findings, summarize(findings.records), folder)
+    write_report(tables_of(findings), folder)
     return (folder / "report.html").as_uri()
 
 
@@ -91,6 +91,8 @@ def test_a_phone_needs_no_sideways_scrolling_and_pictures_load(visit, leaderboar
 def test_a_sweep_shows_the_level_that_is_chosen(visit, tmp_path):
     findings = findings_of(random_rows(["a"], RECORDS[:5], snrs=range(24, -7, -6)))
     page = visit(report(findings, tmp_path))
-    page.locator("#leaderboard select").select_option("db, 5 records; em noise on the ECG at -6 dB; noisy stretches")
+    page.locator("#leaderboard select").select_option(
+        "db, 5 records, 5 subjects; em noise on the ECG at -6 dB; noisy stretches"
+    )
     score = summarize(findings.records).query("snr == -6 and scope == 'noisy'").score.item()
     assert column(page, 3) == [f"{score:.2f}"]

@@ -5,19 +5,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from made_up_findings import findings_of, random_rows, records_table
+from made_up_findings import random_rows, records_table, tables_of
 
 from beatbench.reports.statistics.summary import summarize
-from beatbench.reports.tables.definitions import Tables
 
 
 def counts(record, tp, fn, fp, detector="d", **more):
     return {"record": record, "detector": detector, "tp": tp, "fn": fn, "fp": fp} | more
-
-
-def tables_of(rows, **options):
-    findings = findings_of(rows, **options)
-    return Tables(findings, summarize(findings.records))
 
 
 def test_gross_pools_counts_and_average_pools_rates():
@@ -63,6 +57,21 @@ def test_only_detectors_that_label_have_ventricular_figures():
     assert list(summary.loc["labels", ["veb_tp", "veb_se", "veb_ppv"]]) == [6, 75, 50]
     assert summary.loc["d", ["veb_tp", "veb_se"]].isna().all()
     assert list(tables.confusion.frame.detector) == ["labels"] * 6
+
+
+def test_supraventricular_rates_and_the_ventricular_false_positive_rate_pool_counts():
+    labels = {"veb_tp": 3, "veb_fn": 1, "veb_fp": 2, "sveb_tp": 6, "sveb_fn": 2, "sveb_fp": 18}
+    tables = tables_of([counts("a", 9, 0, 0, veb_tn=46, **labels), counts("b", 9, 0, 0, veb_tn=150, **labels)])
+    for table in (tables.summary, tables.ventricular.frame):
+        assert list(table.loc[0, ["sveb_se", "sveb_ppv", "veb_fpr"]]) == [75, 25, 2]
+
+
+def test_latency_is_that_of_all_matched_beats_together():
+    histogram = [("db", "live", 900.0, 2), ("db", "live", 40.0, 11), ("db", "live", 80.0, 9)]
+    rows = [counts("a", 22, 0, 0, "live"), counts("a", 22, 0, 0, "whole")]
+    summary = tables_of(rows, latencies=histogram).summary.set_index("detector")[["latency_ms", "latency_p95_ms"]]
+    assert list(summary.loc["live"]) == pytest.approx(np.percentile([40] * 11 + [80] * 9 + [900] * 2, [50, 95]))
+    assert summary.loc["whole"].isna().all()
 
 
 def test_gqrs_scores_as_published():

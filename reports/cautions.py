@@ -1,0 +1,83 @@
+"""What a reader must know before believing a ranking. Each function gives a sentence for each thing that applies."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from .findings import Findings
+from .statistics.resampling import FEW_SUBJECTS, MIN_SUBJECTS, MIN_SUBJECTS_FOR_LEAD
+from .wording import counted, listed
+
+
+def missing_records(findings: Findings) -> Iterator[str]:
+    if "state" in findings.provenance:
+        yield f"The run was {findings.provenance['state']}."
+    if len(findings.skipped):
+        databases = listed(findings.skipped.database.unique())
+        yield f"Left out for every detector: {counted(len(findings.skipped), 'record')} of {databases}."
+
+
+def failed_calls(summary: pd.DataFrame) -> Iterator[str]:
+    if names := _detectors(summary, "failed"):
+        yield f"Some calls of {names} failed, and count as every beat missed."
+
+
+def uneven_scores(summary: pd.DataFrame) -> Iterator[str]:
+    yield from failed_calls(summary)
+    if names := _detectors(summary, "empty"):
+        yield f"{names} found no beats in some records. Those leave the average +P, which flatters the score."
+
+
+def undefined_scores(summary: pd.DataFrame) -> Iterator[str]:
+    if names := listed(summary.detector[summary.score.isna()].unique()):
+        yield f"Where {names} had no score, for lack of beats, it counts as 0."
+
+
+def few_subjects(summary: pd.DataFrame) -> Iterator[str]:
+    subjects = summary.subjects
+    if names := listed(summary.database[subjects < MIN_SUBJECTS].unique()):
+        yield f"An interval needs {MIN_SUBJECTS} subjects, so there is none for {names}, nor for a mean with it."
+    if subjects.between(MIN_SUBJECTS, FEW_SUBJECTS - 1).any():
+        yield f"Fewer than {FEW_SUBJECTS} subjects may include no hard one, and then the interval is too narrow."
+
+
+def too_few_for_a_lead(tests: pd.DataFrame) -> Iterator[str]:
+    if len(tests) and (names := listed(tests.database[tests.subjects < MIN_SUBJECTS_FOR_LEAD].unique())):
+        yield f"On {names}, any lead could be chance, however large: to tell takes {MIN_SUBJECTS_FOR_LEAD} subjects."
+
+
+def shared_subjects(records: pd.DataFrame) -> Iterator[str]:
+    pairs = records[["database", "subject"]].drop_duplicates()
+    shared = pairs[pairs.subject.duplicated(keep=False)]
+    if len(shared):
+        yield (
+            f"{listed(shared.database.unique())} share {counted(shared.subject.nunique(), 'subject')}. The mean counts "
+            "a subject in each database; intervals and tests count it once."
+        )
+
+
+def uneven_signals(summary: pd.DataFrame) -> Iterator[str]:
+    if summary.detector.nunique() > 1 and (summary.signals == "all").any():
+        clean = ", some of which get no noise" if "channels" in summary and (summary.channels == "ecg").any() else ""
+        yield f"A detector may read one lead or all channels{clean}. For an even contest, use --signals lead."
+
+
+def records_without_noise(summary: pd.DataFrame) -> Iterator[str]:
+    if "scope" in summary and len(summary):
+        scored = summary.groupby(["database", "scope"]).records.max().unstack(fill_value=0)
+        if n_clean := int((scored.max(axis=1) - scored.get("noisy", 0)).sum()):
+            yield (
+                f"Too short to get noise: {counted(n_clean, 'record')}. Those are scored clean among the whole "
+                "records, and are not in the noisy stretches. --protocol whole puts noise on all of a record."
+            )
+
+
+def unlabelled_references(labelling: pd.DataFrame) -> Iterator[str]:
+    for kind, name in (("veb", "ventricular"), ("sveb", "supraventricular")):
+        beats = (labelling[f"{kind}_tp"] + labelling[f"{kind}_fn"]).groupby(labelling.database).max()
+        if names := listed(beats.index[(beats == 0).fillna(False)]):
+            yield f"The reference of {names} has no {name} beats. If it labels no beats, those figures mean nothing."
+
+
+def _detectors(summary: pd.DataFrame, column: str) -> str:
+    return listed(summary.detector[summary[column] > 0].unique())
