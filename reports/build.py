@@ -55,7 +55,7 @@ def _files(
     for name, draw in figures.items():
         with style.default_settings():
             figure = draw()
-            png, pictures[name] = style.render(figure, "png"), style.render(figure, "svg")
+            png, pictures[name] = style.file_content(figure, "png"), style.file_content(figure, "svg")
         yield f"figures/{name}.svg", pictures[name]
         yield f"figures/{name}.png", png
     yield "report.html", page.render(tables, pictures)

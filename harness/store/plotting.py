@@ -8,7 +8,7 @@ from ...datasets import BeatbenchError
 from ...datasets.errors import suggest
 from ...datasets.record import to_samples
 from ...reports import wording
-from ...reports.figures.style import default_settings, render
+from ...reports.figures.style import default_settings, file_content
 from ...reports.figures.waveform import plot_excerpt
 from ...reports.ownership import is_free_for_picture, numbered, replace_file
 from ..scoring.annotation_files import read_time
@@ -60,7 +60,7 @@ def plot_record(
         figure = plot_excerpt(
             view.cut(first, seconds), synthetic=rows.synthetic.iloc[0], footnote=wording.setting(rows)
         )
-    replace_file(out, render(figure, out.suffix[1:].lower()))
+        replace_file(out, file_content(figure, out.suffix[1:].lower()))
     return out
 
 

@@ -48,7 +48,7 @@ def plot_leaderboard(summary: pd.DataFrame) -> "Figure":
         raise BeatbenchError(f"the summary holds {len(panels)} rankings. Select some rows, or use plot_noise_curves.")
     looks = style.looks(summary.detector)
     pitch = style.line_height() * (style.n_lines(style.wrapped(f"{name} *") for name in looks) + 0.6)
-    height = pitch * len(summary) + style.line_height() * (5 * len(panels) + 1.5)
+    height = pitch * len(summary) + style.line_height() * (5 * len(panels) + 3)
     figure = style.new_figure(height, parts.footnote(summary, "Se and +P are gross."))
     grid = figure.add_gridspec(len(panels), height_ratios=[len(rows) for _, rows in panels])
     for number, (title, rows) in enumerate(panels):

@@ -54,7 +54,7 @@ _LOOK = {
     "legend.columnspacing": 1.5,
     "lines.linewidth": 1.3,
 }
-_FILES = {"svg.fonttype": "none", "svg.hashsalt": "beatbench"}
+_FILES = {"svg.fonttype": "none", "svg.hashsalt": "beatbench", "text.parse_math": False}
 
 
 class Look(NamedTuple):
@@ -189,12 +189,21 @@ def n_lines(texts: Iterable[str]) -> int:
 
 
 def render(figure: "Figure", kind: str) -> bytes:
-    """The figure as a sealed PNG, SVG or PDF file. It is laid out once, for this and any further file."""
+    """The figure as a sealed PNG, SVG or PDF file."""
+    with default_settings():
+        return file_content(figure, kind)
+
+
+def file_content(figure: "Figure", kind: str) -> bytes:
+    """`render`, for use inside `default_settings`. The figure is laid out once, for this file and any further one."""
+    if engine := figure.get_layout_engine():
+        for text in figure.texts:
+            if text.get_wrap():  # by counting letters: measuring is slow, and would differ between PNG and SVG
+                letters = int(72 * figure.get_figwidth() / (0.58 * float(text.get_fontsize())))
+                text.set(text=textwrap.fill(text.get_text(), letters, break_on_hyphens=False), wrap=False)
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     buffer = io.BytesIO()
-    with default_settings(), styled():
-        if engine := figure.get_layout_engine():
-            engine.execute(figure)
-            figure.set_layout_engine(None)
-        undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind, {})
-        figure.savefig(buffer, format=kind, metadata={"Creator": UNSEALED, **undated})
+    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind, {})
+    figure.savefig(buffer, format=kind, metadata={"Creator": UNSEALED, **undated})
     return sealed(buffer.getvalue())
