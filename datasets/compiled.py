@@ -43,3 +43,13 @@ class _Compiled:
             return numba.njit(cache=True, nogil=True, error_model="numpy")(self._function)
         except RuntimeError:
             return numba.njit(nogil=True, error_model="numpy")(self._function)
+
+
+def load_numba() -> None:
+    """Load all of numba now. Most of it comes only with the first call of a compiled function."""
+    _nothing()
+
+
+@compiled
+def _nothing() -> None:
+    pass

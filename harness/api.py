@@ -1,107 +1,117 @@
 """`leaderboard` and `stress`: the two commands as functions."""
 
-import os
+import warnings
 from collections.abc import Iterable
+from importlib import import_module
 from pathlib import Path
-from typing import TypeAlias
+from typing import TYPE_CHECKING, Any
 
-from ..datasets import BeatbenchError
-from ..datasets.sources.catalogue import open_databases
-from ..datasets.sources.database import ReadOptions
-from ..detectors.adapters.programs import StoredDetections
-from ..detectors.specs import Spec, resolve
-from ..noise_stress.mixing import check_channels
-from ..noise_stress.sources import SYNTHETIC
-from .defaults import DETECTORS, SNRS, WINDOW_S
+from ..datasets import BeatbenchError, BeatbenchWarning
+from ..datasets.sources.folder import Folder
+from ..detectors.specs import Spec
+from ..reports.ownership import check_folder
+from .defaults import DETECTORS
+from .options import RunOptions, StressOptions, takes
 from .running.execute import execute, locked
-from .running.request import DatabaseSelection, Execution, RecordsSpec, Request, choose_records
-from .running.sweep import NoiseSpec, SnrSpec, Sweep, open_noises, read_snrs
-from .scoring.matching import check_times
-from .store.run import Run, rebuild_report
+from .running.request import DatabaseSpec, forced_detectors, make_request
 
-DatabaseSpec: TypeAlias = str | Path | Iterable[str | Path]
+if TYPE_CHECKING:
+    from .store.run import Run
 
 
-def leaderboard(
-    db: DatabaseSpec,
-    detectors: Spec | Iterable[Spec] = DETECTORS,
-    *,
-    records: RecordsSpec | None = None,
-    start: float = 0.0,
-    window: float = WINDOW_S,
-    jobs: int | None = None,
-    timeout: float | None = None,
-    retry_failed: bool = False,
-    debug: bool = False,
-    scheduler: str | None = None,
-    out: str | os.PathLike[str] | None = None,
-    ecg: str | None = None,
-    fs: float | None = None,
-    annotator: str | None = None,
-    beat_unit: str | None = None,
-) -> Run:
-    """Score detectors on databases, and write the tables, figures and page into the folder `out`.
+@takes(RunOptions)
+def leaderboard(db: DatabaseSpec, detectors: Spec | Iterable[Spec] = DETECTORS, **options: Any) -> "Run":
+    """Score detectors on databases, and write the tables, figures and page into a run folder.
 
-    The arguments are the options of `beatbench leaderboard`. Lists may be given as lists, and detectors as functions.
-    What `out` already holds is not computed again; it defaults to `results/leaderboard-<databases>`.
+    What the folder already holds is not computed again.
+
+    Parameters
+    ----------
+    db : str, Path or list
+        Databases of the catalogue, such as `"mitdb"`, or folders of your own recordings.
+    detectors : str, function or list, optional
+        Specs such as `"chen[m=5]"` and `"my.py"`, or functions that take a `Record`.
+    **options
+        The options of `beatbench leaderboard`, with `_` for `-`: `records`, `signals`, `out` and so on. What the
+        command takes as `A,B` may be a list.
+
+    Returns
+    -------
+    Run
+        With the tables `summary` and `records`.
+
+    Examples
+    --------
+    >>> run = leaderboard("demo", ["chen", "vollmer"], records="sinus", out="results/example")
+    >>> sorted(run.summary.detector)
+    ['chen', 'vollmer']
     """
-    check_times(start, window)
-    execution = Execution(jobs, timeout, retry_failed, debug, scheduler)
-    chosen, databases = resolve(detectors), open_databases(db)
-    names = choose_records(databases, records)
-    parts = [DatabaseSelection(database, names[database.name], None) for database in databases if names[database.name]]
-    reading = ReadOptions(ecg, fs, annotator, beat_unit)
-    return _run(Request(parts, chosen, reading, float(start), float(window)), execution, out)
+    return _warned(run_command(db, detectors, RunOptions(**options)))
 
 
-def stress(
-    db: DatabaseSpec,
-    detectors: Spec | Iterable[Spec] = DETECTORS,
-    *,
-    noise: NoiseSpec | None = None,
-    snr: SnrSpec = SNRS,
-    channels: str = "ecg",
-    records: RecordsSpec | None = None,
-    start: float = 0.0,
-    window: float = WINDOW_S,
-    jobs: int | None = None,
-    timeout: float | None = None,
-    retry_failed: bool = False,
-    debug: bool = False,
-    scheduler: str | None = None,
-    out: str | os.PathLike[str] | None = None,
-    ecg: str | None = None,
-    fs: float | None = None,
-    annotator: str | None = None,
-    beat_unit: str | None = None,
-) -> Run:
-    """Like `leaderboard`, with each `noise` added at each `snr` to the `channels` (`ecg` or `all`).
+@takes(StressOptions)
+def stress(db: DatabaseSpec, detectors: Spec | Iterable[Spec] = DETECTORS, **options: Any) -> "Run":
+    """Add noise to the records at each of a range of SNRs, and score detectors at each.
 
-    `noise` is `em`, `ma`, `bw`, `synthetic`, a record, or a list of these; by default `em`, and `synthetic` for the
-    demo database. `snr` is in dB: a range such as `"24:-6:1"`, a number or a list.
+    Parameters
+    ----------
+    db : str, Path or list
+        Databases of the catalogue, such as `"set-p"`, or folders of your own recordings.
+    detectors : str, function or list, optional
+        As for `leaderboard`.
+    **options
+        Those of `leaderboard`, and `noise`, `snr`, `channels` and `protocol`, as in `beatbench stress`. `noise` may
+        also be a `Record`, and `snr` a number or a list of numbers.
+
+    Returns
+    -------
+    Run
+        With a row for each noise, SNR and scope in its tables.
+
+    Examples
+    --------
+    >>> run = stress("demo", "chen", records="sinus", snr=[12, 0], out="results/example-noise")
+    >>> run.summary.query("scope == 'noisy'").snr.tolist()
+    [12.0, 0.0]
     """
-    check_times(start, window)
-    execution = Execution(jobs, timeout, retry_failed, debug, scheduler)
-    check_channels(channels)
-    snrs, chosen, databases = read_snrs(snr), resolve(detectors), open_databases(db)
-    for detector in chosen:
-        if isinstance(detector.code, StoredDetections):
-            raise BeatbenchError(f"{detector.spec}: stored detections never meet the noise. Run the program with cmd:.")
-    names = choose_records(databases, records)
-    given = None if noise is None else open_noises(noise, fs)
-    parts = []
-    for database in databases:
-        if names[database.name]:
-            noises = given or open_noises(SYNTHETIC if database.synthetic else "em", None)
-            parts.append(DatabaseSelection(database, names[database.name], Sweep(noises, snrs, channels)))
-    reading = ReadOptions(ecg, fs, annotator, beat_unit)
-    return _run(Request(parts, chosen, reading, float(start), float(window)), execution, out)
+    return _warned(run_command(db, detectors, StressOptions(**options)))
 
 
-def _run(request: Request, execution: Execution, out: str | os.PathLike[str] | None) -> Run:
-    folder = request.default_folder() if out is None else Path(out).expanduser()
-    if str(folder.absolute()) in (part.database.spec for part in request.parts):
+def run_command(db: DatabaseSpec, detectors: Spec | Iterable[Spec], options: RunOptions) -> "Run":
+    request = make_request(db, detectors, options)
+    forced = forced_detectors(request.detectors, options.force)
+    folder = request.default_folder() if options.out is None else Path(options.out).expanduser()
+    databases = [selection.database for selection in request.selections]
+    if any(isinstance(item, Folder) and item.path.resolve() == folder.resolve() for item in databases):
         raise BeatbenchError(f"{folder}: is the database, where the tables would pass for recordings. Change --out.")
+    check_folder(
+        folder,
+        stress=request.command == "stress",
+        n_detectors=len(request.detectors),
+        n_databases=len(request.selections),
+        live=any(detector.live for detector in request.detectors),
+    )
     with locked(folder):
-        execute(request, execution, folder)
+        execute(request, options, forced, folder, meanwhile=_prepare_report)
+        from .store.run import rebuild_report
+
         return rebuild_report(folder)
+
+
+def _prepare_report() -> None:
+    """Loading pandas and matplotlib takes a second, which is not lost while the workers start."""
+    from ..reports.build import warm_up
+
+    import_module(".store.run", __package__)
+    warm_up()
+
+
+def _warned(run: "Run") -> "Run":
+    """The command prints these with its tables. A program would not notice them."""
+    for table, column, what in ((run.skipped, "reason", "left out"), (run._findings.warnings, "message", "in doubt")):
+        if len(table):
+            first, n_records = table.iloc[0], len(table.drop_duplicates(["database", "record"]))
+            more = f" ({n_records - 1} more in {run.folder / 'report.html'})" if n_records > 1 else ""
+            text = f"{first.database}/{first.record} is {what}: {first[column]}{more}"
+            warnings.warn(text, BeatbenchWarning, stacklevel=3)
+    return run

@@ -1,18 +1,19 @@
 """Write a noisy WFDB record, as the `nst` program does."""
 
 import shutil
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from ..datasets import Annotations, BeatbenchError, Channel, Record, load_record, load_reference
+from ..datasets import Annotations, BeatbenchError, BeatbenchWarning, Channel, Record, load_record, load_reference
 from ..datasets.formats.wfdb.annotation_file import read_annotations, write_annotations
 from ..datasets.formats.wfdb.write import write_record
 from ..datasets.record import replace_channel, stored_samples
 from .amplitudes import signal_amplitudes
 from .mixing import Mixer, mix
-from .protocol import written_schedules
+from .protocol import lack_of_noise, written_schedules
 from .sources import Noise, load_noise
 
 SIGNATURE = "Made by beatbench nst"
@@ -42,6 +43,9 @@ def write_noisy_record(
     header = Path(f"{out}.hea")
     if header.is_file() and SIGNATURE.encode() not in header.read_bytes():
         raise BeatbenchError(f"{out}: the output would overwrite a record that nst did not make. Change -o.")
+    for beside in (Path(f"{out}.dat"), Path(f"{out}.{annotator or 'atr'}")):
+        if beside.exists() and not header.is_file():
+            raise BeatbenchError(f"{beside}: the output would overwrite this file, which nst did not make. Change -o.")
 
     try:
         reference = load_reference(source, annotator=annotator, fs=fs, beat_unit=beat_unit)
@@ -51,6 +55,8 @@ def write_noisy_record(
         reference = Annotations([])  # a protocol states its gains, so it needs no beats
     if snr is not None:
         noisy = Mixer(record, signal_amplitudes(record, reference), noise, "all").at(snr)
+        if lack := lack_of_noise(record, "nst"):
+            warnings.warn(f"{record.name}: {lack} Set other times with -p.", BeatbenchWarning, stacklevel=2)
     else:
         noisy = _follow_protocol(record, noise, f"{noise_source.removesuffix('.hea')}.{protocol}")
 
@@ -68,6 +74,8 @@ def write_noisy_record(
         shutil.copyfile(original, copy)  # keeps the fields that Annotations does not hold
     elif len(reference):
         write_annotations(copy, reference)
+    else:
+        copy.unlink(missing_ok=True)  # it belongs to the record that this one replaces
 
 
 def _follow_protocol(record: Record, noise: Noise, path: str) -> Record:

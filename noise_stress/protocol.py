@@ -6,12 +6,13 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..datasets import Annotations, BeatbenchError
+from ..datasets import Annotations, BeatbenchError, Record
 from ..datasets.annotations import with_symbols
 from ..datasets.record import Positions, to_samples
 
 LEARNING_S = 300
 STRETCH_S = 120
+PROTOCOLS = ("nst", "whole")
 
 # Each entry is a sample number and the gain in force from there on. Before the first there is no noise.
 Schedule: TypeAlias = Sequence[tuple[int, float]]
@@ -25,6 +26,13 @@ def switches(n_samples: int, fs: float) -> list[int]:
 
 def standard_schedule(gain: float, n_samples: int, fs: float) -> Schedule:
     return [(time, 0.0 if i % 2 else gain) for i, time in enumerate(switches(n_samples, fs))]
+
+
+def lack_of_noise(record: Record, protocol: str) -> str:
+    """A sentence if the protocol leaves the record clean, and else none."""
+    if protocol != "nst" or switches(record.n_samples, record.fs):
+        return ""
+    return f"It gets no noise, as it ends before the noise begins, at {LEARNING_S} s."
 
 
 def is_noisy(samples: Positions, fs: float) -> NDArray[np.bool_]:

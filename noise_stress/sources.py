@@ -1,6 +1,7 @@
 """Where noise comes from: PhysioNet's recordings, a user's own, or a seeded generator."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..datasets.digest import record_digest
 from ..datasets.errors import suggest
 from ..datasets.record import Calibration, Samples, check_record, stored_channel
 from .amplitudes import noise_amplitude, stored_values
+from .protocol import switches
 
 RECORDED = ("em", "ma", "bw")
 SYNTHETIC = "synthetic"
@@ -38,6 +40,21 @@ class Noise:
         n_out = min(n_samples, max(1, int((len(values) - 1 - first) / ratio) + 1))
         resampled: Samples = np.interp(first + np.arange(n_out) * ratio, known, values[known])
         return resampled if channel.calibration is None else np.trunc(resampled + np.copysign(0.5, resampled))
+
+
+@lru_cache(maxsize=16)
+def noise_loop(noise: Noise, index: int, fs: float) -> Samples:
+    """What the protocol `whole` cuts its parts from: one signal at the rate `fs`.
+
+    Of nstdb's noise it is only the stretches that the protocol `nst` uses, joined without steps. Detectors that learn
+    from the rest, as `beatnet` does, then meet new noise under both protocols.
+    """
+    values = noise.signal(index, fs, max(1, int(noise.record.duration * fs)))
+    if noise.spec not in [f"nstdb/{name}" for name in RECORDED]:
+        return values
+    stretches = np.split(values, switches(len(values), fs))[1::2] or [values]
+    steps = np.concatenate([np.diff(stretch, prepend=stretch[0]) for stretch in stretches])
+    return np.asarray(stretches[0][0] + np.cumsum(steps))
 
 
 def load_noise(source: str | Path | Record, fs: float | None = None) -> Noise:

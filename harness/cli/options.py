@@ -1,27 +1,49 @@
 """Arguments and options that several commands share."""
 
-from typing import Annotated
+import inspect
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from ..options import Function, RunOptions, StressOptions, with_keywords
+
+_OPTIONS = {item.name: item for item in fields(StressOptions)}
+
+
+def _flag(name: str) -> Any:
+    facts = _OPTIONS[name].metadata
+    return Option(f"--{name.replace('_', '-')}", metavar=facts["metavar"], help=facts["meaning"])
+
+
+def takes_flags(options: type[RunOptions]) -> Callable[[Function], Function]:
+    """For a command whose `**options` are these."""
+    keywords = []
+    for item in fields(options):
+        written, default = item.metadata["written"], item.default
+        if default is None:
+            written = written | None
+        elif written == list[str]:
+            default = [default]
+        annotation = Annotated[written, _flag(item.name)]  # type: ignore[valid-type]
+        keywords.append(
+            inspect.Parameter(item.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+        )
+    return lambda command: with_keywords(command, keywords)
+
+
 RecordArgument = Annotated[
-    str, Argument(metavar="RECORD", help="A WFDB, EDF or CSV file, or DATABASE/RECORD such as mitdb/100.")
+    str, Argument(metavar="RECORD", help="A recording's file, or DATABASE/RECORD such as mitdb/100.")
 ]
-Ecg = Annotated[str | None, Option("--ecg", metavar="NAME", help="The channel to use as ECG.")]
-Fs = Annotated[float | None, Option("--fs", metavar="HZ", help="The sampling rate, if a file lacks it.")]
-Ppg = Annotated[str | None, Option("--ppg", metavar="NAME", help="A channel that is a photoplethysmogram.")]
-Pressure = Annotated[str | None, Option("--pressure", metavar="NAME", help="A channel that is a blood pressure.")]
-Time = Annotated[
-    str | None, Option("--time", metavar="COLUMN|none", help="The column of a text file that is the time.")
-]
-Block = Annotated[float, Option("--block", metavar="S", help="The length of the blocks that live detectors get.")]
-Annotator = Annotated[
-    str | None, Option("--annotator", metavar="EXT", help="The extension of the reference beats' files.")
-]
-BeatUnit = Annotated[str | None, Option("--beat-unit", metavar="samples|seconds", help="The unit of CSV beat lists.")]
-Timeout = Annotated[
-    float | None,
-    Option("--timeout", metavar="S", help="Limit per detector call. By default 60 s plus a tenth of the record."),
-]
-Jobs = Annotated[int | None, Option("--jobs", metavar="N", help="Records to work on at once. By default one per core.")]
-Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")]
+Ecg = Annotated[str | None, _flag("ecg")]
+Ppg = Annotated[str | None, _flag("ppg")]
+Pressure = Annotated[str | None, _flag("pressure")]
+Time = Annotated[str | None, _flag("time")]
+Fs = Annotated[float | None, _flag("fs")]
+Block = Annotated[float, _flag("block")]
+Annotator = Annotated[str | None, _flag("annotator")]
+BeatUnit = Annotated[str | None, _flag("beat_unit")]
+Timeout = Annotated[float | None, _flag("timeout")]
+Jobs = Annotated[int | None, _flag("jobs")]
+Scheduler = Annotated[str | None, _flag("scheduler")]

@@ -4,12 +4,13 @@ import contextlib
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from ..defaults import DETECTORS, SNRS, WINDOW_S
-from .options import Annotator, BeatUnit, Ecg, Fs, Jobs, Scheduler, Timeout
+from ..defaults import DETECTORS
+from ..options import RunOptions, StressOptions
+from .options import Jobs, Scheduler, takes_flags
 
 if TYPE_CHECKING:
     from ..store.run import Run
@@ -25,85 +26,30 @@ Detectors = Annotated[
         help=f"Such as chen[m=5], my.py or cmd:PROGRAM. May be repeated. By default {DETECTORS}.",
     ),
 ]
-Records = Annotated[
-    list[str] | None, Option("--records", metavar="R,S", help="Only these records, as 100 or mitdb/100.")
-]
-Start = Annotated[float, Option("--start", metavar="S", help="Score from this second on. EC57 uses 300.")]
-Window = Annotated[float, Option("--window", metavar="S", help="How far a detection may lie from its beat.")]
-RetryFailed = Annotated[bool, Option("--retry-failed", help="Try the calls again that failed or timed out.")]
-Debug = Annotated[bool, Option("--debug", help="Run detectors in this process, and show their tracebacks.")]
-Out = Annotated[
-    Path | None, Option("--out", metavar="DIR", help="The run folder. By default results/COMMAND-DATABASES.")
-]
 Folder = Annotated[Path, Argument(metavar="DIR", help="A run folder.")]
 
 
-def leaderboard(
-    db: Db,
-    detectors: Detectors = None,
-    records: Records = None,
-    start: Start = 0.0,
-    window: Window = WINDOW_S,
-    jobs: Jobs = None,
-    timeout: Timeout = None,
-    retry_failed: RetryFailed = False,
-    debug: Debug = False,
-    scheduler: Scheduler = None,
-    out: Out = None,
-    ecg: Ecg = None,
-    fs: Fs = None,
-    annotator: Annotator = None,
-    beat_unit: BeatUnit = None,
-) -> None:
+@takes_flags(RunOptions)
+def leaderboard(db: Db, detectors: Detectors = None, **options: Any) -> None:
     """Rank detectors on databases by the Challenge 2014 score."""
-    with _resumable():
-        from .. import api
-
-        run = api.leaderboard(
-            db, detectors or DETECTORS, records=records and ",".join(records), start=start, window=window, jobs=jobs,
-            timeout=timeout, retry_failed=retry_failed, debug=debug, scheduler=scheduler, out=out, ecg=ecg, fs=fs,
-            annotator=annotator, beat_unit=beat_unit,
-        )  # fmt: skip
-    _finish(run)
+    _run(db, detectors, RunOptions(**_joined(options)))
 
 
-def stress(
-    db: Db,
-    detectors: Detectors = None,
-    noise: Annotated[
-        list[str] | None,
-        Option("--noise", metavar="A,B", help="em, ma, bw, synthetic or a record. By default em; synthetic for demo."),
-    ] = None,
-    snr: Annotated[
-        list[str] | None,
-        Option("--snr", metavar="DB", help=f"A range FROM:TO:STEP, or a list such as 6,0. By default {SNRS}."),
-    ] = None,
-    channels: Annotated[str, Option("--channels", metavar="ecg|all", help="The channels that get noise.")] = "ecg",
-    records: Records = None,
-    start: Start = 0.0,
-    window: Window = WINDOW_S,
-    jobs: Jobs = None,
-    timeout: Timeout = None,
-    retry_failed: RetryFailed = False,
-    debug: Debug = False,
-    scheduler: Scheduler = None,
-    out: Out = None,
-    ecg: Ecg = None,
-    fs: Fs = None,
-    annotator: Annotator = None,
-    beat_unit: BeatUnit = None,
-) -> None:
+@takes_flags(StressOptions)
+def stress(db: Db, detectors: Detectors = None, **options: Any) -> None:
     """Add noise at a range of SNRs, and draw how detectors hold up."""
-    with _resumable():
-        from .. import api
+    _run(db, detectors, StressOptions(**_joined(options)))
 
-        run = api.stress(
-            db, detectors or DETECTORS, noise=noise and ",".join(noise), snr=",".join(snr or [SNRS]),
-            channels=channels, records=records and ",".join(records), start=start, window=window, jobs=jobs,
-            timeout=timeout, retry_failed=retry_failed, debug=debug, scheduler=scheduler, out=out, ecg=ecg, fs=fs,
-            annotator=annotator, beat_unit=beat_unit,
-        )  # fmt: skip
-    _finish(run)
+
+def compare(
+    folder: Folder,
+    first: Annotated[str, Argument(metavar="A", help="A detector, by its name in the run's tables.")],
+    second: Annotated[str, Argument(metavar="B", help="Another.")],
+) -> None:
+    """Test whether the difference between two detectors of a run is more than chance."""
+    from ..store.run import comparison_text, open_run
+
+    print(comparison_text(open_run(folder), first, second))
 
 
 def report(folder: Folder) -> None:
@@ -166,18 +112,33 @@ def _resumable() -> Iterator[None]:
 
 
 def _show(run: "Run") -> None:
-    from ..store.run import print_run
+    from ..store.run import summary_text
 
-    print_run(run)
-    sys.stdout.flush()
+    print(summary_text(run), flush=True)
     print(f"Tables and figures are in {run.folder}; open {run.folder / 'report.html'}.", file=sys.stderr)
 
 
-def _finish(run: "Run") -> None:
+def _joined(options: dict[str, Any]) -> dict[str, Any]:
+    """A repeated flag means the same as one with commas."""
+    return {name: ",".join(value) if isinstance(value, list) else value for name, value in options.items()}
+
+
+def _run(db: list[str], detectors: list[str] | None, options: RunOptions) -> None:
+    with _resumable():
+        from ..api import run_command
+
+        run = run_command(db, detectors or DETECTORS, options)
     _show(run)
     if run.summary.failed.any():
         print("Failures are stored too: --retry-failed tries them again, and --debug shows why.", file=sys.stderr)
     raise Exit(int(run.skipped.unreadable.any()))
 
 
-COMMANDS = {"leaderboard": leaderboard, "stress": stress, "report": report, "plot": plot, "reproduce": reproduce}
+COMMANDS = {
+    "leaderboard": leaderboard,
+    "stress": stress,
+    "compare": compare,
+    "report": report,
+    "plot": plot,
+    "reproduce": reproduce,
+}

@@ -1,45 +1,40 @@
-"""The process in which detectors run. It reads pickled calls from standard input and answers on standard output."""
+"""The process in which detectors run. It is sent records, and never their reference beats."""
 
 import contextlib
 import os
-import pickle
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from ...detectors.plugins.bundle import SCRATCH_VARIABLE
 from .calling import SetupClock, call
+from .process import Link
 
 
-def serve() -> None:
-    # Keep both pipes for ourselves: a detector reads nothing, and what it prints goes to standard error.
-    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
+def serve(links: Sequence[Link], scratch: str, measure_memory: str) -> None:
+    (link,) = links
+    os.environ[SCRATCH_VARIABLE] = scratch
     with contextlib.suppress(OSError):
         Path("/proc/self/oom_score_adj").write_text("1000")  # when memory runs out, Linux ends us and not the run
     me = os.getpid()
 
     def send(message: object) -> None:
         if os.getpid() == me:  # and not a fork that a detector made
-            pickle.dump(message, answers)
-            answers.flush()
+            link.outgoing.send(message)
 
-    if "numba" in sys.argv[2:]:
-        from ..scoring.matching import compare
-
-        compare([], [], 1)  # the first call of any compiled function loads the rest of numba
     detectors = {}
     send(False)  # starting up was set-up, and is over
     while True:
         try:
-            key, detector, record = pickle.load(requests)
+            key, detector, record = link.incoming.recv()
         except EOFError:
             return
         if detector is not None:
             detectors[key] = detector
         outcome = call(detectors[key], record, SetupClock(send))
         del record
-        send(replace(outcome, peak_memory=_peak_memory()))
+        send(replace(outcome, peak_memory=_peak_memory()) if measure_memory else outcome)
 
 
 def _peak_memory() -> int:

@@ -1,44 +1,51 @@
 """Run detectors in child processes, so that a crash or a hang costs one call and no more."""
 
 import contextlib
-import json
 import os
 import pickle
-import queue
 import shutil
 import signal
-import subprocess
-import sys
 import tempfile
 import threading
 import time
-from collections import defaultdict
-from typing import IO, Self, cast
-
-import psutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Self
 
 from ...datasets import Annotations, BeatbenchError, Record
 from ...detectors.adapters.programs import StoredDetections, for_record
-from ...detectors.plugins.bundle import SCRATCH_VARIABLE
 from ...detectors.plugins.definition import Detector, fingerprint
 from ...detectors.plugins.python_code import own_source
-from ...detectors.specs import Spec, get_detector
+from ...detectors.specs import Spec, check_parameters, for_run, get_detector
+from ..defaults import BLOCK_S
 from .calling import Outcome, SetupClock, call
+from .child import serve
+from .process import Process, new_link, watchdog
 
 STARTUP_LIMIT_S = 600  # imports, compilation and an entry's setup.sh, which do not count against the timeout
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-# Without this, glibc hands each large array back to the system, and the next call pays for every page again.
-_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
-_START = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); from {__package__}.child import serve; serve()"
+MAX_IDLE_CHILDREN = 8  # for each thread that calls detectors
+_MAX_LOG_BYTES = 2**20
+_LAST_OUTPUT_BYTES = 2000
 
 
-def default_timeout(record: Record) -> float:
-    return 60 + record.duration / 10
+def time_limit(timeout: float | None, record: Record) -> float:
+    return timeout or 60 + record.duration / 10
 
 
-def run_once(spec: Spec, record: Record, timeout: float | None = None) -> Annotations:
+def run_once(
+    spec: Spec,
+    record: Record,
+    timeout: float | None = None,
+    *,
+    database: str = "",
+    frame_fs: float | None = None,
+    block: float = BLOCK_S,
+    beat_unit: str | None = None,
+) -> Annotations:
     """The beats that a detector finds in one record. Its failure is an error."""
-    detector = for_record(get_detector(spec), "", record.name)
+    detector = get_detector(spec)
+    check_parameters(detector)
+    detector = for_record(for_run(detector, block=block, beat_unit=beat_unit), database, record.name, frame_fs)
     with Supervisor() as supervisor:
         outcome = supervisor.call(detector, record, timeout)
     if outcome.status != "ok":
@@ -46,14 +53,33 @@ def run_once(spec: Spec, record: Record, timeout: float | None = None) -> Annota
     return outcome.beats
 
 
-class Supervisor:
-    """Lends long-lived children to any number of threads. Code from different sources never shares a child."""
+@contextlib.contextmanager
+def scratch_folder() -> Iterator[str]:
+    """A temporary folder that goes even if we die by kill -9."""
+    folder = tempfile.mkdtemp(prefix="beatbench-")
+    sweeper = watchdog('rm -rf -- "$0" || { sleep 1; rm -rf -- "$0"; }', folder)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+        if sweeper:
+            sweeper.communicate(b"\n")
 
-    def __init__(self) -> None:
-        self._scratch = tempfile.mkdtemp(prefix="beatbench-")
-        self._sweeper = _watchdog('rm -rf -- "$0"', self._scratch)
-        self._idle: defaultdict[str, list[_Child]] = defaultdict(list)
-        self._children: set[_Child] = set()
+
+class Supervisor:
+    """Lends long-lived children to any number of threads. Code from different sources never shares a child.
+
+    `scratch` is a folder that several supervisors share; without it, there is one of its own. With `fork`, the child
+    of the built-in detectors is a copy of this process, which must have no other thread.
+    """
+
+    def __init__(self, scratch: str | None = None, *, fork: bool = False, measure_memory: bool = True) -> None:
+        self._cleanup = contextlib.ExitStack()
+        self._scratch = scratch or self._cleanup.enter_context(scratch_folder())
+        self._fork, self._measure_memory = fork, measure_memory
+        self._idle: list[_Child] = []  # the one that has waited longest comes first
+        self._busy: set[_Child] = set()
+        self._callers: set[int] = set()
         self._lock = threading.Lock()
         self._closed = False
 
@@ -67,83 +93,69 @@ class Supervisor:
         if isinstance(detector.code, StoredDetections):  # nothing runs, so nothing needs watching
             with self._lock:
                 return call(detector, record, SetupClock())
-        child = self._borrow(detector.source)
-        outcome = None
+        child, outcome = self._borrow(detector.source), None
         try:
-            outcome = child.call(detector, record, timeout or default_timeout(record))
+            outcome = child.call(detector, record, time_limit(timeout, record))
         finally:
-            self._take_back(child, detector.source, outcome is not None and child.is_alive())
+            self._take_back(child, usable=outcome is not None)
         if self._closed:
             raise InterruptedError("the run was stopped")  # the child died by our hand, which is not a result
         return outcome
 
-    def start_early(self, n_children: int) -> None:
-        """Start children for the built-in detectors now. Loading numba takes a second, which the caller can use."""
-        with self._lock:
-            early = [_Child(self._scratch, "numba") for _ in range(n_children)]
-            self._children.update(early)
-            self._idle[own_source()] += early
-
     def close(self) -> None:
         with self._lock:
             self._closed = True
-            children, self._children = self._children, set()
-            sweeper, self._sweeper = self._sweeper, None
+            children, self._idle = [*self._idle, *self._busy], []
         for child in children:
             child.kill()
-        shutil.rmtree(self._scratch, ignore_errors=True)
-        if sweeper:
-            sweeper.communicate(b"\n")
+        self._cleanup.close()
 
     def _borrow(self, source: str) -> "_Child":
         with self._lock:
             if self._closed:
                 raise InterruptedError("the run was stopped")
-            while self._idle[source]:
-                if (child := self._idle[source].pop()).is_alive():
-                    return child
-            self._children.add(child := _Child(self._scratch))
+            self._callers.add(threading.get_ident())
+            child = next((idle for idle in self._idle if idle.source == source and idle.is_alive()), None)
+            if child:
+                self._idle.remove(child)
+            else:
+                child = _Child(source, self._scratch, self._fork and source == own_source(), self._measure_memory)
+            self._busy.add(child)
             return child
 
-    def _take_back(self, child: "_Child", source: str, usable: bool) -> None:
-        if not usable:
-            child.kill()
+    def _take_back(self, child: "_Child", *, usable: bool) -> None:
         with self._lock:
-            if usable:
-                self._idle[source].append(child)
-            else:
-                self._children.discard(child)
+            self._busy.discard(child)
+            spare = [child]
+            if usable and child.is_alive() and not self._closed:
+                self._idle.append(child)
+                spare = [self._idle.pop(0)] if len(self._idle) > MAX_IDLE_CHILDREN * len(self._callers) else []
+        for unwanted in spare:
+            unwanted.kill()
 
 
 class _Child:
-    def __init__(self, scratch: str, *preload: str) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, json.dumps([str(entry) for entry in sys.path]), *preload],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            env={**_ONE_THREAD, **_KEEP_MEMORY, **os.environ, SCRATCH_VARIABLE: scratch},
-            start_new_session=True,
-        )
-        self._watchdog = _watchdog('kill -s KILL -- "-$0"', self._process.pid)
-        self._requests = cast(IO[bytes], self._process.stdin)
-        _widen(self._requests)
-        self._messages: queue.SimpleQueue[Outcome | bool | None] = queue.SimpleQueue()
+    def __init__(self, source: str, scratch: str, fork: bool, measure_memory: bool) -> None:
+        self.source = source
+        handle, name = tempfile.mkstemp(".log", dir=scratch)
+        os.close(handle)
+        self._log, self._logged = Path(name), 0
+        self._link, theirs = new_link()
+        self._process = Process(serve, [theirs], scratch, "yes" if measure_memory else "", log=self._log, fork=fork)
         self._known: set[str] = set()
-        self._printed = b""
-        self._starting, self._killed = True, threading.Lock()
-        self._drain = threading.Thread(target=self._keep_last_output, daemon=True)
-        self._drain.start()
-        threading.Thread(target=self._receive, daemon=True).start()
+        self._starting, self._killing = True, threading.Lock()
 
     def is_alive(self) -> bool:
-        return self._process.poll() is None
+        return self._process.status() is None
+
+    def kill(self) -> None:
+        with self._killing:
+            self._process.kill()
 
     def call(self, detector: Detector, record: Record, timeout: float) -> Outcome:
-        key, self._printed = fingerprint(detector), b""
-        with contextlib.suppress(OSError, ValueError):  # a child that is gone is noticed below
-            pickle.dump((key, None if key in self._known else detector, record), self._requests, protocol=5)
-            self._requests.flush()
+        key, self._logged = fingerprint(detector), self._trim_log()
+        with contextlib.suppress(OSError):  # a child that is gone is noticed below
+            self._link.outgoing.send_bytes(pickle.dumps((key, None if key in self._known else detector, record), 5))
         self._known.add(key)
 
         left = {False: timeout, True: float(STARTUP_LIMIT_S)}
@@ -151,77 +163,50 @@ class _Child:
         while left[in_setup] > 0:
             began = time.monotonic()
             try:
-                message = self._messages.get(timeout=min(left[in_setup], 0.5))
-            except queue.Empty:
-                message = in_setup if self.is_alive() else None  # a process that it forked can hold the pipe open
-            left[in_setup] -= time.monotonic() - began
-            if message is None:
+                message = self._receive(min(left[in_setup], 0.5))
+            except (EOFError, OSError):
                 return Outcome("error", message=self._cause_of_death())
+            left[in_setup] -= time.monotonic() - began
             if isinstance(message, Outcome):
                 return message
-            in_setup = message
+            in_setup = in_setup if message is None else message
         self.kill()
         if in_setup:
             return Outcome("timeout", message=f"still importing or compiling after {STARTUP_LIMIT_S} s")
         return Outcome("timeout", message=f"no answer within {timeout:g} s (--timeout)")
 
-    def kill(self) -> None:
-        """End the child and all that it started, including what has left its process group."""
-        if not self._killed.acquire(blocking=False):
-            return
-        with contextlib.suppress(psutil.Error):
-            for descendant in psutil.Process(self._process.pid).children(recursive=True) if self.is_alive() else []:
-                with contextlib.suppress(psutil.Error):
-                    descendant.kill()
-        if self._watchdog:
-            self._watchdog.communicate(b"\n")
-        self._process.kill()
-        self._process.wait()
+    def _receive(self, seconds: float) -> Outcome | bool | None:
+        """The outcome, or whether set-up has begun or ended; None if nothing came in that time."""
+        if self._link.incoming.poll(seconds):
+            message: Outcome | bool = self._link.incoming.recv()
+            return message
+        if not self.is_alive():
+            raise EOFError  # a process that it forked can hold the pipe open
+        self._trim_log()
+        return None
+
+    def _trim_log(self) -> int:
+        """Keep a detector that prints without end from filling the disk. Returns the size of what is left."""
         with contextlib.suppress(OSError):
-            self._requests.close()
+            if (size := self._log.stat().st_size) <= _MAX_LOG_BYTES:
+                return size
+            os.truncate(self._log, 0)
+        self._logged = 0
+        return 0
 
     def _cause_of_death(self) -> str:
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            self._process.wait(2)
+        deadline = time.monotonic() + 2
+        while self.is_alive() and time.monotonic() < deadline:
+            time.sleep(0.005)
         self.kill()
-        self._drain.join(1)
-        status = self._process.returncode
+        status = self._process.status() or 0
         if status >= 0:
             cause = f"exited with status {status}"
         else:
             cause = f"crashed: {signal.strsignal(-status)}" + (", perhaps out of memory" if status == -9 else "")
-        lines = self._printed.decode(errors="replace").strip().splitlines()
-        return f"{cause}; its last output was: {lines[-1]}" if lines else cause
-
-    def _receive(self) -> None:
-        with cast(IO[bytes], self._process.stdout) as answers, contextlib.suppress(Exception):
-            while True:
-                self._messages.put(pickle.load(answers))
-        self._messages.put(None)
-
-    def _keep_last_output(self) -> None:
-        with cast(IO[bytes], self._process.stderr) as output:
-            while chunk := os.read(output.fileno(), 2**16):
-                self._printed = (self._printed + chunk)[-300:]
-
-
-def _widen(pipe: IO[bytes]) -> None:
-    """Let a record pass in a few large pieces."""
-    if sys.platform == "linux":
-        import fcntl
-
-        with contextlib.suppress(OSError):
-            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 2**20)
-
-
-def _watchdog(action: str, argument: object) -> "subprocess.Popen[bytes] | None":
-    """A shell that acts on a line of input, or when its input closes, as it does if we die by kill -9."""
-    if os.name != "posix":
-        return None
-    return subprocess.Popen(
-        ["/bin/sh", "-c", f"read _; {action}", str(argument)],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        start_new_session=True,
-    )
+        printed = b""
+        with contextlib.suppress(OSError), self._log.open("rb") as log:
+            log.seek(max(self._logged, log.seek(0, os.SEEK_END) - _LAST_OUTPUT_BYTES))
+            printed = log.read()
+        lines = [line for line in printed.decode(errors="replace").splitlines() if line.strip()]
+        return f"{cause}; its last output was: {' | '.join(lines[-8:])}" if lines else cause

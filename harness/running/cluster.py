@@ -1,72 +1,89 @@
-"""Perform tasks on a Dask cluster, through joblib's back end."""
+"""Perform tasks on a Dask cluster."""
 
 import contextlib
 import logging
-import sys
 import threading
 import uuid
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
-from dataclasses import replace
+from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from joblib import Parallel, delayed
-from joblib._dask import DaskDistributedBackend
-
 from ...datasets import BeatbenchError
-from ...detectors.plugins.python_code import own_source
+from ...datasets.digest import digest, package_digest
+from ...datasets.sources.folder import Folder
 from ..isolation.supervisor import Supervisor
-from ..store.results import RecordResult, Skipped, version
-from .task import Task, abandon, perform, read
+from ..store.results import version
+from .request import Request
+from .task import Answer, Task, perform, read
 
 CONNECT_LIMIT_S = 10
+
+_log = logging.getLogger(__name__)
 
 # On a worker: the supervisor of each run that is using it.
 _supervisors: dict[str, Supervisor] = {}
 _lock = threading.Lock()
 
 
-class _Backend(DaskDistributedBackend):  # type: ignore[misc]
-    """joblib's back end, with two habits changed."""
-
-    def effective_n_jobs(self, n_jobs: int) -> int:
-        """With one worker, as when a batch system has started only the first, joblib would do all the work here."""
-        return max(2, int(super().effective_n_jobs(n_jobs)))
-
-    def submit(self, func: Any, callback: Any = None) -> Any:
-        """joblib would wait for ever for a task that Dask has given up on."""
-        future = super().submit(func, callback)
-        future.add_done_callback(lambda done: done.exception() and callback(done.exception()))
-        return future
-
-
 @contextlib.contextmanager
-def on_cluster(address: str, tasks: Sequence[Task]) -> Iterator[Iterator[RecordResult | Skipped]]:
-    run, build = uuid.uuid4().hex, _build()
+def on_cluster(address: str, request: Request, tasks: Sequence[Task]) -> Iterator[Iterator[Answer]]:
+    run = uuid.uuid4().hex
     with _quiet_client(), _connect(address) as client, contextlib.ExitStack() as stack:
         from distributed import KilledWorker
 
         if not client.nthreads():
-            print(f"Waiting for a worker to join. Start one with: dask worker {address}", file=sys.stderr)
+            _log.warning("Waiting for a worker to join. Start one with: dask worker %s", address)
             client.wait_for_workers(1)
         # A string, because a worker without beatbench could not even unpickle a function of ours.
         found = client.run(eval, "__import__('importlib.util').util.find_spec('beatbench') is not None")
         if lacking := [worker for worker, has_it in found.items() if not has_it]:
             raise BeatbenchError(f"the worker at {lacking[0]} has no beatbench. Install it there, and restart it.")
         stack.callback(_release_workers, client, run)
-        # Workers may join later, so hand out more tasks than there are workers now, but not all: some carry a record.
-        ahead = max(4 * sum(client.nthreads().values()), 8 if any(map(_is_folder, tasks)) else 256)
-        parallel = Parallel(-1, _Backend(client=client), "generator_unordered", pre_dispatch=ahead, batch_size=1)
-        answers = parallel(delayed(_perform)(_packed(task), run, build) for task in tasks)
-        stack.callback(abandon, answers)
         try:
-            yield answers
-        except (KilledWorker, CancelledError, ConnectionError) as error:
+            yield _answers(client, request, tasks, run)
+        except (KilledWorker, CancelledError, OSError) as error:
             cause = "a record's workers keep dying; see their logs" if isinstance(error, KilledWorker) else "it is gone"
             raise BeatbenchError(
                 f"the cluster at {address} failed: {cause}. Finished records are kept, and the same command resumes."
             ) from None
+
+
+def _answers(client: Any, request: Request, tasks: Sequence[Task], run: str) -> Iterator[Answer]:
+    from distributed import as_completed
+
+    # The request is the result of a task, so that it travels once to each worker and outlives any of them.
+    shared = client.submit(_unpack, _Packed(request), key=f"request-{run}")
+    folders = [isinstance(selection.database, Folder) for selection in request.selections]
+    waiting, running = iter(enumerate(tasks)), as_completed(loop=client.loop)
+
+    def submit(n_tasks: int) -> None:
+        """A worker fetches catalogue records itself. Those of a user's folder are read here and sent along."""
+        if chosen := dict(islice(waiting, n_tasks)):
+            sent = [t._replace(sent=read(request, t)) if folders[t.selection] else t for t in chosen.values()]
+            keys = [f"record-{run}-{number}" for number in chosen]
+            running.update(
+                client.map(_perform, list(map(_Packed, sent)), key=keys, request=shared, run=run, build=_build())
+            )
+
+    # Workers may join later, so hand out more tasks than there are workers now, but not all: some carry a record.
+    submit(max(4 * sum(client.nthreads().values()), 8 if any(folders) else 2048))
+    for finished in running.batches():
+        submit(len(finished))
+        yield from client.gather(finished)
+
+
+class _Packed:
+    """Dask looks inside tuples, lists and dataclasses for tasks of its own. It leaves this alone."""
+
+    def __init__(self, content: Any) -> None:
+        self.content = content
+
+
+def _unpack(packed: _Packed) -> Any:
+    return packed.content
 
 
 @contextlib.contextmanager
@@ -101,27 +118,22 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def _is_folder(task: Task) -> bool:
-    return Path(task.database.spec).is_absolute()
-
-
-def _packed(task: Task) -> Task:
-    """A worker fetches catalogue records itself. Those of a user's folder are read here and sent along."""
-    return replace(task, sent=read(task)) if _is_folder(task) else task
-
-
+@cache
 def _build() -> str:
-    return f"{version()} (detectors {own_source()[:8]})"
+    """Workers read, mix, detect and match, so all of that code must be ours."""
+    root = Path(__file__).parents[2]
+    code = digest(*(package_digest(root / name) for name in ("datasets", "noise_stress", "detectors", "harness")))
+    return f"{version()} (code {code[:8]})"
 
 
-def _perform(task: Task, run: str, build: str) -> RecordResult | Skipped:
+def _perform(task: _Packed, request: Request, run: str, build: str) -> Answer:
     if _build() != build:
         raise BeatbenchError(f"a worker has beatbench {_build()}, and this is {build}. Install the same one on all.")
     with _lock:
         if run not in _supervisors:
-            _supervisors[run] = Supervisor()
+            _supervisors[run] = Supervisor(measure_memory=False)
         supervisor = _supervisors[run]
-    return perform(task, supervisor.call)
+    return perform(request, task.content, supervisor.call)
 
 
 def _release(run: str) -> None:

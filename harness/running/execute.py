@@ -1,25 +1,32 @@
-"""Run a request: hand out a task per record, and store each answer as it comes."""
+"""Run a request: hand out a task per record, and store the answers as they come."""
 
 import contextlib
-from collections.abc import Iterator, Mapping, Sequence
+import queue
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from ...datasets import BeatbenchError
-from ..scoring.scopes import scores
+from ...detectors.plugins.definition import Detector, fingerprint
+from ..isolation.supervisor import MAX_IDLE_CHILDREN
+from ..options import RunOptions
 from ..store.results import RecordResult, Skipped
-from ..store.sqlite import Store, open_store
-from .local import start_workers
+from ..store.sqlite import open_store
+from .local import in_this_process, on_workers
 from .progress import progress
-from .request import Execution, Request
-from .task import Task
+from .request import Request
+from .task import Answer, Task
+
+# Each commit waits for the disk, so answers that come closer together than this share one.
+COMMIT_EVERY_S = 0.1
 
 
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Keep other processes from writing into a run folder."""
+    from filelock import FileLock, Timeout
+
     lock = FileLock(folder / ".lock", timeout=0)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -34,25 +41,30 @@ def locked(folder: Path) -> Iterator[None]:
         lock.release()
 
 
-def execute(request: Request, execution: Execution, folder: Path) -> None:
-    """Compute what the folder's store lacks. Its tables stay those of the last command until a record is done."""
-    skipped = [] if execution.scheduler else _fetch(request)
+def execute(
+    request: Request, options: RunOptions, forced: Sequence[Detector], folder: Path, meanwhile: Callable[[], None]
+) -> None:
+    """Compute what the folder's store lacks. Its tables stay those of the last command until a record is done.
+
+    `meanwhile` is called while the workers are starting.
+    """
+    skipped = [*request.unavailable, *([] if options.scheduler else _fetch(request))]
     with open_store(folder, create=True) as store:
-        known = store.known(with_failures=not (execution.retry_failed or execution.debug))
-        tasks = _tasks(request, execution, known, skipped)
+        with store.transaction:
+            store.expire(map(fingerprint, forced))
+        tasks = _tasks(request, store.known(with_failures=not (options.retry_failed or options.debug)), skipped)
         begun = False
-        with start_workers(execution, tasks) as answers, progress(len(tasks)) as advance:
-            for answer in answers:
-                if isinstance(answer, Skipped):
-                    skipped.append(replace(answer, reason=answer.reason.removeprefix(f"{answer.record}: ")))
-                else:
+        with _answers(request, options, tasks, meanwhile) as batches, progress(len(tasks)) as advance:
+            for batch in batches:
+                skipped += [answer for answer in batch if isinstance(answer, Skipped)]
+                if results := [answer for answer in batch if isinstance(answer, RecordResult)]:
                     with store.transaction:
                         if not begun:
                             store.begin(request.settings())
-                        _save(store, answer, request)
+                        store.add(results, request.scoring)
                     begun = True
-                advance(answer)
-        skipped.sort(key=lambda item: (item.database, item.record))
+                advance(batch)
+        skipped = _in_order(skipped)
         if not begun:
             first = f" {skipped[0].database}/{skipped[0].record}: {skipped[0].reason}" if skipped else ""
             raise BeatbenchError(f"no record could be scored.{first}")
@@ -61,47 +73,77 @@ def execute(request: Request, execution: Execution, folder: Path) -> None:
 
 
 def _fetch(request: Request) -> list[Skipped]:
-    return [
-        Skipped(part.database.name, record, reason, unreadable=True)
-        for part in request.parts
-        for record, reason in part.database.fetch(part.records).items()
-    ]
+    skipped = []
+    for selection in request.selections:
+        try:
+            failures = selection.database.fetch(selection.records)
+        except BeatbenchError as error:
+            if len(request.selections) == 1:
+                raise
+            failures = dict.fromkeys(selection.records, str(error))
+        skipped += [Skipped(selection.database.name, *failure, unreadable=True) for failure in failures.items()]
+    return skipped
 
 
-def _tasks(
-    request: Request, execution: Execution, known: Mapping[str, set[str]], skipped: Sequence[Skipped]
-) -> list[Task]:
+def _tasks(request: Request, known: Mapping[str, Mapping[str, float]], skipped: Sequence[Skipped]) -> list[Task]:
+    """Each source of detectors needs a child of its own. Many go through the records a few at a time, in rounds."""
     absent = {(item.database, item.record) for item in skipped}
+    sources = list(dict.fromkeys(detector.source for detector in request.detectors))
+    rounds = [sources[first : first + MAX_IDLE_CHILDREN] for first in range(0, len(sources), MAX_IDLE_CHILDREN)]
+    groups = [tuple(i for i, item in enumerate(request.detectors) if item.source in some) for some in rounds]
     return [
-        Task(
-            part.database,
-            record,
-            request.reading,
-            request.detectors,
-            part.sweep,
-            request.start,
-            execution.timeout,
-            frozenset(known.get(record, ())),
-        )
-        for part in request.parts
-        for record in part.records
-        if (part.database.name, record) not in absent
+        Task(place, record, detectors, known.get(record, {}))
+        for detectors in groups
+        for place, selection in enumerate(request.selections)
+        for record in selection.records
+        if (selection.database.name, record) not in absent
     ]
 
 
-def _save(store: Store, done: RecordResult, request: Request) -> None:
-    record_key = done.reference.key()
-    store.add(done, record_key)
-    for call in done.calls:
-        if windows := set(request.windows) - store.counted_windows(call, record_key, request.start):
-            outcome = store.outcome(call.key)
-            for window in windows:
-                for score in scores(
-                    done.reference,
-                    outcome.beats,
-                    outcome.status != "ok",
-                    request.start,
-                    window,
-                    stressed=call.noise is not None,
-                ):
-                    store.add_score(call, record_key, request.start, window, score)
+def _in_order(skipped: Sequence[Skipped]) -> list[Skipped]:
+    once = {(item.database, item.record): item for item in skipped}
+    return [replace(item, reason=item.reason.removeprefix(f"{item.record}: ")) for _, item in sorted(once.items())]
+
+
+@contextlib.contextmanager
+def _answers(
+    request: Request, options: RunOptions, tasks: Sequence[Task], meanwhile: Callable[[], None]
+) -> Iterator[Iterator[list[Answer]]]:
+    if options.debug:
+        yield ([answer] for answer in in_this_process(request, tasks))
+    elif options.scheduler:
+        from .cluster import on_cluster
+
+        with on_cluster(options.scheduler, request, tasks) as answers:
+            yield _batches(answers, meanwhile)
+    else:
+        with on_workers(request, tasks, options.jobs) as answers:
+            yield _batches(answers, meanwhile)
+
+
+def _batches(answers: Iterator[Answer], meanwhile: Callable[[], None]) -> Iterator[list[Answer]]:
+    """All the answers that have come since the last batch. A thread collects them, so that no worker waits for us."""
+    arrived: queue.SimpleQueue[Answer] = queue.SimpleQueue()
+    ended = threading.Event()
+    failures: list[BaseException] = []
+
+    def collect() -> None:
+        try:
+            for answer in answers:
+                arrived.put(answer)
+        except BaseException as error:
+            failures.append(error)
+        ended.set()
+
+    threading.Thread(target=collect, daemon=True).start()
+    is_last = False
+    try:
+        meanwhile()
+        while not is_last:
+            is_last = ended.wait(COMMIT_EVERY_S)
+            yield [arrived.get() for _ in range(arrived.qsize())]
+    except KeyboardInterrupt:
+        yield [arrived.get() for _ in range(arrived.qsize())]
+        raise
+    if failures:
+        raise failures[0]

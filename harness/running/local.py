@@ -1,51 +1,93 @@
-"""Perform tasks side by side with joblib, here or on a cluster.
-
-Local workers are threads. The detectors, which are nearly all of the work, run in each thread's supervised child.
-"""
+"""Perform tasks on this machine. Each of joblib's threads only passes tasks to a worker process, and answers back."""
 
 import contextlib
+import pickle
+import queue
 import sys
+import threading
 from collections.abc import Iterator, Sequence
-from importlib import import_module
-
-from joblib import Parallel, cpu_count, delayed
 
 from ...datasets import Record
 from ...detectors.plugins.definition import Detector
 from ...detectors.plugins.python_code import own_source
 from ..isolation.calling import Outcome, SetupClock, call
-from ..isolation.supervisor import Supervisor
-from ..scoring.matching import compare
-from ..store.results import RecordResult, Skipped
-from .request import Execution
-from .task import Task, abandon, perform
+from ..isolation.process import CAN_FORK, Link, Process, new_link
+from ..isolation.supervisor import scratch_folder
+from ..store.results import Skipped
+from .request import Request
+from .task import Answer, Task, perform
+from .worker import serve
+
+
+def in_this_process(request: Request, tasks: Sequence[Task]) -> Iterator[Answer]:
+    def call_here(detector: Detector, record: Record, timeout: float | None) -> Outcome:
+        with contextlib.redirect_stdout(sys.stderr):
+            return call(detector, record, SetupClock(), debug=True)
+
+    return (perform(request, task, call_here) for task in tasks)
 
 
 @contextlib.contextmanager
-def start_workers(execution: Execution, tasks: Sequence[Task]) -> Iterator[Iterator[RecordResult | Skipped]]:
+def on_workers(request: Request, tasks: Sequence[Task], jobs: int | None) -> Iterator[Iterator[Answer]]:
     """The answers, in the order in which they are ready. On leaving, nothing of the workers is left running."""
-    if execution.debug:
-        yield (perform(task, _call_here) for task in tasks)
-    elif execution.scheduler:
-        from .cluster import on_cluster
+    from joblib import Parallel, cpu_count, delayed
 
-        with on_cluster(execution.scheduler, tasks) as answers:
-            yield answers
-    else:
-        jobs = max(1, min(len(tasks), cpu_count() if execution.jobs in (None, -1) else execution.jobs or 1))
-        parallel = Parallel(jobs, backend="threading", return_as="generator_unordered")
-        with contextlib.ExitStack() as stack:
-            supervisor = stack.enter_context(Supervisor())
-            if any(not task.known and own_source() in {d.source for d in task.detectors} for task in tasks):
-                supervisor.start_early(jobs)
-                compare([], [], 1)  # meanwhile, load what this process will need
-                import_module("...reports.build", __package__)
-            answers = parallel(delayed(perform)(task, supervisor.call) for task in tasks)
-            stack.callback(abandon, answers)
-            stack.callback(supervisor.close)  # first, so that threads which wait for a child come back
-            yield answers
+    n_workers = max(1, min(len(tasks), cpu_count() if jobs in (None, -1) else int(jobs or 1)))
+    ours = any(detector.source == own_source() for detector in request.detectors)
+    with scratch_folder() as scratch, contextlib.closing(_Workers(request, scratch)) as workers:
+        workers.start(n_workers, with_numba=CAN_FORK and ours and not all(task.known for task in tasks))
+        parallel = Parallel(n_workers, backend="threading", return_as="generator_unordered")
+
+        def answers() -> Iterator[Answer]:
+            for answer in parallel(delayed(workers.perform)(task) for task in tasks if not workers.closed):
+                if answer:
+                    yield answer
+
+        yield answers()
 
 
-def _call_here(detector: Detector, record: Record, timeout: float | None) -> Outcome:
-    with contextlib.redirect_stdout(sys.stderr):
-        return call(detector, record, SetupClock(), debug=True)
+class _Workers:
+    """Lends worker processes to threads, and replaces one that dies."""
+
+    def __init__(self, request: Request, scratch: str) -> None:
+        self._request, self._pickled, self._scratch = request, pickle.dumps(request), scratch
+        self._idle: queue.SimpleQueue[Link] = queue.SimpleQueue()
+        self._new: set[Link] = set()
+        self._processes: list[Process] = []
+        self._lock = threading.Lock()
+        self.closed = False
+
+    def start(self, n_workers: int, *, with_numba: bool = False) -> None:
+        with self._lock:
+            for size in [] if self.closed else [n_workers] if CAN_FORK else [1] * n_workers:
+                ours, theirs = zip(*(new_link() for _ in range(size)), strict=True)
+                self._processes.append(Process(serve, theirs, self._scratch, "yes" if with_numba else ""))
+                self._new.update(ours)
+                for link in ours:
+                    self._idle.put(link)
+
+    def perform(self, task: Task) -> Answer | None:
+        """None if the run has been stopped."""
+        link = self._idle.get()
+        try:
+            if link in self._new:
+                self._new.remove(link)
+                link.outgoing.send_bytes(self._pickled)
+            link.outgoing.send(task)
+            answer: Answer = link.incoming.recv()
+        except (EOFError, OSError):
+            self.start(1)
+            if self.closed:
+                self._idle.put(link)
+                return None
+            link.close()
+            reason = "the process that read it has died, perhaps for want of memory. Try again with fewer --jobs."
+            return Skipped(self._request.selections[task.selection].database.name, task.record, reason, unreadable=True)
+        self._idle.put(link)
+        return answer
+
+    def close(self) -> None:
+        with self._lock:
+            self.closed = True
+        for process in self._processes:
+            process.kill()

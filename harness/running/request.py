@@ -1,23 +1,31 @@
 """What a command asks for, checked before anything runs or is stored."""
 
-import math
 import platform
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from datetime import UTC, datetime
-from importlib import metadata
+from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from ...datasets import BeatbenchError
 from ...datasets.errors import suggest
+from ...datasets.selection import read_signals
+from ...datasets.sources.catalogue import open_databases
 from ...datasets.sources.database import Database, ReadOptions
+from ...datasets.sources.folder import Folder
+from ...datasets.sources.known.records import full_name
+from ...detectors.adapters.programs import StoredDetections
 from ...detectors.plugins.definition import Detector
-from ..scoring.scopes import TIGHTER_WINDOWS_S
-from ..store.results import file_name, parent_name, version
-from .sweep import Sweep
+from ...detectors.specs import Spec, check_parameters, for_run, resolve
+from ..options import Names, RecordsSpec, RunOptions, StressOptions
+from ..scoring.matching import check_times
+from ..scoring.scopes import TIGHTER_WINDOWS_S, Scoring
+from ..store.results import Skipped, file_name, version
+from .sweep import Sweep, sweeps_for
 
-RecordsSpec: TypeAlias = str | int | Iterable[str | int]
+DatabaseSpec = str | Path | Iterable[str | Path]
 
 
 @dataclass(frozen=True)
@@ -31,38 +39,43 @@ class DatabaseSelection:
 
 @dataclass(frozen=True)
 class Request:
-    """All that shapes the tables."""
+    """All that a worker must know of a run. `unavailable` are the databases whose records could not be listed."""
 
-    parts: Sequence[DatabaseSelection]
+    selections: Sequence[DatabaseSelection]
     detectors: Sequence[Detector]
     reading: ReadOptions
+    signals: tuple[str, ...]
     start: float
     window: float
-
-    def __post_init__(self) -> None:
-        if not self.parts:
-            raise BeatbenchError("there is no record to score. `beatbench list` shows the databases.")
+    block: float
+    timeout: float | None
+    unavailable: Sequence[Skipped]
 
     @property
     def command(self) -> str:
-        return "stress" if self.parts[0].sweep else "leaderboard"
+        return "stress" if self.selections[0].sweep else "leaderboard"
 
-    @property
-    def windows(self) -> list[float]:
-        return sorted({self.window, *(() if self.command == "stress" else TIGHTER_WINDOWS_S)})
+    @cached_property
+    def scoring(self) -> Scoring:
+        if sweep := self.selections[0].sweep:
+            return Scoring(self.start, (self.window,), sweep.protocol)
+        return Scoring(self.start, tuple(sorted({self.window, *TIGHTER_WINDOWS_S})), None)
 
     def default_folder(self) -> Path:
-        return Path("results", file_name(self.command, *(part.database.name for part in self.parts)))
+        return Path("results", file_name(self.command, *(item.database.name for item in self.selections)))
 
     def settings(self) -> dict[str, Any]:
         """The request as the store keeps it: enough to rebuild every table, and to find the waveforms again."""
+        from importlib import metadata
+
         return {
             "command": self.command,
-            "start": self.start,
+            **asdict(self.scoring),
             "window": self.window,
-            "windows": self.windows,
+            "signals": self.signals,
+            "block": self.block,
             "reading": asdict(self.reading),
-            "databases": [_describe_part(part) for part in self.parts],
+            "databases": [_describe_selection(selection) for selection in self.selections],
             "detectors": [_describe_detector(detector) for detector in self.detectors],
             "date": datetime.now(UTC).isoformat(timespec="seconds"),
             "versions": {
@@ -74,28 +87,45 @@ class Request:
         }
 
 
-@dataclass(frozen=True)
-class Execution:
-    """How to run a request. None of it changes a finished call's numbers."""
-
-    jobs: int | None
-    timeout: float | None
-    retry_failed: bool
-    debug: bool
-    scheduler: str | None
-
-    def __post_init__(self) -> None:
-        if self.jobs is not None and (self.jobs != int(self.jobs) or self.jobs == 0 or self.jobs < -1):
-            raise BeatbenchError(f"--jobs is {self.jobs}; it must be 1 or more, or -1 for all cores.")
-        if self.timeout is not None and not 0 < self.timeout <= math.inf:
-            raise BeatbenchError(f"--timeout is {self.timeout:g}; it must be a positive number of seconds.")
-        if self.debug and self.scheduler:
-            raise BeatbenchError("--debug runs detectors in this process, so it cannot go with --scheduler.")
+def Execution(jobs: int | None, timeout: None, retry_failed: bool, debug: bool, scheduler: str | None) -> None:
+    RunOptions(jobs=jobs, scheduler=scheduler).check()
 
 
-def choose_records(databases: Sequence[Database], spec: RecordsSpec | None) -> dict[str, list[str]]:
+def make_request(db: DatabaseSpec, specs: Spec | Iterable[Spec], options: RunOptions) -> Request:
+    options.check()
+    check_times(options.start, options.window)
+    reading = ReadOptions(**{item.name: getattr(options, item.name) for item in fields(ReadOptions)})
+    signals = read_signals(options.signals)
+    detectors = [for_run(item, block=options.block, beat_unit=reading.beat_unit) for item in resolve(specs)]
+    for detector in detectors:
+        check_parameters(detector)
+        if isinstance(options, StressOptions) and isinstance(detector.code, StoredDetections):
+            raise BeatbenchError(f"{detector.spec}: stored detections never meet the noise. Run the program with cmd:.")
+    listed, unavailable = _record_names(open_databases(db))
+    chosen = {database: names for database, names in choose_records(listed, options.records).items() if names}
+    if not chosen:
+        raise BeatbenchError("there is no record to score. `beatbench list` shows the databases.")
+    sweeps = sweeps_for(list(chosen), options) if isinstance(options, StressOptions) else {}
+    selections = [DatabaseSelection(database, names, sweeps.get(database.name)) for database, names in chosen.items()]
+    times = (float(options.start), float(options.window), float(options.block))
+    return Request(selections, detectors, reading, signals, *times, options.timeout, unavailable)
+
+
+def _record_names(databases: Sequence[Database]) -> tuple[dict[Database, list[str]], list[Skipped]]:
+    """One database that is not to be had leaves the others to run. A folder without records is a mistake."""
+    listed, unavailable = {}, []
+    for database in databases:
+        try:
+            listed[database] = database.record_names()
+        except BeatbenchError as error:
+            if isinstance(database, Folder) or len(unavailable) == len(databases) - 1:
+                raise
+            unavailable.append(Skipped(database.name, "(all records)", str(error), unreadable=True))
+    return listed, unavailable
+
+
+def choose_records(names: dict[Database, list[str]], spec: RecordsSpec | None) -> dict[Database, list[str]]:
     """By database, the records that `100` (wherever there is one) and `mitdb/100` name; all if there is no spec."""
-    names = {database.name: database.record_names() for database in databases}
     if spec is None:
         return names
     items = spec.split(",") if isinstance(spec, str) else spec if isinstance(spec, Iterable) else [spec]
@@ -103,37 +133,55 @@ def choose_records(databases: Sequence[Database], spec: RecordsSpec | None) -> d
     if not wanted:
         raise BeatbenchError("--records names no record. Write it like 100,101 or mitdb/100, or leave it out.")
 
-    def spellings(database: str, record: str) -> set[str]:
-        return {record, f"{database}/{record}", f"{parent_name(database)}/{record}"}
+    def spellings(database: Database, record: str) -> set[str]:
+        forms = (record, record.rpartition("/")[2])  # ludb's RECORDS has data/1
+        return {
+            f"{prefix}{form}"
+            for form in forms
+            for prefix in ("", f"{database.name}/", f"{full_name(database.name)}/")
+        }
 
-    valid = {spelling for database in names for record in names[database] for spelling in spellings(database, record)}
-    if unknown := sorted(wanted - valid):
-        examples = [
-            f"{database}/{record}" if "/" in unknown[0] else record for database in names for record in names[database]
-        ]
-        raise BeatbenchError(f"no record {unknown[0]!r} in {', '.join(names)}. {suggest(unknown[0], examples)}")
+    pairs = [(database, record) for database in names for record in names[database]]
+    if unknown := sorted(wanted.difference(*(spellings(*pair) for pair in pairs))):
+        examples = [f"{database.name}/{record}" if "/" in unknown[0] else record for database, record in pairs]
+        where = ", ".join(database.name for database in names)
+        raise BeatbenchError(f"no record {unknown[0]!r} in {where}. {suggest(unknown[0], examples)}")
     return {database: [r for r in names[database] if spellings(database, r) & wanted] for database in names}
 
 
-def _describe_part(part: DatabaseSelection) -> dict[str, Any]:
+def forced_detectors(detectors: Sequence[Detector], force: Names | None) -> list[Detector]:
+    """Those that `--force` names: by their name in the tables, by their spec, or by either without its parameters."""
+    forced = []
+    for text in [] if force is None else [force] if not isinstance(force, list | tuple | set) else force:
+        for word in _outside_brackets(str(text)):
+            if not (found := [item for item in detectors if word in _spellings(item)]):
+                choices = [item.name for item in detectors]
+                raise BeatbenchError(f"--force names {word!r}, which is not in this run. {suggest(word, choices)}")
+            forced += found
+    return forced
+
+
+def _outside_brackets(text: str) -> list[str]:
+    return [word.strip() for word in re.split(r",(?![^\[]*\])", text) if word.strip()]
+
+
+def _spellings(detector: Detector) -> set[str]:
+    return {"all", *(part for text in (detector.name, detector.spec) for part in (text, text.partition("[")[0]))}
+
+
+def _describe_selection(selection: DatabaseSelection) -> dict[str, Any]:
     facts = ("name", "spec", "title", "n_records", "synthetic", "citation", "note")
-    described = {**{fact: getattr(part.database, fact) for fact in facts}, "records": list(part.records)}
-    if part.sweep:
-        noises = {name: {"spec": noise.spec, "data_hash": noise.data_hash} for name, noise in part.sweep.noises.items()}
-        described |= {"noises": noises, "snrs": part.sweep.snrs, "channels": part.sweep.channels}
+    described = {**{fact: getattr(selection.database, fact) for fact in facts}, "records": list(selection.records)}
+    if sweep := selection.sweep:
+        noises = {name: {"spec": noise.spec, "data_hash": noise.data_hash} for name, noise in sweep.noises.items()}
+        described |= {"noises": noises, "snrs": sweep.snrs, "channels": sweep.channels}
     return described
 
 
 def _describe_detector(detector: Detector) -> dict[str, Any]:
-    return {
-        "name": detector.name,
-        "spec": detector.spec,
-        "description": detector.description,
-        "parameters": written({**detector.defaults, **detector.parameters}),
-        "source": detector.source,
-        "package": detector.package,
-        "trained_on": detector.trained_on,
-    }
+    facts = ("name", "spec", "description", "source", "package", "trained_on", "tuned_on", "live")
+    parameters = written({**detector.defaults, **detector.parameters})
+    return {**{fact: getattr(detector, fact) for fact in facts}, "parameters": parameters}
 
 
 def written(parameters: Mapping[str, Any]) -> str:

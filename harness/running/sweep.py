@@ -2,14 +2,16 @@
 
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import TypeAlias
 
 from ...datasets import BeatbenchError, Record
-from ...noise_stress.mixing import check_snr
+from ...datasets.sources.database import Database
+from ...noise_stress.mixing import check_choices, check_snr
 from ...noise_stress.sources import RECORDED, SYNTHETIC, Noise, load_noise
+from ..options import StressOptions
 
 MAX_LEVELS = 1000
 
@@ -25,6 +27,17 @@ class Sweep:
     noises: Mapping[str, Noise]
     snrs: tuple[float, ...]
     channels: str
+    protocol: str
+
+
+def sweeps_for(databases: Sequence[Database], options: StressOptions) -> dict[str, Sweep]:
+    """By database. Unless a noise is named, synthetic records get synthetic noise, which needs no download."""
+    check_choices(options.channels, options.protocol)
+    snrs = read_snrs(options.snr)
+    given = None if options.noise is None else open_noises(options.noise, options.fs)
+    kinds = {database.synthetic for database in databases}
+    noises = {synthetic: given or open_noises(SYNTHETIC if synthetic else "em", None) for synthetic in kinds}
+    return {item.name: Sweep(noises[item.synthetic], snrs, options.channels, options.protocol) for item in databases}
 
 
 def read_snrs(spec: SnrSpec) -> tuple[float, ...]:

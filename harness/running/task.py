@@ -1,94 +1,132 @@
-"""A worker's job: read one record, and run every detector on it at every noise level."""
+"""A worker's job: read one record, run the detectors on it at every noise level, and match their beats."""
 
-import contextlib
+import threading
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
-from typing import TypeAlias
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, partial
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
 
-from ...datasets import Annotations, BeatbenchError, Record
-from ...datasets.annotations import BEAT_SYMBOLS, with_symbols
+from ...datasets import Annotations, BeatbenchError, BeatbenchWarning, Record
+from ...datasets.annotations import reference_doubts
 from ...datasets.digest import digest, record_digest
 from ...datasets.record import to_samples
-from ...datasets.sources.database import AnnotatedRecord, Database, ReadOptions
+from ...datasets.selection import chosen_signals, with_signals
+from ...datasets.sources.database import AnnotatedRecord
+from ...datasets.sources.identity import Identity, identify
+from ...datasets.sources.known.records import full_name
 from ...detectors.adapters.programs import for_record
 from ...detectors.plugins.definition import Detector, fingerprint
 from ...detectors.plugins.python_code import describe
 from ...noise_stress.amplitudes import signal_amplitudes
-from ...noise_stress.mixing import Mixer
+from ...noise_stress.mixing import Mixer, mixer_source
+from ...noise_stress.protocol import lack_of_noise
+from ..isolation import calling
 from ..isolation.calling import Outcome
+from ..isolation.supervisor import time_limit
 from ..scoring.scopes import Reference
-from ..store.results import Call, RecordResult, Skipped, parent_name, version
+from ..store.results import Call, RecordResult, Skipped, version
+from ..store.rows import count_rows, detection_row, record_row
+from .request import Request
 from .sweep import Sweep
 
 Caller: TypeAlias = Callable[[Detector, Record, float | None], Outcome]
+Answer: TypeAlias = RecordResult | Skipped
+
+_reading = threading.Lock()  # warnings are caught for a whole process at a time
 
 
-@dataclass(frozen=True)
-class Task:
-    """`known` holds the keys of detections that need no call. `sent` is the record, if the worker cannot read it."""
+class ReadRecord(NamedTuple):
+    annotated: AnnotatedRecord
+    identity: Identity
+    warnings: list[str]
 
-    database: Database
+
+class Task(NamedTuple):
+    """`selection` and `detectors` are places in the request, and `known` is what `Store.known` has for the record.
+
+    `sent` is the record, if the worker cannot read it.
+    """
+
+    selection: int
     record: str
-    reading: ReadOptions
-    detectors: Sequence[Detector]
-    sweep: Sweep | None
-    start: float
-    timeout: float | None
-    known: frozenset[str]
-    sent: "AnnotatedRecord | Skipped | None" = None
+    detectors: tuple[int, ...]
+    known: Mapping[str, float]
+    sent: ReadRecord | Skipped | None = None
 
 
-def abandon(answers: "contextlib._SupportsClose") -> None:
-    """Stop handing out tasks, without joblib's warning that some were not used."""
-    with warnings.catch_warnings(action="ignore"):
-        answers.close()
-
-
-def read(task: Task) -> AnnotatedRecord | Skipped:
+def read(request: Request, task: Task) -> ReadRecord | Skipped:
+    database = request.selections[task.selection].database
     try:
-        return task.sent or task.database.read(task.record, task.reading)
+        with _reading, warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", BeatbenchWarning)
+            annotated = database.read(task.record, request.reading)
+            identity = identify(database, task.record, annotated.record)
     except Exception as error:  # whatever a file does to a reader, it costs that record alone
-        return Skipped(task.database.name, task.record, describe(error), unreadable=True)
+        return Skipped(database.name, task.record, describe(error), unreadable=True)
+    said = [str(item.message) for item in caught if issubclass(item.category, BeatbenchWarning)]
+    doubts = reference_doubts(annotated.reference, annotated.record.fs, annotated.record.n_samples)
+    return ReadRecord(annotated, identity, list(dict.fromkeys(said + doubts)))
 
 
-def perform(task: Task, call: Caller) -> RecordResult | Skipped:
-    if isinstance(labelled := read(task), Skipped):
-        return labelled
-    record, database = labelled.record, task.database.name
-    if task.start and record.n_samples <= to_samples(task.start, record.fs):
-        reason = f"it ends at {record.duration:g} s, and scoring starts at {task.start:g} s."
-        return Skipped(database, task.record, reason, unreadable=False)
-    marks = with_symbols(labelled.reference, BEAT_SYMBOLS + "![]")
-    reference = Reference(record_digest(record), record.fs, record.n_samples, labelled.has_length, marks)
-    calls = []
+def perform(request: Request, task: Task, call: Caller) -> Answer:
+    if isinstance(found := task.sent or read(request, task), Skipped):
+        return found
+    annotated, identity, doubts = found
+    record, selection = annotated.record, request.selections[task.selection]
+    reference = Reference(record_digest(record), record.fs, record.n_samples, annotated.has_length, annotated.reference)
+    if selection.sweep and (lack := lack_of_noise(record, selection.sweep.protocol)):
+        doubts = [*doubts, f"{lack} Use --protocol whole."]
     try:
-        detectors = [
-            for_record(detector, parent_name(database), task.record, labelled.frame_fs) for detector in task.detectors
-        ]
-        for noise, snr, settings, make in _levels(record, marks, task.sweep):
-            signal = None
-            for detector in detectors:
-                key, outcome = digest(reference.data_hash, settings, fingerprint(detector), version()), None
-                if key not in task.known:
-                    signal = signal or make()
-                    outcome = call(detector, signal, task.timeout)
-                calls.append(Call(key, detector.name, noise, snr, outcome))
+        if request.start and record.n_samples <= to_samples(request.start, record.fs):
+            raise BeatbenchError(f"it ends at {record.duration:g} s, and scoring starts at {request.start:g} s.")
+        calls = list(_calls(request, task, annotated, reference, call))
     except BeatbenchError as error:
-        return Skipped(database, task.record, str(error), unreadable=False)
-    return RecordResult(database, task.record, reference, calls)
+        return Skipped(selection.database.name, task.record, str(error), unreadable=False)
+    return RecordResult(selection.database.name, task.record, identity, doubts, tuple(record_row(reference)), calls)
+
+
+def _calls(
+    request: Request, task: Task, annotated: AnnotatedRecord, reference: Reference, call: Caller
+) -> Iterator[Call]:
+    record, selection = annotated.record, request.selections[task.selection]
+    database, limit = full_name(selection.database.name), time_limit(request.timeout, record)
+    detectors = [
+        (fingerprint(request.detectors[i]), for_record(request.detectors[i], database, task.record, annotated.frame_fs))
+        for i in task.detectors
+    ]
+    given = chosen_signals(record, request.signals)
+    for noise, snr, mixing, make in _levels(record, reference.marks, given, selection.sweep):
+        signal = None
+        for general, detector in detectors:
+            key = digest(reference.data_hash, given, mixing, fingerprint(detector), _caller_source())
+            if task.known.get(key, 0) >= limit:
+                yield Call(key, detector.name, noise, snr, None, ())
+                continue
+            signal = signal or with_signals(make(), given)
+            outcome = call(detector, signal, limit)
+            # Plain tuples, which the parent unpickles several times faster.
+            counts = [tuple(row) for row in count_rows(key, reference, outcome, request.scoring)]
+            detection = tuple(detection_row(key, task.record, general, outcome, limit))
+            yield Call(key, detector.name, noise, snr, detection, counts)
 
 
 def _levels(
-    record: Record, reference: Annotations, sweep: Sweep | None
+    record: Record, marks: Annotations, given: list[int], sweep: Sweep | None
 ) -> Iterator[tuple[str | None, float | None, object, Callable[[], Record]]]:
     """For each level: its noise and SNR, all that shapes its signal, and a way to make that signal."""
     if sweep is None:
         yield None, None, None, lambda: record
         return
-    amplitudes = signal_amplitudes(record, reference)
+    amplitudes = signal_amplitudes(record, marks)
     for name, noise in sweep.noises.items():
-        mixer = Mixer(record, amplitudes, noise, sweep.channels)
+        mixer = Mixer(record, amplitudes, noise, sweep.channels, sweep.protocol, among=given)
         for snr in sweep.snrs:
-            yield name, snr, (noise.data_hash, mixer.gains(snr)), partial(mixer.at, snr)
+            mixing = (noise.data_hash, mixer.gains(snr), sweep.protocol, mixer_source())
+            yield name, snr, mixing, partial(mixer.at, snr)
+
+
+@cache
+def _caller_source() -> str:
+    """The version, and the code that calls a detector and judges its answer."""
+    return digest(version(), Path(calling.__file__).read_bytes())

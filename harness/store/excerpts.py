@@ -1,15 +1,17 @@
 """Find the records of a finished run again, and cut out stretches with a detector's errors marked."""
 
 import contextlib
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ...datasets import BeatbenchError, Channel, Record
+from ...datasets import BeatbenchError, BeatbenchWarning, Channel, Record
 from ...datasets.digest import record_digest
 from ...datasets.record import Positions, physical, to_samples
+from ...datasets.selection import chosen_signals, with_signals
 from ...datasets.sources.catalogue import CATALOGUE, open_databases
 from ...datasets.sources.database import ReadOptions
 from ...noise_stress.amplitudes import signal_amplitudes
@@ -47,27 +49,31 @@ class Waveforms:
         self._noises: dict[str, Noise] = {}
         self._last: tuple[tuple[str, str], Record] | None = None
 
-    def view(self, case: ResultKey) -> "MarkedRecord":
-        reference, outcome = self._store.shown(case.database, case.record, case.detector, case.noise, case.snr)
-        record = self._read(case)
+    def view(self, key: ResultKey) -> "MarkedRecord":
+        reference, outcome = self._store.shown(key.database, key.record, key.detector, key.noise, key.snr)
+        record = self._read(key)
         if record_digest(record) != reference.data_hash:
-            raise BeatbenchError(f"{case.database}/{case.record}: has changed since the run. Run its command again.")
-        if case.noise is not None and case.snr is not None:
-            part = self._parts[case.database]
-            noise = self._noise(case.noise, **part["noises"][case.noise])
-            record = Mixer(record, signal_amplitudes(record, reference.marks), noise, part["channels"]).at(case.snr)
-        events = events_of(reference, outcome.beats, self._settings["start"], self._settings["window"])
+            raise BeatbenchError(f"{key.database}/{key.record}: has changed since the run. Run its command again.")
+        given = chosen_signals(record, tuple(self._settings["signals"]))
+        if key.noise is not None and key.snr is not None:
+            part = self._parts[key.database]
+            noise = self._noise(key.noise, **part["noises"][key.noise])
+            amplitudes = signal_amplitudes(record, reference.marks)
+            record = Mixer(record, amplitudes, noise, part["channels"], self._settings["protocol"], given).at(key.snr)
+        record = with_signals(record, given)
+        (events,) = events_of(reference, outcome.beats, self._settings["start"], (self._settings["window"],))
         missed = events.reference_time[events.detection_time == ABSENT]
         false = events.detection_time[events.reference_time == ABSENT]
-        return MarkedRecord(case, record, reference.marks.beats().samples, outcome.beats.beats().samples, missed, false)
+        return MarkedRecord(key, record, reference.marks.beats().samples, outcome.beats.beats().samples, missed, false)
 
-    def _read(self, case: ResultKey) -> Record:
-        if self._last is None or self._last[0] != (case.database, case.record):
-            (database,) = open_databases([self._parts[case.database]["spec"]])
-            if self._offline and not database.is_local(case.record):
-                raise BeatbenchError(f"{case.database}/{case.record}: is not on this machine.")
-            record = database.read(case.record, ReadOptions(**self._settings["reading"])).record
-            self._last = (case.database, case.record), record
+    def _read(self, key: ResultKey) -> Record:
+        if self._last is None or self._last[0] != (key.database, key.record):
+            (database,) = open_databases([self._parts[key.database]["spec"]])
+            if self._offline and not database.is_local(key.record):
+                raise BeatbenchError(f"{key.database}/{key.record}: is not on this machine.")
+            with warnings.catch_warnings(action="ignore", category=BeatbenchWarning):  # the run has them already
+                record = database.read(key.record, ReadOptions(**self._settings["reading"])).record
+            self._last = (key.database, key.record), record
         return self._last[1]
 
     def _noise(self, name: str, spec: str, data_hash: str) -> Noise:
@@ -86,7 +92,7 @@ class Waveforms:
 class MarkedRecord:
     """A record as the detector saw it, with the sample numbers of all that there is to mark."""
 
-    case: ResultKey
+    key: ResultKey
     record: Record
     reference: Positions
     detections: Positions
@@ -117,7 +123,7 @@ class MarkedRecord:
         marks = (self.reference, self.detections, self.missed, self.false)
         reference, detections, missed, false = (times[(times >= start) & (times < stop)] for times in marks)
         return Excerpt(
-            **vars(self.case), fs=self.record.fs, start=start, channels=channels,
+            **vars(self.key), fs=self.record.fs, start=start, channels=channels,
             reference=reference, detections=detections, missed=missed, false=false,
         )  # fmt: skip
 

@@ -1,31 +1,32 @@
-"""What a worker sends back for one record, and the store keeps."""
+"""What a worker sends back for one record, and the names that a run goes by."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from importlib import metadata
+from typing import Any, NamedTuple
 
-from ..isolation.calling import Outcome
-from ..scoring.scopes import Reference
+from ...datasets.sources.identity import Identity
 
 
-@dataclass(frozen=True)
-class Call:
-    """One detector at one noise level. There is no outcome if the key was known."""
+class Call(NamedTuple):
+    """One detector at one noise level, with its rows for the store. There are none if the store had the key."""
 
     key: str
     detector: str
     noise: str | None
     snr: float | None
-    outcome: Outcome | None
+    detection: tuple[Any, ...] | None
+    counts: Sequence[tuple[Any, ...]]
 
 
 @dataclass(frozen=True)
 class RecordResult:
     database: str
     record: str
-    reference: Reference
+    identity: Identity
+    warnings: Sequence[str]
+    row: tuple[Any, ...]
     calls: Sequence[Call]
 
 
@@ -41,12 +42,9 @@ class Skipped:
 
 @cache
 def version() -> str:
+    from importlib import metadata
+
     return metadata.version("beatbench")
-
-
-def parent_name(database: str) -> str:
-    """`mitdb` for `mitdb` and for its subsets."""
-    return database.partition(":")[0]
 
 
 def file_name(*words: str) -> str:

@@ -1,62 +1,36 @@
-"""`run.sqlite`: all that a run has computed, and what its latest command asked for. docs/runs.md gives the format."""
+"""`run.sqlite`: all that a run has computed, and what its latest command asked for."""
 
 import contextlib
 import json
-import math
 import sqlite3
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ...datasets import Annotations, BeatbenchError
-from ...datasets.record import Positions
+from ...datasets import BeatbenchError
+from ...datasets.sources.identity import Identity
 from ..isolation.calling import Outcome
-from ..scoring.scopes import Reference, Score
-from .results import Call, RecordResult, Skipped, version
+from ..scoring.scopes import Reference, Scoring, matcher_source
+from .migrations import APPLICATION_ID, FORMAT_VERSION, migrate
+from .results import RecordResult, Skipped
+from .rows import DetectionRow, RecordRow, as_text, count_rows, outcome_of, reference_of
 
 FILE_NAME = "run.sqlite"
-FORMAT_VERSION = 1
-APPLICATION_ID = 0x42454154  # "BEAT"
-
-_SCHEMA = f"""
-BEGIN;
-CREATE TABLE records (
-    key TEXT PRIMARY KEY, data_hash TEXT NOT NULL, fs REAL NOT NULL, n_samples INTEGER NOT NULL,
-    has_length INTEGER NOT NULL, samples BLOB NOT NULL, symbols TEXT NOT NULL
-);
-CREATE TABLE detections (
-    key TEXT PRIMARY KEY, record TEXT NOT NULL, status TEXT NOT NULL, message TEXT NOT NULL, seconds REAL,
-    samples BLOB NOT NULL, symbols TEXT, version TEXT NOT NULL
-);
-CREATE TABLE counts (
-    detections_key TEXT NOT NULL, record_key TEXT NOT NULL, start REAL NOT NULL, "window" REAL NOT NULL,
-    scope TEXT NOT NULL, matrix TEXT NOT NULL, bias_ms REAL, jitter_ms REAL,
-    PRIMARY KEY (detections_key, record_key, start, "window", scope)
-) WITHOUT ROWID;
-CREATE TABLE command (settings TEXT NOT NULL, finished INTEGER NOT NULL);
-CREATE TABLE shown (
-    "database" TEXT NOT NULL, record TEXT NOT NULL, detector TEXT NOT NULL, noise TEXT, snr REAL,
-    record_key TEXT NOT NULL, detections_key TEXT NOT NULL
-);
-CREATE TABLE skipped (
-    "database" TEXT NOT NULL, record TEXT NOT NULL, reason TEXT NOT NULL, unreadable INTEGER NOT NULL
-);
-PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {FORMAT_VERSION};
-COMMIT;
-"""
 
 _SHOWN_COUNTS = """
-SELECT shown."database", shown.record, detector, noise, snr, scope, "window", matrix, bias_ms, jitter_ms,
-    status, message, seconds, detections.symbols IS NOT NULL AS labelled, n_samples / fs AS duration
+SELECT shown."database", shown.record, detector, noise, snr, scope, matrix, bias_ms, jitter_ms, latencies,
+    status, message, seconds, detections.symbols IS NOT NULL AS labelled, n_samples / fs AS duration, fs
 FROM shown
 CROSS JOIN counts ON counts.detections_key = shown.detections_key AND counts.record_key = shown.record_key
 CROSS JOIN detections ON detections.key = shown.detections_key
 CROSS JOIN records ON records.key = shown.record_key
+WHERE start = ? AND "window" = ?
+"""
+_SHOWN_WINDOWS = """
+SELECT "database", record, detector, "window", matrix
+FROM shown CROSS JOIN counts ON counts.detections_key = shown.detections_key AND counts.record_key = shown.record_key
 WHERE start = ? AND "window" IN (SELECT value FROM json_each(?))
 """
 
@@ -69,21 +43,30 @@ def store_path(folder: Path) -> Path:
 
 @contextlib.contextmanager
 def open_store(folder: Path, *, create: bool = False) -> Iterator["Store"]:
+    """With `create`, for writing. Only then is an older format migrated on disk; a reader migrates a copy."""
     path = folder / FILE_NAME if create else store_path(folder)
     try:
-        with contextlib.closing(sqlite3.connect(path, timeout=30)) as connection:
-            if create and not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
-                connection.executescript(_SCHEMA)
-            owner, found = (connection.execute(f"PRAGMA {p}").fetchone()[0] for p in ("application_id", "user_version"))
-            if owner != APPLICATION_ID:
-                raise BeatbenchError(f"{path}: was not made by beatbench. Move it away, or choose another folder.")
-            if found != FORMAT_VERSION:
-                raise BeatbenchError(
-                    f"{path}: has format {found}, and this beatbench reads {FORMAT_VERSION}. Upgrade it."
-                )
+        with contextlib.ExitStack() as stack:
+            connection = stack.enter_context(contextlib.closing(sqlite3.connect(path, timeout=30)))
+            is_new = create and not connection.execute("SELECT 1 FROM sqlite_master").fetchone()
+            if (found := 0 if is_new else _format(connection, path)) < FORMAT_VERSION:
+                if not create:
+                    connection.backup(copy := stack.enter_context(contextlib.closing(sqlite3.connect(""))))
+                    connection = copy
+                migrate(connection, found)
+            connection.execute("PRAGMA cache_size = -65536")  # in kB; keys are hashes, so writes go all over the file
             yield Store(connection, folder)
     except (sqlite3.DatabaseError, zlib.error) as error:
         raise BeatbenchError(f"{path}: cannot be used ({error}). Mend that, or choose another folder.") from None
+
+
+def _format(connection: sqlite3.Connection, path: Path) -> int:
+    owner, found = (int(connection.execute(f"PRAGMA {p}").fetchone()[0]) for p in ("application_id", "user_version"))
+    if owner != APPLICATION_ID or found < 1:
+        raise BeatbenchError(f"{path}: was not made by beatbench. Move it away, or choose another folder.")
+    if found > FORMAT_VERSION:
+        raise BeatbenchError(f"{path}: has format {found}, and this beatbench reads {FORMAT_VERSION}. Upgrade it.")
+    return found
 
 
 class Store:
@@ -93,48 +76,57 @@ class Store:
         self.folder, self.transaction, self._execute = folder, connection, connection.execute
         self._added: set[str] = set()
 
-    def known(self, *, with_failures: bool) -> defaultdict[str, set[str]]:
-        """The keys of the stored detections, by record name."""
-        keys = defaultdict(set)
-        for record, key in self._execute(
-            "SELECT record, key FROM detections WHERE ? OR status = 'ok'", [with_failures]
-        ):
-            keys[record].add(key)
+    def known(self, *, with_failures: bool) -> defaultdict[str, dict[str, float]]:
+        """By record name: the keys of the stored detections, each with the longest time limit under which it stands."""
+        keys: defaultdict[str, dict[str, float]] = defaultdict(dict)
+        query = "SELECT record, key, valid_up_to FROM detections WHERE valid_up_to > 0 AND (? OR status = 'ok')"
+        for record, key, valid_up_to in self._execute(query, [with_failures]):
+            keys[record][key] = valid_up_to
         return keys
+
+    def expire(self, fingerprints: Iterable[str]) -> None:
+        """Have all results of these detectors made again when they are next asked for. Until then they stay."""
+        self.transaction.executemany(
+            "UPDATE detections SET valid_up_to = 0 WHERE fingerprint = ?", [[item] for item in fingerprints]
+        )
 
     def begin(self, settings: dict[str, Any]) -> None:
         """Start the tables of a new command. Detections and counts stay."""
-        for table in ("command", "shown", "skipped"):
+        for table in ("command", "shown", "shown_records", "skipped"):
             self._execute(f"DELETE FROM {table}")
-        self._insert("command", json.dumps(settings), False)
+        self._insert("command", [(json.dumps(settings), False)])
 
-    def finish(self, skipped: Iterable[Skipped]) -> None:
-        for item in skipped:
-            self._insert("skipped", item.database, _text(item.record), _text(item.reason), item.unreadable)
+    def finish(self, skipped: Sequence[Skipped]) -> None:
+        rows = [(item.database, as_text(item.record), as_text(item.reason), item.unreadable) for item in skipped]
+        self._insert("skipped", rows)
+        for table in ("shown", "shown_records"):
+            query = f'DELETE FROM {table} WHERE "database" = ? AND record = ?'
+            self.transaction.executemany(query, [row[:2] for row in rows])
         self._execute("UPDATE command SET finished = 1")
 
-    def add(self, done: RecordResult, record_key: str) -> None:
-        reference, beats = done.reference, done.reference.marks
-        layout = (reference.data_hash, reference.fs, reference.n_samples, reference.has_length)
-        self._insert("records", record_key, *layout, _packed(beats.samples), "".join(beats.symbols.tolist()))
-        for call in done.calls:
-            self._insert("shown", done.database, done.record, call.detector, call.noise, call.snr, record_key, call.key)
-            if (outcome := call.outcome) and call.key not in self._added:  # two databases can share a record
-                self._added.add(call.key)
-                symbols = _text("".join(outcome.beats.symbols.tolist())) if outcome.labelled else None
-                ending = (outcome.status, _text(outcome.message), outcome.seconds)
-                self._insert(
-                    "detections", call.key, done.record, *ending, _packed(outcome.beats.samples), symbols, version()
-                )
-                self._execute("DELETE FROM counts WHERE detections_key = ?", [call.key])  # those of a failed try
-
-    def counted_windows(self, call: Call, record_key: str, start: float) -> set[float]:
-        query = 'SELECT "window" FROM counts WHERE detections_key = ? AND record_key = ? AND start = ?'
-        return {window for (window,) in self._execute(query, [call.key, record_key, start])}
-
-    def add_score(self, call: Call, record_key: str, start: float, window: float, score: Score) -> None:
-        matrix = " ".join(map(str, score.counts.matrix.ravel().tolist()))
-        self._insert("counts", call.key, record_key, start, window, score.scope, matrix, score.bias_ms, score.jitter_ms)
+    def add(self, results: Sequence[RecordResult], scoring: Scoring) -> None:
+        """Store the calls that were made, and count those again that were reused but counted in another way."""
+        made, reused, shown = [], [], []
+        for result in results:
+            names = (result.database, as_text(result.record))
+            for call in result.calls:
+                shown.append((*names, call.detector, call.noise, call.snr, result.row[0], call.key))
+                if call.detection and call.key not in self._added:  # two databases can share a record
+                    self._added.add(call.key)
+                    made.append(call)
+                else:
+                    reused.append((call.key, RecordRow(*result.row)))
+        self._insert("records", [result.row for result in results], "IGNORE")
+        self._insert("shown_records", [_shown_record(result) for result in results])
+        self._insert("shown", shown)
+        self.transaction.executemany("DELETE FROM counts WHERE detections_key = ?", [[call.key] for call in made])
+        self._insert("detections", [call.detection for call in made if call.detection])
+        self._insert("counts", [row for call in made for row in call.counts])
+        query = 'SELECT "window" FROM counts WHERE detections_key = ? AND record_key = ? AND start = ? AND matcher = ?'
+        for key, record in reused:
+            counted = {window for (window,) in self._execute(query, [key, record.key, scoring.start, matcher_source()])}
+            if not counted.issuperset(scoring.windows):
+                self._insert("counts", count_rows(key, reference_of(record), self.outcome(key), scoring))
 
     def settings(self) -> dict[str, Any]:
         """What the latest command asked for, and whether it `finished`."""
@@ -145,8 +137,18 @@ class Store:
     def skipped(self) -> list[Skipped]:
         return [Skipped(*row) for row in self._execute("SELECT * FROM skipped ORDER BY rowid")]
 
-    def shown_counts(self, start: float, windows: Iterable[float]) -> sqlite3.Cursor:
-        return self._execute(_SHOWN_COUNTS, [start, json.dumps(list(windows))])
+    def shown_counts(self, start: float, window: float) -> sqlite3.Cursor:
+        return self._execute(_SHOWN_COUNTS, [start, window])
+
+    def shown_windows(self, start: float, windows: Iterable[float]) -> sqlite3.Cursor:
+        return self._execute(_SHOWN_WINDOWS, [start, json.dumps(list(windows))])
+
+    def shown_records(self) -> dict[tuple[str, str], tuple[Identity, list[str]]]:
+        """By database and record: who it is, and what was doubtful about it."""
+        return {
+            (database, record): (Identity(subject, tuple(json.loads(known_as))), json.loads(warnings))
+            for database, record, subject, known_as, warnings in self._execute("SELECT * FROM shown_records")
+        }
 
     def data_hashes(self) -> list[tuple[str, str, str]]:
         """Database, record and a hash of its signals and reference beats."""
@@ -162,28 +164,17 @@ class Store:
             [database, record, detector, noise, snr],
         ).fetchone()
         row = self._execute("SELECT * FROM records WHERE key = ?", [record_key]).fetchone()
-        _, data_hash, fs, n_samples, has_length, samples, symbols = row
-        reference = Reference(data_hash, fs, n_samples, bool(has_length), Annotations(_unpacked(samples), symbols))
-        return reference, self.outcome(key)
+        return reference_of(RecordRow(*row)), self.outcome(key)
 
     def outcome(self, key: str) -> Outcome:
-        query = "SELECT status, message, seconds, samples, symbols FROM detections WHERE key = ?"
-        status, message, seconds, samples, symbols = self._execute(query, [key]).fetchone()
-        beats = Annotations(_unpacked(samples), symbols)
-        return Outcome(status, beats, symbols is not None, math.nan if seconds is None else seconds, message)
+        return outcome_of(DetectionRow(*self._execute("SELECT * FROM detections WHERE key = ?", [key]).fetchone()))
 
-    def _insert(self, table: str, *values: object) -> None:
-        self._execute(f"INSERT OR REPLACE INTO {table} VALUES ({', '.join('?' * len(values))})", values)
-
-
-def _packed(samples: Positions) -> bytes:
-    return zlib.compress(np.diff(samples, prepend=0).astype("<i8").tobytes(), 1)
+    def _insert(self, table: str, rows: Sequence[Sequence[object]], on_clash: str = "REPLACE") -> None:
+        if rows:
+            places = ", ".join("?" * len(rows[0]))
+            self.transaction.executemany(f"INSERT OR {on_clash} INTO {table} VALUES ({places})", rows)
 
 
-def _unpacked(blob: bytes) -> Positions:
-    return np.cumsum(np.frombuffer(zlib.decompress(blob), "<i8"))
-
-
-def _text(text: str) -> str:
-    """A message can quote a file name that is not valid Unicode."""
-    return text.encode(errors="replace").decode()
+def _shown_record(result: RecordResult) -> tuple[str, ...]:
+    names = map(as_text, (result.database, result.record, result.identity.subject))
+    return (*names, json.dumps(result.identity.known_as), json.dumps([as_text(text) for text in result.warnings]))

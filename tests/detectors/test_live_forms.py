@@ -197,6 +197,4 @@ def test_real_beats_and_labels_are_those_of_the_whole_record_form(mirror, detect
         )
         assert live.fn + live.fp <= whole.fn + whole.fp + 3
         if detector is live_chen_tma:
-            assert live.veb_tp > 20 and (live.veb_tp, live.veb_fp) == pytest.approx(
-                (whole.veb_tp, whole.veb_fp), abs=5
-            )
+            assert live.veb_tp > 20 and (live.veb_tp, live.veb_fp) == pytest.approx((whole.veb_tp, whole.veb_fp), abs=5)

@@ -89,7 +89,10 @@ def test_a_stopped_run_keeps_finished_records_and_leaves_no_process(here, stop, 
         except (OSError, BeatbenchError):
             return False
 
-    with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True) as process:
+    def heed_ctrl_c():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell has it ignored in all that it starts in the background
+
+    with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True, preexec_fn=heed_ctrl_c) as process:
         try:
             wait_until(two_are_stored)
             assert "another run is writing" in beatbench(*arguments, status=2).stderr

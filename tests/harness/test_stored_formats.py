@@ -8,7 +8,7 @@ import pytest
 from support import ROOT, beatbench, counts
 
 from beatbench.harness import open_run
-from beatbench.harness.store.sqlite import FORMAT_VERSION
+from beatbench.harness.store.migrations import FORMAT_VERSION
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))

@@ -1,0 +1,48 @@
+"""`--signals`: the channels that every detector is given."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from .errors import BeatbenchError
+from .record import Channel, Record, ecg_channels, listed
+
+ALL = "all"
+_KINDS = ("ecg", "pressure", "ppg")
+
+
+def read_signals(spec: str | Iterable[str] | None) -> tuple[str, ...]:
+    """The words of `lead,pressure`, or of a list of them."""
+    if spec is None:
+        return (ALL,)
+    items = spec if isinstance(spec, Iterable) and not isinstance(spec, str) else [spec]
+    words = tuple(dict.fromkeys(word.strip() for item in items for word in str(item).split(",") if word.strip()))
+    if not words:
+        raise BeatbenchError("--signals names no channel. Give lead, ecg, pressure, ppg or channel names.")
+    return (ALL,) if ALL in words else words
+
+
+def chosen_signals(record: Record, words: tuple[str, ...]) -> list[int]:
+    """The numbers of the channels that the words name. A name must be there; of the kinds, one is enough."""
+    if words == (ALL,):
+        return list(range(len(record.channels)))
+    chosen = [channel for word in words for channel in _named(record, word)]
+    if not chosen:
+        raise BeatbenchError(f"--signals {','.join(words)} leaves none of its channels, {listed(record)}.")
+    return [i for i, channel in enumerate(record.channels) if channel in chosen]
+
+
+def with_signals(record: Record, numbers: list[int]) -> Record:
+    if len(numbers) == len(record.channels):
+        return record
+    return replace(record, channels=[record.channels[i] for i in numbers])
+
+
+def _named(record: Record, word: str) -> list[Channel]:
+    if word == "lead":
+        return ecg_channels(record)[:1] if _named(record, "ecg") else []
+    if word in _KINDS:
+        return [channel for channel in record.channels if channel.kind == word]
+    exact = [channel for channel in record.channels if channel.name == word]
+    if found := exact or [channel for channel in record.channels if channel.name.casefold() == word.casefold()]:
+        return found
+    raise BeatbenchError(f"--signals asks for {word!r}, which is not among its channels, {listed(record)}.")

@@ -1,0 +1,147 @@
+"""The rows of the store's tables. Workers make them, so that the one process that writes has little else to do."""
+
+import json
+import math
+import zlib
+from typing import NamedTuple
+
+import numpy as np
+
+from ...datasets import Annotations
+from ...datasets.record import Positions
+from ..isolation.calling import Outcome
+from ..scoring.scopes import Reference, Scoring, matcher_source, scores
+from .results import version
+
+
+class RecordRow(NamedTuple):
+    key: str
+    data_hash: str
+    fs: float
+    n_samples: int
+    has_length: bool
+    samples: bytes
+    symbols: str
+    details: str | None
+
+
+class DetectionRow(NamedTuple):
+    """`valid_up_to` is the longest time limit under which the result stands: infinite, but for a timeout."""
+
+    key: str
+    record: str
+    status: str
+    message: str
+    seconds: float | None
+    samples: bytes
+    symbols: str | None
+    version: str
+    details: str | None
+    reported_at: bytes | None
+    fingerprint: str
+    valid_up_to: float
+
+
+class CountRow(NamedTuple):
+    detections_key: str
+    record_key: str
+    start: float
+    window: float
+    scope: str
+    matrix: str
+    bias_ms: float
+    jitter_ms: float
+    latencies: bytes | None
+    matcher: str
+
+
+def record_row(reference: Reference) -> RecordRow:
+    marks, layout = reference.marks, (reference.data_hash, reference.fs, reference.n_samples, reference.has_length)
+    return RecordRow(reference.key, *layout, packed(marks.samples), _symbols(marks), _details(marks))
+
+
+def reference_of(row: RecordRow) -> Reference:
+    marks = _marks(row.samples, row.symbols, row.details)
+    return Reference(row.data_hash, row.fs, row.n_samples, bool(row.has_length), marks, row.details is not None)
+
+
+def detection_row(key: str, record: str, fingerprint: str, outcome: Outcome, time_limit: float) -> DetectionRow:
+    beats = outcome.beats
+    return DetectionRow(
+        key,
+        as_text(record),
+        outcome.status,
+        as_text(outcome.message),
+        outcome.seconds,
+        packed(beats.samples),
+        _symbols(beats) if outcome.labelled else None,
+        version(),
+        _details(beats) if outcome.labelled else None,
+        None if outcome.reported_at is None else packed(outcome.reported_at),
+        fingerprint,
+        time_limit if outcome.status == "timeout" else math.inf,
+    )
+
+
+def outcome_of(row: DetectionRow) -> Outcome:
+    return Outcome(
+        row.status,  # type: ignore[arg-type]
+        _marks(row.samples, row.symbols, row.details),
+        labelled=row.symbols is not None,
+        seconds=math.nan if row.seconds is None else row.seconds,
+        message=row.message,
+        reported_at=None if row.reported_at is None else unpacked(row.reported_at),
+    )
+
+
+def count_rows(key: str, reference: Reference, outcome: Outcome, scoring: Scoring) -> list[CountRow]:
+    found = scores(reference, outcome.beats, scoring, failed=outcome.status != "ok", reported_at=outcome.reported_at)
+    return [
+        CountRow(
+            key,
+            reference.key,
+            scoring.start,
+            score.window,
+            score.scope,
+            " ".join(map(str, score.counts.matrix.ravel().tolist())),
+            score.bias_ms,
+            score.jitter_ms,
+            None if score.latencies is None else packed(np.sort(score.latencies)),
+            matcher_source(),
+        )
+        for score in found
+    ]
+
+
+def packed(samples: Positions) -> bytes:
+    steps = samples.astype("<i8")
+    steps[1:] -= samples[:-1]
+    return zlib.compress(steps.tobytes(), 1)
+
+
+def unpacked(blob: bytes) -> Positions:
+    return np.cumsum(np.frombuffer(zlib.decompress(blob), "<i8"))
+
+
+def as_text(text: str) -> str:
+    """A message can quote a file name that is not valid Unicode."""
+    return text.encode(errors="replace").decode()
+
+
+def _symbols(marks: Annotations) -> str:
+    """A character each. A custom label of another length is no beat and no mark that counts, and becomes a space."""
+    return as_text("".join([symbol if len(symbol) == 1 else " " for symbol in marks.symbols.tolist()]))
+
+
+def _details(marks: Annotations) -> str:
+    """The few marks that have a subtype or a note, by their place."""
+    pairs = enumerate(zip(marks.subtypes.tolist(), marks.notes.tolist(), strict=True))
+    return json.dumps([[place, subtype, str(note)] for place, (subtype, note) in pairs if subtype or note])
+
+
+def _marks(samples: bytes, symbols: str | None, details: str | None) -> Annotations:
+    times = unpacked(samples)
+    subtypes, notes = [0] * len(times), [""] * len(times)
+    for place, subtype, note in json.loads(details or "[]"):
+        subtypes[place], notes[place] = subtype, note
+    return Annotations(times, symbols, notes, subtypes)
