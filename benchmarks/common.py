@@ -1,5 +1,8 @@
 """What the benchmarks share. Each prints ratios measured in one run, beside the limit that we hold them to."""
 
+import contextlib
+import operator
+import os
 import statistics
 import subprocess
 import sys
@@ -12,8 +15,13 @@ import psutil
 from beatbench.datasets import Record
 from beatbench.datasets.sources.catalogue import CATALOGUE
 from beatbench.datasets.sources.database import AnnotatedRecord, ReadOptions
+from beatbench.harness.isolation.process import TUNING
 
 BEATBENCH = str(Path(sys.executable).parent / "beatbench")
+PLAIN_SCRIPT = (sys.executable, Path(__file__).with_name("plain_script.py"))
+
+_SIGNS = {"≤": operator.le, "<": operator.lt, "≥": operator.ge}
+_missed: list[str] = []
 
 
 def records(database: str, step: int = 1) -> list[AnnotatedRecord]:
@@ -46,15 +54,13 @@ def run(*words: object) -> None:
     subprocess.run([str(word) for word in words], check=True, capture_output=True)
 
 
-def peak_megabytes(*words: object) -> float:
-    """The largest sum of resident memory over a process and its children, sampled every 10 ms."""
+def peak_megabytes(*words: object, combine: Callable[[list[int]], int] = sum) -> float:
+    """The highest sum, or with `max` the largest, of the resident memory of a process and its children."""
     with psutil.Popen([str(word) for word in words], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         peak = 0
         while process.poll() is None:
-            try:
-                peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]))
-            except psutil.Error:
-                continue
+            with contextlib.suppress(psutil.Error):
+                peak = max(peak, combine([p.memory_info().rss for p in [process, *process.children(recursive=True)]]))
             time.sleep(0.01)
     if process.returncode:
         raise RuntimeError(f"{words} exited with status {process.returncode}")
@@ -62,4 +68,21 @@ def peak_megabytes(*words: object) -> float:
 
 
 def show(what: str, value: float, limit: str = "", detail: str = "") -> None:
+    """Print a row. A limit is a sign and a number, such as `≤ 0.5`."""
+    sign, _, number = limit.partition(" ")
+    if limit and not _SIGNS[sign](value, float(number.replace(",", ""))):
+        _missed.append(what)
+        limit += " MISSED"
     print(f"| {what} | {value:.{0 if value >= 100 else 2}f} | {limit} | {detail} |", flush=True)
+
+
+def measure(main: Callable[[], None]) -> None:
+    """Run a benchmark, and exit with 1 if it misses a limit.
+
+    Our workers run with one BLAS thread and a tuned allocator, which can halve a detector's time. So the benchmark
+    starts itself again with those settings, and every peer and every program that it starts has them too.
+    """
+    if not set(TUNING) <= set(os.environ):
+        sys.exit(subprocess.run([sys.executable, *sys.argv], env={**TUNING, **os.environ}).returncode)
+    main()
+    sys.exit(f"Missed: {'; '.join(_missed)}" if _missed else 0)

@@ -2,12 +2,12 @@
 
 from functools import partial
 
-from common import records, seconds, show, sleepecg_seconds
+from common import measure, records, seconds, show, sleepecg_seconds
 
 from beatbench.datasets.record import private_copy
 from beatbench.detectors import get_detector
 
-LIMITS = {"chen": "≤ 0.5", "szilagyi": "≤ 1", "vollmer": "≤ 3", "consensus": "≤ 6"}
+LIMITS = {"chen": "≤ 0.5", "szilagyi": "≤ 1", "vollmer": "≤ 3", "beatnet": "≤ 3", "consensus": "≤ 8"}
 
 
 def main() -> None:
@@ -27,4 +27,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    measure(main)

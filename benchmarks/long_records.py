@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from common import BEATBENCH, medians, peak_megabytes, show
+from common import BEATBENCH, measure, medians, peak_megabytes, show
 
 from beatbench.datasets import Annotations, Record, load_record, load_reference
 from beatbench.datasets.formats.wfdb.annotation_file import write_annotations
@@ -46,4 +46,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    measure(main)

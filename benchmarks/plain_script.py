@@ -14,7 +14,8 @@ def main(folder: Path) -> None:
     for name in (folder / "RECORDS").read_text().split():
         record, marks = wfdb.rdrecord(folder / name), wfdb.rdann(str(folder / name), "atr")
         reference = marks.sample[np.isin(marks.symbol, list("NLRBAaJSjenVrEFQ/f?"))]
-        found = compare_annotations(reference, detect_heartbeats(record.p_signal[:, 0], record.fs), 54)
+        beats = detect_heartbeats(record.p_signal[:, 0], record.fs)
+        found = compare_annotations(reference, beats, round(0.15 * record.fs))
         totals += found.tp, found.fn, found.fp
     print(*totals)
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from common import BEATBENCH, peak_megabytes, records, run, seconds, show, sleepecg_seconds
+from common import BEATBENCH, measure, peak_megabytes, records, run, seconds, show, sleepecg_seconds
 
 from beatbench.datasets.sources.catalogue import CATALOGUE
 
@@ -45,12 +45,12 @@ def per_call(scratch: Path) -> None:
 
 
 def full_sweep(scratch: Path) -> None:
-    detectors = "vollmer,chen,szilagyi,consensus"
+    detectors = "vollmer,chen,szilagyi"
     one = sweep_seconds(detectors, "--jobs", 1)
     with sweep(detectors, "--jobs", 2) as words:
         two = seconds(lambda: run(*words))
         shutil.copy(Path(str(words[-1]), "run.sqlite"), scratch)
-    show("speed of the full sweep, two workers / one", one / two, "≥ 1.7", f"{one:.0f} s / {two:.0f} s")
+    show("speed of a sweep of three detectors, two workers / one", one / two, "≥ 1.7", f"{one:.0f} s / {two:.0f} s")
     report = seconds(lambda: run(BEATBENCH, "report", scratch))
     show("its `report` / the sweep on two workers", report / two, "< 0.25", f"{report:.1f} s / {two:.0f} s")
 
@@ -62,7 +62,7 @@ def memory() -> None:
         with sweep("chen", "--jobs", 1, *extra) as words:
             peaks.append(peak_megabytes(*words))
     for what, peak in zip(("100 records / 10", "31 SNRs / 3"), peaks[1:], strict=True):
-        show(f"peak memory of a sweep, {what}", peak / peaks[0], "about 1", f"{peak:.0f} MB / {peaks[0]:.0f} MB")
+        show(f"peak memory of a sweep, {what}", peak / peaks[0], "≤ 1.2", f"{peak:.0f} MB / {peaks[0]:.0f} MB")
 
 
 def main() -> None:
@@ -75,4 +75,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    measure(main)

@@ -136,9 +136,7 @@ def choose_records(names: dict[Database, list[str]], spec: RecordsSpec | None) -
     def spellings(database: Database, record: str) -> set[str]:
         forms = (record, record.rpartition("/")[2])  # ludb's RECORDS has data/1
         return {
-            f"{prefix}{form}"
-            for form in forms
-            for prefix in ("", f"{database.name}/", f"{full_name(database.name)}/")
+            f"{prefix}{form}" for form in forms for prefix in ("", f"{database.name}/", f"{full_name(database.name)}/")
         }
 
     pairs = [(database, record) for database in names for record in names[database]]

@@ -55,7 +55,9 @@ def test_a_built_in_detector_that_times_out_costs_only_its_calls(here):
 
 def test_workers_that_cannot_fork_give_the_same_counts(here, monkeypatch):
     monkeypatch.setattr("beatbench.harness.running.local.CAN_FORK", False)
-    run = leaderboard("db", plugin("where", "print(os.getppid(), file=open('pids', 'a')); return spikes(record)"), jobs=2)
+    run = leaderboard(
+        "db", plugin("where", "print(os.getppid(), file=open('pids', 'a')); return spikes(record)"), jobs=2
+    )
     assert counts(run) == PERFECT
     assert os.getpid() not in np.loadtxt("pids", int)
 
@@ -63,7 +65,11 @@ def test_workers_that_cannot_fork_give_the_same_counts(here, monkeypatch):
 def test_latency_reaches_both_tables_and_survives_a_new_window(here):
     (here / "late.py").write_text(LATE)
     run = leaderboard("db", "late.py,peaks.py", block=0.1, out="out")
-    for table in (run.records, run.summary, leaderboard("db", "late.py,peaks.py", block=0.1, window=0.2, out="out").summary):
+    for table in (
+        run.records,
+        run.summary,
+        leaderboard("db", "late.py,peaks.py", block=0.1, window=0.2, out="out").summary,
+    ):
         latencies = table.set_index("detector")[["latency_ms", "latency_p95_ms"]]
         assert (latencies.loc[["late"]] == 300).all(axis=None)
         assert latencies.loc[["peaks"]].isna().all(axis=None)
