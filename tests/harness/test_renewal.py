@@ -38,7 +38,8 @@ def test_a_change_to_the_mixer_renews_detections_and_one_to_the_matcher_renews_c
         shutil.copytree(ROOT / package, here / "edited/beatbench" / package)
     write_spikes(here / "db/long", 400)
     spec = plugin("one", logging_body("one", "return spikes(record) + 10"))
-    code = f"from beatbench.harness import stress; stress('db', {spec!r}, records='long', noise='synthetic', snr=40, out='out')"
+    code = "from beatbench.harness import stress; "
+    code += f"stress('db', {spec!r}, records='long', noise='synthetic', snr=40, out='out')"
 
     def after_editing(file, old, new):
         path = here / "edited/beatbench" / file

@@ -1,7 +1,6 @@
 """What the workers promise beyond their counts."""
 
 import os
-import signal
 
 import numpy as np
 import pytest
@@ -41,7 +40,13 @@ def test_many_detector_files_start_once_each_and_few_wait_idle(here):
 
 
 def test_a_worker_that_dies_costs_its_record_and_is_replaced(here):
-    body = f"if record.name == 'b':\n    print(os.getpid(), file=open('pid', 'w'))\n    os.kill(os.getppid(), {int(signal.SIGKILL)})\n    time.sleep(60)\nreturn spikes(record)"
+    body = """
+        if record.name == 'b':
+            print(os.getpid(), file=open('pid', 'w'))
+            os.kill(os.getppid(), 9)
+            time.sleep(60)
+        return spikes(record)
+    """
     with pytest.warns(BeatbenchWarning, match="has died"):
         run = leaderboard("db", plugin("fatal", body), jobs=1, out="out")
     assert (counts(run), run.skipped.record.tolist()) == (PERFECT[::2], ["b"])
