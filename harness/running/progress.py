@@ -16,7 +16,7 @@ _log = logging.getLogger(__name__)
 
 @contextlib.contextmanager
 def progress(n_records: int) -> Iterator[Callable[[Sequence[RecordResult | Skipped]], None]]:
-    """A function to call with each batch of answers: it moves a bar on a terminal, and logs a line now and then elsewhere."""
+    """A function to call with each batch of answers: it moves a bar on a terminal, and else logs now and then."""
     calls: Counter[str] = Counter()
     began = time.monotonic()
 
