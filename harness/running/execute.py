@@ -76,7 +76,7 @@ def _fetch(request: Request) -> list[Skipped]:
     skipped = []
     for selection in request.selections:
         try:
-            failures = selection.database.fetch(selection.records)
+            failures = selection.database.fetch(selection.records, request.reading.annotator)
         except BeatbenchError as error:
             if len(request.selections) == 1:
                 raise

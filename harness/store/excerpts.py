@@ -69,7 +69,7 @@ class Waveforms:
     def _read(self, key: ResultKey) -> Record:
         if self._last is None or self._last[0] != (key.database, key.record):
             (database,) = open_databases([self._parts[key.database]["spec"]])
-            if self._offline and not database.is_local(key.record):
+            if self._offline and not database.is_local(key.record, self._settings["reading"]["annotator"]):
                 raise BeatbenchError(f"{key.database}/{key.record}: is not on this machine.")
             with warnings.catch_warnings(action="ignore", category=BeatbenchWarning):  # the run has them already
                 record = database.read(key.record, ReadOptions(**self._settings["reading"])).record
