@@ -113,7 +113,8 @@ def make_request(db: DatabaseSpec, specs: Spec | Iterable[Spec], options: RunOpt
 
 def _record_names(databases: Sequence[Database]) -> tuple[dict[Database, list[str]], list[Skipped]]:
     """One database that is not to be had leaves the others to run. A folder without records is a mistake."""
-    listed, unavailable = {}, []
+    listed = {}
+    unavailable: list[Skipped] = []
     for database in databases:
         try:
             listed[database] = database.record_names()

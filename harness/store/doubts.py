@@ -16,7 +16,10 @@ def doubtful_references(rows: pd.DataFrame) -> list[tuple[str, str, str]]:
         return []
     records = rows[usable].assign(astray=astray).groupby(["database", "record"], sort=False)
     found = records.agg(all_astray=("astray", "all"), best_se=("se", "max"), n_detectors=("detector", "nunique"))
-    return [(*row.Index, _warning(row.best_se, row.n_detectors)) for row in found[found.all_astray].itertuples()]
+    return [
+        (database, record, _warning(best_se, n))
+        for (database, record), _, best_se, n in found[found.all_astray].itertuples()
+    ]
 
 
 def _warning(best_se: float, n_detectors: int) -> str:

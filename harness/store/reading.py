@@ -132,7 +132,8 @@ def _add_identities(rows: pd.DataFrame, store: Store, settings: dict[str, Any]) 
     seen = {row: has_seen(declared[row[2]], shown[row[:2]][0]) for row in set(names)}
     rows["subject"] = [shown[row[:2]][0].subject for row in names]
     rows["trained"] = [seen[row] for row in names]
-    return [(*record, text) for record in dict.fromkeys(row[:2] for row in names) for text in shown[record][1]]
+    records = dict.fromkeys(row[:2] for row in names)
+    return [(database, record, text) for database, record in records for text in shown[database, record][1]]
 
 
 def _add_latencies(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
