@@ -16,7 +16,7 @@ from ...datasets import Annotations, BeatbenchError, Record
 from ...detectors.adapters.programs import StoredDetections, for_record
 from ...detectors.plugins.definition import Detector, fingerprint
 from ...detectors.plugins.python_code import own_source
-from ...detectors.specs import Spec, check_parameters, for_run, get_detector
+from ...detectors.specs import Spec, get_detector
 from ..defaults import BLOCK_S
 from .calling import Outcome, SetupClock, call
 from .child import serve
@@ -44,8 +44,7 @@ def run_once(
 ) -> Annotations:
     """The beats that a detector finds in one record. Its failure is an error."""
     detector = get_detector(spec)
-    check_parameters(detector)
-    detector = for_record(for_run(detector, block=block, beat_unit=beat_unit), database, record.name, frame_fs)
+    detector = for_record(detector, database, record.name, frame_fs)
     with Supervisor() as supervisor:
         outcome = supervisor.call(detector, record, timeout)
     if outcome.status != "ok":
