@@ -62,9 +62,9 @@ class ReportFolder:
         has_list = self._list.is_file()
         lines = self._list.read_text("utf-8", "replace").splitlines() if has_list else []
         self._listed = {(line[:64], line[66:]) for line in lines}
-        is_unlisted = not has_list and (folder / "run.sqlite").is_file() and (folder / "records.csv").is_file()
+        is_unlisted = not has_list and (folder / "run.sqlite").is_file()
         released = files_of(name for name in TABLES + FIGURES if name not in UNKNOWN_TO_0_1)
-        self._unlisted = [*released, *reversed(MAIN_FILES)] if is_unlisted else []
+        self._unlisted = [*released, *MAIN_FILES] if is_unlisted else []
 
     def check(self, names: Iterable[str]) -> None:
         """Refuse if anything of the user's stands where one of these files is to go."""
@@ -118,7 +118,7 @@ class ReportFolder:
         """
         present = [name for name in self._unlisted if (self._folder / name).is_file()]
         moved = [name for name in present if name in names or set(files_of([Path(name).stem])) <= set(present)]
-        if moved:
+        if not set(moved).isdisjoint(names):  # else this is the folder's first report
             target = next(path for path in numbered(self._folder / EARLIER_REPORT) if not os.path.lexists(path))
             for name in moved:
                 (target / name).parent.mkdir(parents=True, exist_ok=True)

@@ -161,12 +161,14 @@ def setting(table: pd.DataFrame) -> str:
     """What the detectors were given and how they were scored, for a table of records or a summary."""
 
     def values(column: str, default: object = None) -> Iterable[Any]:
-        return table[column].unique() if column in table else [default]  # type: ignore[no-any-return]
+        return table[column].unique() if column in table else [default]
 
     signals = " or ".join(_SIGNALS.get(name, f"only {plain(name)}") for name in values("signals", "all"))
     text = f"Detectors were given {signals}. "
     if "snr" in table:
         text += f"Noise protocol: {' or '.join(_PROTOCOLS[name] for name in values('protocol', 'nst'))}. "
+    if not {"window", "start"} <= set(table):
+        return text.strip()
     windows = " or ".join(f"{1000 * window:g}" for window in values("window"))
     return text + f"{windows} ms window, from {' or '.join(f'{start:g}' for start in values('start'))} s."
 

@@ -63,7 +63,7 @@ def plot_records(records: pd.DataFrame) -> "Figure":
     --------
     >>> import pandas as pd
     >>> rows = {"record": ["easy", "hard"], "tp": [600, 540], "fn": [0, 60], "fp": [0, 12]}
-    >>> records = pd.DataFrame(rows).assign(database="made up", detector="mine", status="ok", start=0.0, window=0.15)
+    >>> records = pd.DataFrame(rows).assign(database="made up", detector="mine", status="ok")
     >>> [label.get_text() for label in plot_records(records).axes[0].get_xticklabels()]
     ['easy', 'hard']
     """

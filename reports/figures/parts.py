@@ -8,7 +8,7 @@ from ...datasets import BeatbenchError
 from .. import cautions, wording
 from ..statistics.summary import INTERVALS, LATENCIES
 
-NEEDED = ["database", "detector", "score", "records", "start", "window"]
+NEEDED = ["database", "detector", "score", "records"]
 OPTIONAL = {"trained": 0, "synthetic": False, "failed": 0} | dict.fromkeys(
     [*INTERVALS, *LATENCIES, "gross_se", "gross_ppv", "seconds_per_hour"], np.nan
 )

@@ -38,7 +38,7 @@ def plot_leaderboard(summary: pd.DataFrame) -> "Figure":
     --------
     >>> import pandas as pd
     >>> rows = {"detector": ["new", "old"], "score": [99.8, 99.1]}
-    >>> summary = pd.DataFrame(rows).assign(database="made up", records=20, start=0.0, window=0.15)
+    >>> summary = pd.DataFrame(rows).assign(database="made up", records=20)
     >>> [label.get_text() for label in plot_leaderboard(summary).axes[0].get_yticklabels()]
     ['new', 'old']
     """
@@ -78,7 +78,7 @@ def plot_noise_curves(summary: pd.DataFrame) -> "Figure":
     --------
     >>> import pandas as pd
     >>> rows = {"snr": [12.0, 0.0], "score": [99.8, 91.0], "gross_se": [99.9, 95.0], "gross_ppv": [99.7, 87.0]}
-    >>> summary = pd.DataFrame(rows).assign(database="made up", detector="mine", records=20, start=0.0, window=0.15)
+    >>> summary = pd.DataFrame(rows).assign(database="made up", detector="mine", records=20)
     >>> summary = summary.assign(noise="em", channels="ecg", scope="whole", protocol="whole")
     >>> [axes.get_ylabel() for axes in plot_noise_curves(summary).axes]
     ['Score (%)', 'Gross Se (%)', 'Gross +P (%)']
@@ -121,7 +121,8 @@ def _draw_ranking(axes: "Axes", rows: list[Row], looks: dict[str, style.Look]) -
     for column, edge in NUMBER_COLUMNS.items():
         axes.annotate(wording.label(column), (1, 1), (edge, 0.3), "axes fraction", color=style.FAINT, **beside)
     for place, (row, interval) in enumerate(zip(rows, intervals, strict=True)):
-        axes.plot(interval, [place] * 3, **looks[row["detector"]].point() | {"ls": "-"}, markevery=[1], clip_on=False)
+        look: dict[str, Any] = looks[row["detector"]].point() | {"ls": "-", "markevery": [1]}
+        axes.plot(interval, [place] * 3, **look, **style.UNCLIPPED)
         for column, edge in NUMBER_COLUMNS.items():
             text, weight = wording.cell(row, column) or "–", "bold" if column == "score" else "normal"
             number = axes.annotate(text, (1, place), (edge, 0), ("axes fraction", "data"), va="center", **beside)
@@ -140,7 +141,7 @@ def _draw_curves(axes: "Axes", rows: pd.DataFrame, rate: str, looks: dict[str, s
     for number, (name, curve) in enumerate(rows.sort_values("snr").groupby("detector")):
         snr, every = curve.snr.to_numpy(), -(-len(curve) // 7)
         staggered = (number % every, every)  # so that the markers of curves on top of each other all show
-        axes.plot(snr, curve[rate].to_numpy(), **looks[name].line(), markevery=staggered, clip_on=False, zorder=3)
+        axes.plot(snr, curve[rate].to_numpy(), **looks[name].line(), markevery=staggered, **style.UNCLIPPED)
         if bands:
             ends = curve[f"{rate}_low"].to_numpy(), curve[f"{rate}_high"].to_numpy()
             wide = 4 if len(curve) == 1 else 0  # at a single SNR the band is a bar

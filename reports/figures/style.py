@@ -54,6 +54,8 @@ _LOOK = {
     "legend.columnspacing": 1.5,
     "lines.linewidth": 1.3,
 }
+# For data that may touch the frame. Layout leaves it out, since it would take an empty line to lie at (0, 0).
+UNCLIPPED: dict[str, Any] = {"clip_on": False, "in_layout": False, "zorder": 3}
 _FILES = {"svg.fonttype": "none", "svg.hashsalt": "beatbench", "text.parse_math": False}
 
 

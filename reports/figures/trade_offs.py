@@ -36,7 +36,7 @@ def plot_speed(summary: pd.DataFrame) -> "Figure":
     --------
     >>> import pandas as pd
     >>> rows = {"detector": ["slow", "quick"], "score": [99.8, 99.1], "seconds_per_hour": [4.0, 0.1]}
-    >>> summary = pd.DataFrame(rows).assign(database="made up", records=20, start=0.0, window=0.15)
+    >>> summary = pd.DataFrame(rows).assign(database="made up", records=20)
     >>> plot_speed(summary).axes[0].get_xlabel()
     'Seconds per hour of recording'
     """
@@ -47,7 +47,7 @@ def plot_speed(summary: pd.DataFrame) -> "Figure":
     figure, looks = _new_figure(summary, points, ""), style.looks(summary.detector)
     for axes, rows in _panels(figure, summary, points, "Seconds per hour of recording"):
         for row in rows.itertuples():
-            axes.plot(row.seconds_per_hour, row.score, **looks[row.detector].point(), clip_on=False)
+            axes.plot(row.seconds_per_hour, row.score, **looks[row.detector].point(), **style.UNCLIPPED)
         _log_axis(axes, points.seconds_per_hour.min() / 2, points.seconds_per_hour.max() * 2)
     return figure
 
@@ -72,7 +72,7 @@ def plot_latency(summary: pd.DataFrame) -> "Figure":
     --------
     >>> import pandas as pd
     >>> rows = {"detector": ["late", "early"], "score": [99.8, 99.1], "latency_ms": [900.0, 150.0]}
-    >>> summary = pd.DataFrame(rows).assign(database="made up", records=20, start=0.0, window=0.15)
+    >>> summary = pd.DataFrame(rows).assign(database="made up", records=20)
     >>> plot_latency(summary).axes[0].get_xlabel()
     'Latency (ms)'
     """
@@ -86,7 +86,7 @@ def plot_latency(summary: pd.DataFrame) -> "Figure":
     for axes, rows in _panels(figure, summary, points, "Latency (ms)"):
         for row in rows.itertuples():
             look = looks[row.detector]
-            axes.plot(row.latency_ms, row.score, **look.point(), clip_on=False, zorder=3)
+            axes.plot(row.latency_ms, row.score, **look.point(), **style.UNCLIPPED)
             span = [row.latency_ms, row.latency_p95_ms]
             axes.plot(span, [row.score] * 2, color=look.color, lw=1, marker="|", markevery=[1])
         if earliest > 0 and latest > 5 * earliest:

@@ -80,7 +80,7 @@ def _plot(excerpt: Excerpt, synthetic: bool, footnote: str) -> "Figure":
     strip = style.new_axes(figure, grid[0])
     style.set_title(strip, title(excerpt, synthetic))
     for _, times, row, look in marks:
-        strip.plot(times, np.full(len(times), row), ls="none", clip_on=False, **look)
+        strip.plot(times, np.full(len(times), row), ls="none", **style.UNCLIPPED, **look)
     strip.set(xlim=seconds(np.array([0, max(length(excerpt), 1)])), ylim=(-0.5, 1.5), frame_on=False)
     strip.set_yticks([0, 1], ["detected", "reference"])
     strip.tick_params(length=0, labelbottom=False)

@@ -1,5 +1,6 @@
 """Figures draw what the tables hold, and are ordinary matplotlib figures that a user can resize and restyle."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import matplotlib
@@ -12,6 +13,8 @@ from beatbench import reports
 from beatbench.datasets import BeatbenchError
 from beatbench.reports.figures import style, waveform
 from beatbench.reports.statistics.summary import LAST_COLUMNS, summarize
+
+pytestmark = pytest.mark.filterwarnings("error:constrained_layout")
 
 RECORDS = "abcde"
 LATENCIES = [("db", "live:chen", 200.0, 9), ("db", "live:chen", 400.0, 2), ("db", "_mine", -8.0, 1)]
@@ -39,6 +42,14 @@ def test_a_resized_figure_keeps_its_parts_inside_and_apart(draw):
     assert not any(first.overlaps(second) for first, second in combinations(boxes, 2))
     assert figure.axes[-1].get_xlabel()
     assert figure.legends or figure.axes[0].get_yticklabels()[0].get_text() == "live:chen"
+
+
+def test_figures_with_nothing_to_mark_are_laid_out_too():
+    silent = tables_of([{"record": "r", "detector": "mute", "tp": 0, "fn": 9, "fp": 0}])
+    flawless = replace(excerpt("db", "r", "d", n_channels=1), missed=np.empty(0, int), false=np.empty(0, int))
+    for figure in (reports.plot_leaderboard(silent.summary), waveform.plot_excerpt(flawless, synthetic=True)):
+        figure.draw_without_rendering()
+        assert figure.axes[-1].get_position().width > 0.5
 
 
 def test_a_users_settings_restyle_a_figure(draw):

@@ -54,11 +54,11 @@ def test_a_clash_is_refused_before_any_work(study, tmp_path, name):
 
 
 def test_files_that_only_another_kind_of_run_writes_are_left_alone(study, tmp_path):
-    names = {"figures/speed.png", "tables/overall.tex"}
+    names = {"figures/speed.png", "figures/speed.svg", "tables/overall.tex"}
     put(tmp_path, *names)
     run(tmp_path)
     assert mine(tmp_path) == names
-    with pytest.raises(BeatbenchError, match=r"figures/speed\.png"):
+    with pytest.raises(BeatbenchError, match=r"figures/speed\.svg, figures/speed\.png"):
         run(tmp_path, TWO)
 
 
@@ -107,6 +107,7 @@ def test_an_interrupted_report_disowns_no_file(finished, monkeypatch):
 
 def test_a_report_without_a_list_of_its_files_is_kept_beside_the_new_one(finished, caplog):
     (finished / ".report-files").unlink(missing_ok=True)
+    (finished / "records.csv").unlink()
     put(finished, "summary.md", "tables/overall.tex")
     for _ in range(2):
         run(finished)

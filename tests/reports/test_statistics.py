@@ -1,11 +1,13 @@
 """Simulations in which the truth is known: bxb's counts on real records serve as the population to draw from."""
 
+import tracemalloc
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from made_up_findings import random_rows, records_table, tables_of
+from made_up_findings import findings_of, random_rows, records_table, tables_of
 
 from beatbench.harness.scoring import challenge
 from beatbench.reports.statistics import resampling
@@ -176,6 +178,19 @@ def test_the_test_of_many_subjects_agrees_with_the_t_test():
     expected = ttest_rel(misses[1] / 2, misses[0] / 2)  # a miss lowers two of the four rates
     assert found.p == pytest.approx(expected.pvalue, abs=0.02)
     assert [found.low, found.high] == pytest.approx(list(expected.confidence_interval()), abs=0.01)
+
+
+def test_the_statistics_of_20_000_subjects_fit_in_little_memory():
+    table = patients(np.random.default_rng(8), 2, 20_000, n_records=1)
+    findings = replace(
+        findings_of(random_rows("ab", "r")), records=table.assign(detector=table.database, database="db")
+    )
+    tracemalloc.start()
+    try:
+        assert tables_of(findings).comparisons.frame.subjects.tolist() == [20_000]
+        assert tracemalloc.get_traced_memory()[1] < 100e6
+    finally:
+        tracemalloc.stop()
 
 
 def test_holm():
