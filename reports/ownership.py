@@ -62,7 +62,8 @@ class ReportFolder:
         has_list = self._list.is_file()
         lines = self._list.read_text("utf-8", "replace").splitlines() if has_list else []
         self._listed = {(line[:64], line[66:]) for line in lines}
-        is_unlisted = not has_list and (folder / "run.sqlite").is_file()
+        has_report = (folder / "records.csv").is_file() or (folder / "tables/timing.csv").is_file()
+        is_unlisted = has_report and not has_list and (folder / "run.sqlite").is_file()
         released = files_of(name for name in TABLES + FIGURES if name not in UNKNOWN_TO_0_1)
         self._unlisted = [*released, *MAIN_FILES] if is_unlisted else []
 
@@ -118,7 +119,7 @@ class ReportFolder:
         """
         present = [name for name in self._unlisted if (self._folder / name).is_file()]
         moved = [name for name in present if name in names or set(files_of([Path(name).stem])) <= set(present)]
-        if not set(moved).isdisjoint(names):  # else this is the folder's first report
+        if moved:
             target = next(path for path in numbered(self._folder / EARLIER_REPORT) if not os.path.lexists(path))
             for name in moved:
                 (target / name).parent.mkdir(parents=True, exist_ok=True)

@@ -162,9 +162,10 @@ def new_axes(parent: "Figure | SubFigure", place: "SubplotSpec") -> "Axes":
     return axes
 
 
-def set_title(axes: "Axes", text: str, lines_between: float = 0) -> None:
-    flowing = _flowing(text)
-    axes.set_title(flowing.pop("t"), x=0, y=1, ha="left", pad=5 + 72 * line_height() * lines_between, **flowing)
+def set_title(axes: "Axes", text: str, letters: int = 64, lines_between: float = 0) -> None:
+    """Lines are broken here: matplotlib's own wrapping, before the axes have their place, can collapse the layout."""
+    lines = "\n".join(wrapped(line, letters, 2) for line in text.splitlines())
+    axes.set_title(lines, x=0, y=1, ha="left", pad=5 + 72 * line_height() * lines_between)
 
 
 def set_heading(parent: "Figure | SubFigure", text: str) -> None:

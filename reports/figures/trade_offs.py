@@ -130,7 +130,7 @@ def _panels(
     for number, (database, rows) in enumerate(points.groupby("database", sort=False)):
         axes = style.new_axes(figure, grid[number])
         title = labels[database] if n_columns == 1 else labels[database].replace(", ", "\n", 1)
-        style.set_title(axes, "\n".join(style.wrapped(line, 80 // n_columns, 2) for line in title.splitlines()))
+        style.set_title(axes, title, 72 // n_columns)
         axes.set(xlabel=cost, ylabel="Challenge score (%)", ylim=parts.percent_range(rows.score))
         axes.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])
         axes.grid(True)

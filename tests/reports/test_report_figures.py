@@ -45,11 +45,18 @@ def test_a_resized_figure_keeps_its_parts_inside_and_apart(draw):
 
 
 def test_figures_with_nothing_to_mark_are_laid_out_too():
-    silent = tables_of([{"record": "r", "detector": "mute", "tp": 0, "fn": 9, "fp": 0}])
+    silent = tables_of([{"record": "r", "detector": "mute", "tp": 0, "fn": 9, "fp": 0}], size=6, synthetic=["db"])
     flawless = replace(excerpt("db", "r", "d", n_channels=1), missed=np.empty(0, int), false=np.empty(0, int))
     for figure in (reports.plot_leaderboard(silent.summary), waveform.plot_excerpt(flawless, synthetic=True)):
         figure.draw_without_rendering()
         assert figure.axes[-1].get_position().width > 0.5
+
+
+def test_long_headings_and_names_leave_room_for_the_data():
+    rows = random_rows(["mine[" + "threshold=0.25," * 5 + "]"], "r", ["physionet:" + "long-" * 12], snrs=[6, 0])
+    figure = reports.plot_leaderboard(tables_of(rows, size=100).summary)
+    figure.draw_without_rendering()
+    assert all(figure.bbox.padded(1).contains(*axes.get_tightbbox().max) for axes in figure.axes)
 
 
 def test_a_users_settings_restyle_a_figure(draw):
