@@ -163,8 +163,12 @@ def setting(table: pd.DataFrame) -> str:
     def values(column: str, default: object = None) -> Iterable[Any]:
         return table[column].unique() if column in table else [default]
 
-    signals = " or ".join(_SIGNALS.get(name, f"only {plain(name)}") for name in values("signals", "all"))
-    text = f"Detectors were given {signals}. "
+    given = list(values("signals", "all"))
+    known = " or ".join(_SIGNALS.get(name, f"only {plain(name)}") for name in given if name != "unknown")
+    text = f"Detectors were given {known}. " if known else ""
+    if "unknown" in given:
+        stored = listed(table.detector[table.signals == "unknown"].unique())
+        text += f"The stored detections of {stored} were made from unknown signals. "
     if "snr" in table:
         text += f"Noise protocol: {' or '.join(_PROTOCOLS[name] for name in values('protocol', 'nst'))}. "
     if not {"window", "start"} <= set(table):

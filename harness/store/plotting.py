@@ -58,7 +58,7 @@ def plot_record(
     out = out or next(filter(is_free_for_picture, numbered(folder / "plots" / f"{name}.png")))
     with default_settings():
         figure = plot_excerpt(
-            view.cut(first, seconds), synthetic=rows.synthetic.iloc[0], footnote=wording.setting(rows)
+            view.cut(first, seconds), synthetic=rows.synthetic.iloc[0], footnote=wording.setting(rows.iloc[:1])
         )
         replace_file(out, file_content(figure, out.suffix[1:].lower()))
     return out

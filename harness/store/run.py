@@ -48,6 +48,7 @@ class Run:
         self.records: pd.DataFrame = findings.records
         self.summary: pd.DataFrame = summarize(findings.records, findings.latencies)
         self.skipped: pd.DataFrame = findings.skipped
+        self._findings = findings
         self._tables = Tables(findings, self.summary)
 
     def __repr__(self) -> str:
@@ -127,10 +128,6 @@ def summary_text(run: Run) -> str:
     return terminal.summary(run._tables)
 
 
-def print_run(run: Run) -> None:
-    print(summary_text(run))
-
-
 def comparison_text(run: Run, a: str, b: str) -> str:
     """`Run.compare`, laid out for standard output."""
     return terminal.differences(_differences(run, a, b))
@@ -144,7 +141,7 @@ def _read(store: Store, folder: Path) -> Findings:
 
 
 def _differences(run: Run, a: str, b: str) -> ReportTable:
-    detectors = run._tables.findings.detectors
+    detectors = run._findings.detectors
     names = dict(zip(detectors.spec, detectors.detector, strict=True)) | {name: name for name in detectors.detector}
     for name in (a, b):
         if name not in names:

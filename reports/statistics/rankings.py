@@ -31,10 +31,11 @@ class Contest:
     def flags(self, detector: str) -> dict[str, int | bool]:
         return {"trained": self.count(detector, "trained"), "synthetic": bool(self.summary.synthetic.any())}
 
-    def basis(self, detector: str) -> dict[str, Any]:
-        """How many subjects a result rests on, and what the detector was given."""
-        setting = {name: self.summary[name].iloc[0] for name in setting_of(self.summary)}
-        return {"subjects": resampling.n_subjects(self.results[detector])} | setting
+    def basis(self, *detectors: str) -> dict[str, Any]:
+        """How many subjects a result rests on, and what the detectors were given: once, if that is the same."""
+        own = self.summary[self.summary.detector.isin(detectors)].drop_duplicates("detector").set_index("detector")
+        setting = {name: " / ".join(own.loc[list(detectors), name].unique()) for name in setting_of(own)}
+        return {"subjects": resampling.n_subjects(self.results[detectors[0]])} | setting
 
 
 def contests(records: pd.DataFrame, summary: pd.DataFrame) -> Iterator[Contest]:
@@ -84,7 +85,9 @@ def comparisons(found: list[Contest]) -> pd.DataFrame:
             row = {"detector": first, "next": second, "lead": max(lead.value, 0.0)}
             row |= {"records": contest.count(first, "records"), "p": lead.p, "p_holm": p_holm}
             row |= {"significant": bool(p_holm <= resampling.ALPHA)} | contest.flags(first)
-            rows.append(contest.keys | row | {"next_trained": contest.count(second, "trained")} | contest.basis(first))
+            rows.append(
+                contest.keys | row | {"next_trained": contest.count(second, "trained")} | contest.basis(first, second)
+            )
     return pd.DataFrame(rows)
 
 
@@ -96,7 +99,7 @@ def differences(found: list[Contest], first: str, second: str) -> pd.DataFrame:
             value, low, high, p = resampling.paired_difference(contest.results[first], contest.results[second])
             row = {"detector": first, "other": second, "difference": value}
             row |= {"difference_low": low, "difference_high": high, "p": p, "significant": p <= resampling.ALPHA}
-            row |= {"records": contest.count(first, "records")} | contest.basis(first) | contest.flags(first)
+            row |= {"records": contest.count(first, "records")} | contest.basis(first, second) | contest.flags(first)
             rows.append(contest.keys | row | {"other_trained": contest.count(second, "trained")})
     return pd.DataFrame(rows)
 

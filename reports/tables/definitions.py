@@ -210,13 +210,12 @@ class Tables:
         if self.is_stress:
             calls = calls.drop_duplicates(["database", "record", "detector", "noise", "snr", "channels"])
         alike: dict[tuple[str, ...], list[str]] = {}
-        keys = ["database", "detector", "status", "message"]
-        for database, detector, status, message, record in calls[[*keys, "record"]].to_numpy():
+        keys, setting = ["database", "detector", "status", "message"], setting_of(calls)
+        for record, database, detector, status, message, *given in calls[["record", *keys, *setting]].to_numpy():
             message = wording.without_name(message, database, record)
-            alike.setdefault((database, detector, status, message), []).append(record)
-        setting = {name: calls[name].iloc[0] for name in setting_of(calls)}
-        rows = [[*key, len(names), wording.some_of(names)] for key, names in alike.items()]
-        frame = pd.DataFrame(rows, columns=[*keys, "calls", "which"]).assign(**setting)
+            alike.setdefault((database, detector, status, message, *given), []).append(record)
+        rows = [[*key[:4], len(names), wording.some_of(names), *key[4:]] for key, names in alike.items()]
+        frame = pd.DataFrame(rows, columns=[*keys, "calls", "which", *setting])
         return self._table(title, frame, ["database"], ["detector", "status", "calls", "which", "message"], [text])
 
     def _key(self, row: Row) -> tuple[Any, ...]:

@@ -43,6 +43,13 @@ def test_every_ranking_carries_the_caution_where_it_applies(caution, untroubled)
         assert caution not in formats.latex(getattr(untroubled, name))
 
 
+def test_stored_detections_are_not_said_to_have_had_the_runs_signals():
+    tables = tables_of(row | {"signals": "unknown"} if row["detector"] == "b" else row for row in rows_with())
+    assert list(tables.overall.frame.signals) == ["lead", "unknown"]
+    assert set(tables.comparisons.frame.signals) == {"lead / unknown"}
+    assert "first ECG lead. The stored detections of b were made from unknown" in formats.markdown(tables.overall)
+
+
 def test_a_mean_says_that_it_counts_a_missing_score_as_zero():
     rows = [row | {"tp": 0, "fp": 0} if row["detector"] == "b" else row for row in rows_with()]
     assert "Where b had no score" in formats.markdown(tables_of(rows).overall)
