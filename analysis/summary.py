@@ -21,7 +21,32 @@ _WAVE_UNITS = {"p_waves": "", "p_to_r": "ms", "t_waves": "", "r_to_t": "ms"}
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """`waves` has an entry for each of `beats`. `spectra` is None if there are too few. `measures` are by name."""
+    """What `analyze` finds in a record.
+
+    Attributes
+    ----------
+    beats : Annotations
+        The beats, with their labels.
+    waves : Waves
+        `waves.p` and `waves.t` hold the sample of each beat's P and T peak, or -1 where it has none.
+    spectra : Spectra or None
+        The local spectrum of the RR intervals: `spectra.power()` has a row per interval and 61 columns, from 0 to 0.5
+        cycles per beat. None if there are fewer than 21 beats.
+    episodes : list of Episode
+        Runs of bigeminy and trigeminy, each with its `rhythm`, its `start` and `end` in seconds, and `n_beats`.
+    measures : dict of str to Measure
+        By name, each with a `value` and a `unit`. If the record cannot give a value, it is None and `note` says why.
+
+    Examples
+    --------
+    >>> from beatbench.analysis import analyze
+    >>> from beatbench.datasets import load_record
+    >>> analysis = analyze(load_record("demo/ectopic"))
+    >>> max(analysis.episodes, key=lambda episode: episode.n_beats).rhythm
+    'bigeminy'
+    >>> analysis.measures["sdnn"].unit
+    'ms'
+    """
 
     beats: Annotations
     waves: Waves
@@ -31,10 +56,34 @@ class Analysis:
 
 
 def analyze(record: Record, beats: Annotations | ArrayLike | None = None, *, reference: bool = False) -> Analysis:
-    """Waves, rhythm episodes, variability and turbulence of a record, from `beats` or else from `szilagyi-rbf`'s.
+    """Find a record's P and T waves, its bigeminy and trigeminy, and its heart-rate variability and turbulence.
 
-    `reference` says that the beats and their labels are to be trusted. Otherwise, beats that are all N are labelled by
-    the network of `szilagyi-rbf`, and intervals far from their neighbours do not count as normal.
+    This is for research. It is no medical device.
+
+    Parameters
+    ----------
+    record : Record
+        Without an ECG lead, it needs `beats`, and no waves are found.
+    beats : Annotations or array of sample numbers, optional
+        By default, those that `szilagyi-rbf` finds.
+    reference : bool, default False
+        Whether to trust the beats and their labels. If not, beats that are all N are labelled by the network of
+        `szilagyi-rbf`, and an interval far from its neighbours does not count as normal.
+
+    Returns
+    -------
+    Analysis
+
+    Examples
+    --------
+    >>> from beatbench.analysis import analyze
+    >>> from beatbench.datasets import Record
+    >>> record = Record.from_array([0] * 6000, fs=100, names=["Resp"])
+    >>> measures = analyze(record, range(40, 6000, 80), reference=True).measures
+    >>> round(measures["heart_rate"].value)
+    75
+    >>> measures["lf_power"].note
+    'too short: 59 s of NN intervals in one segment, 120 s needed'
     """
     check_record(record)
     has_ecg = any(channel.kind == "ecg" for channel in record.channels)

@@ -1,6 +1,6 @@
 """Run detectors on whichever of a paper's records are at hand."""
 
-import sys
+import logging
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,16 +19,21 @@ from ..store.run import Run
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+log = logging.getLogger(__name__)
+
+PICTURE_KINDS = ("png", "svg")
 # Together 5 GB, for a row each. They are used only if that takes no download.
 LARGE = ("edb", "mghdb:vollmer", "slpdb")
 
 
 class Bench:
+    """Runs go into `folder/runs`. `pictures` collects the figures' files, by name, for the caller to write."""
+
     def __init__(self, folder: Path, jobs: int | None, scheduler: str | None) -> None:
         Execution(jobs, None, False, False, scheduler)  # refuse bad options before anything is fetched
         self._folder, self._options = folder, {"jobs": jobs, "scheduler": scheduler}
         self._at_hand: dict[str, list[str]] = {}
-        folder.mkdir(parents=True, exist_ok=True)
+        self.pictures: dict[str, bytes] = {}
 
     def at_hand(self, database: str, wanted: Iterable[str] | None = None) -> list[str]:
         """The names of the database's records that can be read, or of the wanted ones among them."""
@@ -46,16 +51,15 @@ class Bench:
             return None
         return self._run(api.stress, topic, database, specs, self.at_hand(database), **options)
 
-    def save(self, name: str, figure: "Figure") -> None:
-        for kind in ("png", "svg"):
-            (self._folder / f"{name}.{kind}").write_bytes(render(figure, kind))
+    def add_figure(self, name: str, figure: "Figure") -> None:
+        self.pictures |= {f"{name}.{kind}": render(figure, kind) for kind in PICTURE_KINDS}
 
     def _run(
         self, command: Any, topic: str, database: str, specs: list[str], records: list[str], **options: Any
     ) -> Run | None:
         if not records:
             return None
-        print(f"Running {topic} on {database}.", file=sys.stderr)
+        log.info("Running %s on %s.", topic, database)
         out = self._folder / "runs" / file_name(topic, database)
         run: Run = command(database, specs, records=records, out=out, **self._options, **options)
         return run
@@ -81,5 +85,5 @@ def _fetch(name: str) -> list[str]:
         names, failures = [], {"": str(error)}
     if failures:
         what = "partly missing" if len(failures) < len(names) else "not at hand"
-        print(f"{name} is {what}: {next(iter(failures.values()))}", file=sys.stderr)
+        log.warning("%s is %s: %s", name, what, next(iter(failures.values())))
     return [record for record in names if record not in failures]

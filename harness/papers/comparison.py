@@ -4,12 +4,12 @@ import math
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
-from pathlib import Path
 
 import pandas as pd
 
 from ...reports.tables.formats import csv
 
+TABLES = ("comparison.csv", "comparison.md")
 NOT_RUN = "not run"
 AS_PUBLISHED = "as published"
 HEADINGS = ("", "Measure", "Published", "Ours", "Difference", "Literal", "Note")
@@ -47,20 +47,21 @@ class Section:
     lines: Sequence[Line]
 
 
-def write_comparison(sections: Sequence[Section], folder: Path) -> None:
+def comparison_files(sections: Sequence[Section]) -> dict[str, bytes]:
+    """The content of each of `TABLES`."""
     rows = [
         {"table": section.title, **asdict(line), "difference": line.difference, "note": line.remark}
         for section in sections
         for line in section.lines
     ]
     columns = ["table", "row", "measure", "published", "ours", "difference", "literal", "note"]
-    (folder / "comparison.csv").write_bytes(csv(pd.DataFrame(rows)[columns].round(4)).encode())
     blocks = ["# The papers beside beatbench", LEGEND]
     for section in sections:
         head, *body = _cells(section)
         grid = [head, [":--", ":--", "--:", "--:", "--:", "--:", ":--"], *body]
         blocks += [f"## {section.title}", section.explanation, "\n".join(f"| {' | '.join(row)} |" for row in grid)]
-    (folder / "comparison.md").write_text("\n\n".join(blocks) + "\n", "utf-8")
+    texts = csv(pd.DataFrame(rows)[columns].round(4)), "\n\n".join(blocks) + "\n"
+    return {name: text.encode() for name, text in zip(TABLES, texts, strict=True)}
 
 
 def as_text(sections: Sequence[Section]) -> Iterator[str]:

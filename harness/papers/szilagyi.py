@@ -13,6 +13,7 @@ from .measures.classes import rbf_accuracy
 from .measures.episodes import EXAMPLES, LENGTHS, plot_rhythm_spectra, score_rhythms
 
 LITERAL = {"threshold": "0.5", "follow": "false", "minima": "false"}
+FIGURE = "szilagyi-2006-spectra"
 
 TABLE_II = {  # failed detections, and the detection ratio
     "104": (6, 99.73),
@@ -70,7 +71,7 @@ def _table_iii(bench: Bench) -> Section:
     if not (names := bench.at_hand("mitdb")):
         return Section(title, explanation, lines)
     if all(record in names for record, _, _ in EXAMPLES.values()):
-        bench.save("szilagyi-2006-spectra", plot_rhythm_spectra())
+        bench.add_figure(FIGURE, plot_rhythm_spectra())
     table = score_rhythms([f"mitdb/{name}" for name in names]).query("rhythm == 'bigeminy'").set_index("length")
     given, found = (table[table.beats == source] for source in ("reference", "detected"))
     for i, length in enumerate(LENGTHS):

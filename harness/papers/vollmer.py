@@ -16,6 +16,7 @@ LITERAL = (
     "steady_reference=false,refill=false]"
 )
 SPECS = ["vollmer", f"literal={LITERAL}"]
+FIGURE = "vollmer-2017-figure-2"
 
 # Se and +P, unless a comment says otherwise.
 TABLE_1_2014 = {
@@ -87,7 +88,7 @@ def sections(bench: Bench) -> Iterator[Section]:
 def _figure_2(bench: Bench) -> Section:
     run = bench.stress("figure-2", "set-p", SPECS, noise="em", channels="all")
     if run:
-        bench.save("vollmer-2017-figure-2", plot_noise_curves(run.summary))
+        bench.add_figure(FIGURE, plot_noise_curves(run.summary))
     rows = run.records[run.records.scope == "noisy"] if run else NOTHING
     lines = _rates("Vollmer, 0 dB", (100.0, 100.0), rows[rows.snr == 0], None)
     for snr in (-2, -6):

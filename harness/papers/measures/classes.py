@@ -16,9 +16,26 @@ from .records import chosen
 
 
 def rbf_accuracy(records: Iterable[str] | None = None) -> pd.DataFrame:
-    """The five-class confusion matrix of `szilagyi-rbf`'s network, by default on its test patients.
+    """Count how the network of `szilagyi-rbf` classes beats, waves and artifacts.
 
-    A row per true class and a last one for `all`: the `events`, how many were given each class, and the share `right`.
+    Parameters
+    ----------
+    records : iterable of str, optional
+        Paths, or names such as `mitdb/100`. By default, patients of mitdb and qtdb that it was not trained on.
+        Records of qtdb give the P and T waves, and all others the beats and artifacts.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A confusion matrix, with a row per `true_class` and a last row `all`. `events` is their number, a column for
+        each class counts those that were put in it, and `right` is the percentage that was classed rightly.
+
+    Examples
+    --------
+    >>> from beatbench.harness.evaluation import rbf_accuracy
+    >>> table = rbf_accuracy(["demo/sinus"]).set_index("true_class")
+    >>> float(table.right["ventricular"])
+    100.0
     """
     matrix = confusion(trained_network(), [examples(spec) for spec in chosen(TEST if records is None else records, "")])
     right = np.append(matrix.diagonal(), matrix.trace())
@@ -30,9 +47,27 @@ def rbf_accuracy(records: Iterable[str] | None = None) -> pd.DataFrame:
 
 
 def tma_accuracy(records: Iterable[str] | None = None, **parameters: Any) -> pd.DataFrame:
-    """Chen and Chen's Table 1 for `chen-tma`: a row per record and a last one for `all`. By default on all of mitdb.
+    """Count the beats that `chen-tma` finds and labels rightly, as Chen and Chen's Table 1 does.
 
-    `right` counts the reference `beats` that are found and rightly labelled, as ventricular or not.
+    Parameters
+    ----------
+    records : iterable of str, optional
+        Paths, or names such as `mitdb/100`. By default, all of mitdb.
+    **parameters
+        Those of `chen-tma`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per `record` and a last row `all`. Of the reference `beats`, `right` counts those that are found and
+        rightly labelled, as ventricular or not, and `accuracy` is their percentage. Of the `ventricular` beats,
+        `veb_tp` are labelled V. `veb_fp` counts the false V labels.
+
+    Examples
+    --------
+    >>> from beatbench.harness.evaluation import tma_accuracy
+    >>> tma_accuracy(["demo/sinus"], beta=0.1).accuracy.tolist()
+    [100.0, 100.0]
     """
     rows = []
     for spec in chosen(records, "mitdb"):

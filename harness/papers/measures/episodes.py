@@ -29,11 +29,32 @@ EXAMPLES = {  # a mitdb record, its rhythm mark, and the beats shown
 
 
 def score_rhythms(records: Iterable[str] | None = None) -> pd.DataFrame:
-    """Szilágyi's Table III from `reference` and from `detected` beats (of `szilagyi-rbf`). By default on all of mitdb.
+    """Compare the bigeminy and trigeminy that `analyze` flags with the reference, as Szilágyi's Table III does.
 
-    A row per source of `beats`, `rhythm` and `length`: of the marked `episodes`, those `found` overlap a flagged one,
-    and `rate` is their share. The rows of length `all` also count the `flagged` episodes and the `false_alarms` among
-    them, which overlap no marked one; `time_ppv` is the share of flagged time that is marked, `time_se` the reverse.
+    Parameters
+    ----------
+    records : iterable of str, optional
+        Paths, or names such as `mitdb/106`. By default, all of mitdb.
+        Their references need the rhythm marks `(B` and `(T`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each source of `beats` (`reference`, or `detected` by `szilagyi-rbf`), `rhythm` and `length` in
+        ventricular beats. Of the marked `episodes`, those `found` overlap a flagged one, and `rate` is that in percent.
+
+        The rows of length `all` have four more figures: the number of `flagged` episodes; the `false_alarms` among
+        them, which overlap no marked one; `time_se`, the percentage of the marked time that is flagged; and
+        `time_ppv`, the percentage of the flagged time that is marked.
+
+    Examples
+    --------
+    The reference of `demo/ectopic` marks no rhythm, so the bigeminy in it counts as a false alarm.
+
+    >>> from beatbench.harness.evaluation import score_rhythms
+    >>> table = score_rhythms(["demo/ectopic"]).query("rhythm == 'bigeminy' and length == 'all'")
+    >>> table.beats.tolist(), table.flagged.equals(table.false_alarms)
+    (['reference', 'detected'], True)
     """
     tallies: dict[tuple[str, str], list[tuple[Samples, ...]]] = {}
     for spec in chosen(records, "mitdb"):
@@ -83,7 +104,21 @@ def marked_spans(reference: Annotations, mark: str, n_samples: int) -> Samples:
 
 
 def plot_rhythm_spectra() -> "Figure":
-    """Spectra like the paper's Figures 1 and 2, and those of block and flutter, from mitdb's reference beat times."""
+    """Draw the spectra of RR intervals in bigeminy, trigeminy, second-degree block and ventricular flutter.
+
+    The first two are like Szilágyi's Figures 1 and 2. All are made from the reference beats of mitdb's records 106,
+    201, 231 and 207, which are downloaded if need be.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each rhythm, with bars where the reference marks it.
+
+    Examples
+    --------
+    >>> from beatbench.harness.evaluation import plot_rhythm_spectra
+    >>> plot_rhythm_spectra().savefig("spectra.png")  # doctest: +SKIP
+    """
     from matplotlib.figure import Figure
 
     from ....analysis.plots import POWER_LABEL, RED, draw_spectra

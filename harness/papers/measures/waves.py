@@ -17,11 +17,28 @@ CLOSE_S = 0.04
 
 
 def score_waves(records: Iterable[str] | None = None) -> pd.DataFrame:
-    """A row for P and one for T, from the beats of `szilagyi-rbf`. By default on all of qtdb.
+    """Compare the P and T waves that `analyze` finds with marked ones.
 
-    `found` is the share of the `marked` peaks with a wave within 150 ms, and `within_40_ms` the same for 40 ms.
-    `mean_ms` and `sd_ms` are of the found waves' errors, positive when late. False waves cannot be counted, since most
-    beats bear no marks.
+    False waves cannot be counted, since most beats of qtdb bear no marks.
+
+    Parameters
+    ----------
+    records : iterable of str, optional
+        Paths, or names such as `qtdb/sel301`. By default, all of qtdb.
+        Each needs a `.q1c` annotation file, with the peaks marked `p` and `t`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `wave`, P and T. `found` is the percentage of the `marked` peaks that have a wave within 150 ms,
+        and `within_40_ms` the same for 40 ms. `mean_ms` and `sd_ms` describe the errors of the found waves, which are
+        positive when late.
+
+    Examples
+    --------
+    >>> from beatbench.harness.evaluation import score_waves
+    >>> score_waves(["qtdb/sel301"]).wave.tolist()  # doctest: +SKIP
+    ['P', 'T']
     """
     errors: dict[str, list[Samples]] = {"P": [], "T": []}
     for spec in chosen(records, "qtdb"):
