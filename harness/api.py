@@ -108,10 +108,11 @@ def _prepare_report() -> None:
 
 def _warned(run: "Run") -> "Run":
     """The command prints these with its tables. A program would not notice them."""
-    for table, column, what in ((run.skipped, "reason", "left out"), (run._findings.warnings, "message", "in doubt")):
+    doubts = run._tables.findings.warnings
+    for table, column, what in ((run.skipped, "reason", " is left out"), (doubts, "message", "")):
         if len(table):
             first, n_records = table.iloc[0], len(table.drop_duplicates(["database", "record"]))
             more = f" ({n_records - 1} more in {run.folder / 'report.html'})" if n_records > 1 else ""
-            text = f"{first.database}/{first.record} is {what}: {first[column]}{more}"
+            text = f"{first.database}/{first.record}{what}: {first[column]}{more}"
             warnings.warn(text, BeatbenchWarning, stacklevel=3)
     return run

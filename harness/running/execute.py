@@ -3,6 +3,7 @@
 import contextlib
 import queue
 import threading
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -110,7 +111,7 @@ def _answers(
     request: Request, options: RunOptions, tasks: Sequence[Task], meanwhile: Callable[[], None]
 ) -> Iterator[Iterator[list[Answer]]]:
     if options.debug:
-        yield ([answer] for answer in in_this_process(request, tasks))
+        yield _batches_here(in_this_process(request, tasks))
     elif options.scheduler:
         from .cluster import on_cluster
 
@@ -119,6 +120,21 @@ def _answers(
     else:
         with on_workers(request, tasks, options.jobs) as answers:
             yield _batches(answers, meanwhile)
+
+
+def _batches_here(answers: Iterator[Answer]) -> Iterator[list[Answer]]:
+    """Without a thread, so that a debugger works."""
+    batch, since = [], time.monotonic()
+    try:
+        for answer in answers:
+            batch.append(answer)
+            if time.monotonic() - since > COMMIT_EVERY_S:
+                yield batch
+                batch, since = [], time.monotonic()
+    except KeyboardInterrupt:
+        yield batch
+        raise
+    yield batch
 
 
 def _batches(answers: Iterator[Answer], meanwhile: Callable[[], None]) -> Iterator[list[Answer]]:
