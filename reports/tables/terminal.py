@@ -128,7 +128,8 @@ def _add_leaderboard(screen: _Screen, tables: Tables) -> None:
     for heading, rows in tables.ventricular.sections:
         screen.rows(f"Ventricular beats (V) and supraventricular (S): {heading}", rows, tables.ventricular.shown)
         screen.say()
-    screen.notes([*tables.leaderboard.notes, *tables.overall.notes[1:], *tables.ventricular.notes[1:]])
+    others = (tables.comparisons, tables.overall, tables.ventricular)
+    screen.notes([*tables.leaderboard.notes, *(note for table in others for note in table.notes[1:])])
 
 
 def _add_stress(screen: _Screen, tables: Tables) -> None:
@@ -163,7 +164,7 @@ def _add_stress(screen: _Screen, tables: Tables) -> None:
         screen.rows(heading, ranking, tables.resistance.shown)
         _add_lead(screen, leads.get(heading))
         screen.say()
-    screen.notes((tables.resistance or tables.leaderboard).notes)
+    screen.notes([*(tables.resistance or tables.leaderboard).notes, *tables.comparisons.notes[1:]])
 
 
 def _some(levels: list[float]) -> list[float]:

@@ -156,6 +156,14 @@ def test_latencies_warnings_and_notes_reach_the_terminal_and_the_page(findings, 
         assert "exit status 3" in text
 
 
+def test_a_stress_run_has_a_latency_at_each_level(tmp_path):
+    stress = findings_of(random_rows(["live", "whole"], RECORDS, snrs=[6, 0]))
+    keys = stress.records.query("detector == 'live'")[["database", "detector", "noise", "snr", "channels", "scope"]]
+    stress = replace(stress, latencies=keys.assign(latency_ms=300 - 10 * keys.snr, beats=1))
+    assert re.search(r"Median latency, ms.*?live +240 +300\n", terminal.summary(tables_of(stress)), re.DOTALL)
+    assert "live" in svg_texts(build(stress, tmp_path) / "figures/latency.svg")
+
+
 def test_many_like_warnings_take_one_line():
     warned = [("db", f"r{number}", f"r{number}: looks like a PPG") for number in range(300)]
     text = terminal.summary(tables_of(random_rows(["a"], RECORDS), warnings=warned))

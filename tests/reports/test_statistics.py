@@ -117,7 +117,7 @@ def test_two_patients_show_no_lead_however_many_records_they_give():
     assert tables.summary.score_low.isna().all()
     assert not tables.comparisons.frame.significant.any()
     assert "too few subjects to tell (2 subjects" in terminal.summary(tables)
-    assert "takes 6 subjects" in " ".join(tables.comparisons.notes)
+    assert "On db, any lead could be chance" in terminal.summary(tables)
 
 
 def test_a_detector_without_errors_is_not_promised_to_stay_so():
