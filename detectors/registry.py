@@ -1,7 +1,6 @@
 """Detectors that go by a plain name: ours, the peers, and those of installed packages."""
 
 from dataclasses import replace
-from importlib import metadata
 
 from ..datasets import BeatbenchError
 from ..datasets.errors import suggest
@@ -21,18 +20,24 @@ BUILT_IN = {
     "szilagyi": "szilagyi",
     "szilagyi-rbf": "szilagyi",
 }
+# What `beatbench list` shows of live:SPEC: the methods with a live form of their own, and the best on a window.
+LIVE = ("live:beatnet", "live:chen", "live:chen-tma", "live:szilagyi")
 # Name -> the package that does the work.
 PEERS = {"sleepecg": "sleepecg", "neurokit": "neurokit2", "xqrs": "wfdb", "gqrs": "wfdb"}
 
 
 def registered_names() -> list[str]:
+    from importlib import metadata
+
     installed = sorted(metadata.entry_points(group=ENTRY_POINT_GROUP).names)
-    return list(dict.fromkeys([*BUILT_IN, *PEERS, *installed]))
+    return list(dict.fromkeys([*BUILT_IN, *LIVE, *PEERS, *installed]))
 
 
 def lookup(name: str) -> list[tuple[Detector, Function]]:
     if name in BUILT_IN:
         return from_module(f"{__package__}.{BUILT_IN[name]}", name)
+    from importlib import metadata
+
     if name in PEERS:
         try:
             version = f"{PEERS[name]} {metadata.version(PEERS[name])}"

@@ -1,18 +1,25 @@
 """Turn what a user wrote after `--detectors` into detectors. docs/detectors.md lists the forms."""
 
+import contextlib
 import os
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import asdict, replace
 from itertools import product
 from pathlib import Path
 from typing import TypeAlias
 
-from ..datasets import BeatbenchError
+import numpy as np
+
+from ..datasets import BeatbenchError, Record
+from ..datasets.digest import digest
 from .adapters import programs
+from .adapters.window import SlidingWindow
 from .plugins.definition import Detector, fingerprint
-from .plugins.parameters import defaults, read_values
-from .plugins.python_code import Function, from_file, from_function, from_module
+from .plugins.dependencies import own_revision, own_source
+from .plugins.live import check_block
+from .plugins.parameters import defaults, read_value, read_values
+from .plugins.python_code import Function, InFile, InModule, from_file, from_function, from_module
 from .registry import lookup
 
 Spec: TypeAlias = str | os.PathLike[str] | Function
@@ -20,14 +27,42 @@ Spec: TypeAlias = str | os.PathLike[str] | Function
 _NAME = re.compile(r"([^\[:=]*)=(.*)", re.DOTALL)
 _FILE = re.compile(r"(.*\.py)(?::([^/\\]+))?", re.DOTALL)
 _PROGRAMS = {"cmd": programs.command, "entry": programs.entry, "ann": programs.stored}
+_LIVE = "live:"
+_WINDOW = asdict(SlidingWindow())
 
 
 def get_detector(spec: Spec) -> Detector:
-    """The one detector that a spec such as `chen[m=5]` or `my.py:slope` names, to be called with a record."""
+    """The one detector that a spec names, as a function of a record.
+
+    Parameters
+    ----------
+    spec : str, path or function
+        Anything that `--detectors` takes, such as `chen[m=5]`, `my.py:slope` or `live:chen`.
+
+    Returns
+    -------
+    callable
+        Takes a `Record`, and the detector's parameters as keywords. It returns sample numbers, or `Annotations` if the
+        detector labels beats. It runs in this process, without a timeout. A live detector gets the record in blocks.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from beatbench.detectors import Record, get_detector
+    >>> one_a_second = Record.from_array(np.arange(1000) % 200 == 100, fs=200)
+    >>> len(get_detector("chen[m=5]")(one_a_second))
+    5
+    """
     found = resolve(spec)
     if len(found) > 1:
         raise BeatbenchError(f"{spec} names {len(found)} detectors ({', '.join(d.name for d in found)}); choose one.")
     return found[0]
+
+
+def get_live_detector(spec: str) -> Detector:
+    """The one detector that a spec names, or `live:SPEC` if that one is not live."""
+    found = get_detector(spec)
+    return found if found.live else get_detector(_LIVE + found.spec)
 
 
 def resolve(specs: Spec | Iterable[Spec]) -> list[Detector]:
@@ -42,6 +77,23 @@ def resolve(specs: Spec | Iterable[Spec]) -> list[Detector]:
     if not by_name:
         raise BeatbenchError("no detector was named. `beatbench list` shows those there are.")
     return list(by_name.values())
+
+
+def for_run(detector: Detector, *, block: float, beat_unit: str | None) -> Detector:
+    """The detector with those options of a run that concern it."""
+    check_block(block)
+    if isinstance(detector.code, programs.StoredDetections):
+        return replace(detector, code=replace(detector.code, beat_unit=beat_unit))
+    return replace(detector, block=float(block)) if detector.live else detector
+
+
+def check_parameters(detector: Detector) -> None:
+    """Refuse values that a built-in detector would refuse on every record. Other code runs only under supervision."""
+    if detector.parameters and detector.source == own_source():
+        try:
+            replace(detector, live=detector.live and not detector.window)(Record.from_array(np.zeros(25), 250))
+        except BeatbenchError as error:
+            raise BeatbenchError(f"{detector.name}: {error}") from None
 
 
 def _each(specs: Spec | Iterable[Spec]) -> Iterator[Detector]:
@@ -67,7 +119,7 @@ def _split(text: str) -> list[str]:
     """Split at commas outside brackets. A `cmd:` takes all the rest."""
     parts, start, depth = [], 0, 0
     for i, character in enumerate(text):
-        if i == start and re.match(r"\s*([^\[:=,]*=\s*)?cmd:", text[start:]):
+        if i == start and re.match(r"\s*([^\[:=,]*=\s*)?(live:\s*)?cmd:", text[start:]):
             break
         depth += (character in "[(") - (character in "])")
         if character == "," and depth == 0:
@@ -80,25 +132,85 @@ def _named(text: str) -> Iterator[Detector]:
     name, spec = (match[1].strip(), match[2].strip()) if (match := _NAME.fullmatch(text)) else (None, text)
     if name == "" or not spec:
         raise BeatbenchError(f"{text!r} must have the form NAME=SPEC, as in mine=my.py.")
-    prefix, colon, rest = spec.partition(":")
+    live = spec.startswith(_LIVE)
+    spec = spec.removeprefix(_LIVE).strip()
+    if not spec:
+        raise BeatbenchError("live: names no detector. Write it like live:chen or live:my.py.")
+    prefix, colon, _ = spec.partition(":")
     if colon and prefix in _PROGRAMS:
-        program = _PROGRAMS[prefix](rest.strip())
-        yield replace(program, name=name or program.name)
-        return
-    base, grid = _parameters(spec)
-    functions = _functions(base)
+        base, grid = _parameters_of_window(spec) if live else (spec, {})
+        if live and prefix == "ann":
+            raise BeatbenchError(
+                f"{text}: stored detections cannot be run live. Leave out live:, or name the detector."
+            )
+        functions: list[tuple[Detector, Function]] = [
+            (_PROGRAMS[prefix](base.partition(":")[2].strip()), _takes_no_parameters)
+        ]
+    else:
+        base, grid = _parameters(spec)
+        functions = _functions(base)
+    if live:
+        functions = list({form[0].name: form for form in map(_live_form, functions)}.values())
     if name and len(functions) > 1:
         raise BeatbenchError(f"{text}: one name for {len(functions)} detectors. Choose one, as in {base}:NAME.")
     for (found, function), values in product(functions, product(*grid.values())):
         texts = dict(zip(grid, values, strict=True))
         varied = {key: value for key, value in texts.items() if len(grid[key]) > 1}
+        found = replace(found, defaults=defaults(function))
+        own_texts = texts
+        if live and not found.live:
+            found, own_texts = _on_a_window(found, texts)
         yield replace(
             found,
             name=name + _brackets(varied) if name else found.name + _brackets(texts),
-            spec=base + _brackets(texts),
-            parameters=read_values(found.name, function, texts),
-            defaults=defaults(function),
+            spec=_LIVE * live + base + _brackets(texts),
+            parameters=read_values(found.name, function, own_texts, also_valid=found.defaults),
         )
+
+
+def _takes_no_parameters(record: Record) -> None:
+    """Stands in for a program where a signature is needed."""
+
+
+def _live_form(plugin: tuple[Detector, Function]) -> tuple[Detector, Function]:
+    """The function marked `live:NAME` in the detector's file or module; if there is none, the detector itself."""
+    found, function = plugin
+    name = _LIVE + found.name.removeprefix(_LIVE)
+    with contextlib.suppress(BeatbenchError):
+        if not found.live and isinstance(found.code, InModule):
+            found, function = from_module(found.code.module, name, found.package)[0]
+        elif not found.live and isinstance(found.code, InFile):
+            found, function = from_file(found.code.path, name)[0]
+    return replace(found, name=name), function
+
+
+def _on_a_window(detector: Detector, texts: dict[str, str]) -> tuple[Detector, dict[str, str]]:
+    """The detector on a sliding window, and those of the given parameters that are its own."""
+    keys = {key: f"live_{key}" if key in detector.defaults else key for key in _WINDOW}
+    given = {
+        key: read_value(f"{detector.name}: {spelt}", texts[spelt], _WINDOW[key])
+        for key, spelt in keys.items()
+        if spelt in texts
+    }
+    try:
+        window = SlidingWindow(**given)
+    except BeatbenchError as error:
+        raise BeatbenchError(f"{detector.name}: {error}") from None
+    sliding = replace(
+        detector,
+        live=True,
+        window=window,
+        description=f"{detector.description} Run on a sliding window.".strip(),
+        defaults={**detector.defaults, **{keys[key]: str(value) for key, value in asdict(window).items()}},
+        revision=digest(detector.revision or detector.source, own_revision("adapters/window")),
+    )
+    return sliding, {key: text for key, text in texts.items() if key not in keys.values()}
+
+
+def _parameters_of_window(spec: str) -> tuple[str, dict[str, list[str]]]:
+    """A program's line may hold brackets of its own. Only those at its end that set the window are ours."""
+    match = re.fullmatch(rf"(.*?)\s*(\[\s*(?:{'|'.join(_WINDOW)})\s*=[^\[\]]*\])", spec, re.DOTALL)
+    return (match[1], _parameters(f"live{match[2]}")[1]) if match else (spec, {})
 
 
 def _functions(base: str) -> list[tuple[Detector, Function]]:

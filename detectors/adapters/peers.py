@@ -14,8 +14,11 @@ NeuroKitMethod = Literal[
     "elgendi2010", "engzeemod2012", "manikandan2012", "khamis2016", "kalidas2017", "nabian2018", "rodrigues2021",
     "emrich2023", "promac",
 ]  # fmt: skip
-# The methods for which NeuroKit2 has a cleaning filter of the same name. The others get its default one.
-_OWN_CLEANING = ("pantompkins1985", "hamilton2002", "elgendi2010", "engzeemod2012", "emrich2023")
+# The methods that NeuroKit2's ecg_clean knows by name; for the last three it leaves the signal as it is.
+_OWN_CLEANING = (
+    "pantompkins1985", "hamilton2002", "gamboa2008", "elgendi2010", "engzeemod2012", "emrich2023",
+    "zong2003", "christov2004", "kalidas2017",
+)  # fmt: skip
 _MILLIVOLTS = {"v": 1e3, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3}
 
 
@@ -28,13 +31,18 @@ def sleepecg(record: Record) -> Any:
 
 
 @detector("neurokit")
-def neurokit(record: Record, *, method: NeuroKitMethod = "neurokit") -> Any:
-    """NeuroKit2's ecg_clean, then ecg_peaks."""
+def neurokit(record: Record, *, method: NeuroKitMethod = "neurokit", clean: bool = True) -> Any:
+    """NeuroKit2's ecg_clean, then ecg_peaks.
+
+    A method without a cleaning of its own gets NeuroKit2's default one. `clean=False` leaves out ecg_clean.
+    """
     import neurokit2
 
     rate = int(record.fs) if record.fs.is_integer() else record.fs  # some methods count samples with it
-    cleaned = neurokit2.ecg_clean(_lead(record), rate, method=method if method in _OWN_CLEANING else "neurokit")
-    return neurokit2.ecg_peaks(cleaned, rate, method=method)[1]["ECG_R_Peaks"]
+    lead = _lead(record)
+    if clean:
+        lead = neurokit2.ecg_clean(lead, rate, method=method if method in _OWN_CLEANING else "neurokit")
+    return neurokit2.ecg_peaks(lead, rate, method=method)[1]["ECG_R_Peaks"]
 
 
 @detector("xqrs")

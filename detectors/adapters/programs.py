@@ -1,42 +1,59 @@
 """Detectors in any language: `cmd:` programs, `entry:` Challenge entries, and `ann:` files made elsewhere."""
 
+import contextlib
+import json
+import os
 import re
 import shlex
 import shutil
 import subprocess
 import tempfile
+import time
+import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
+from itertools import islice
 from pathlib import Path, PurePosixPath
+from typing import IO
 
-from ...datasets import Annotations, BeatbenchError, Record
+from ...datasets import BeatbenchError, Record
 from ...datasets.annotations import BEAT_SYMBOLS, with_symbols
 from ...datasets.digest import digest
-from ...datasets.formats.wfdb.annotation_file import decode_annotations
-from ...datasets.record import Positions
+from ...datasets.errors import BeatbenchWarning
+from ...datasets.formats.beats import read_beats
+from ...datasets.record import ecg_channels
+from ..plugins.answers import Answer
 from ..plugins.bundle import Bundle, folder_or_archive, python_sources, scratch_folder
 from ..plugins.definition import Detector
+from ..plugins.dependencies import dependencies, own_revision
 
 ENTRY_SETUP_LIMIT_S = 300
-SCRIPT_SUFFIXES = (".py", ".sh", ".m", ".r", ".jl", ".js", ".pl", ".rb", ".jar")
-Answer = Annotations | Positions
-
-
-class WritesFiles:
-    """Code whose answer is an annotation file."""
+_ADAPTER = "adapters/programs"
+_KEPT_BYTES = 600  # of a failing program's output, from its start and from its end
+_COMPLAINT = re.compile(rb"error|fatal|exception|not found|undefined|no such|cannot", re.IGNORECASE)
+# Where programs keep settings and caches if not in HOME.
+_HOME_VARIABLES = ("XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_CACHE_HOME", "XDG_STATE_HOME", "OCTAVE_HISTFILE")
 
 
 @dataclass(frozen=True)
-class Command(WritesFiles):
+class Command:
     words: tuple[str, ...]
 
     def load(self) -> Callable[[Record], Answer]:
-        return partial(_run_on_record, self.words, None)
+        return self._run_on
+
+    def _run_on(self, record: Record) -> Answer:
+        with _private_folder() as private:
+            name = _write_for_program(record, Path(private))
+            ended = _run([word.replace("{record}", name) for word in self.words], Path(private))
+            if ended.status:
+                raise BeatbenchError(ended.in_full())
+            return _written_answer(Path(private, f"{name}.qrs"), record, ended)
 
 
 @dataclass(frozen=True)
-class Entry(WritesFiles):
+class Entry:
     bundle: Bundle = field(repr=False)
     root: str
 
@@ -45,46 +62,55 @@ class Entry(WritesFiles):
         from filelock import FileLock
 
         place = scratch_folder() / f"entry-{self.bundle.digest()}"
-        outcome = place.with_suffix(".outcome")
         with FileLock(place.with_suffix(".lock")):
-            if not outcome.exists():
-                self.bundle.write(place)
-                try:
-                    _run(["bash", "setup.sh"], place / self.root, ENTRY_SETUP_LIMIT_S)
-                    outcome.write_text("")
-                except BeatbenchError as error:
-                    outcome.write_text(str(error), "utf-8")
-        if failure := outcome.read_text("utf-8"):
-            raise BeatbenchError(failure)
-        return partial(_run_on_record, ("bash", "next.sh", "{record}"), place / self.root)
+            if not (outcome := place / "setup.json").exists():
+                self.bundle.write(place / "entry")
+                (place / "home").mkdir(exist_ok=True)
+                ended = _run(["bash", "setup.sh"], place / "entry" / self.root, place / "home", ENTRY_SETUP_LIMIT_S)
+                outcome.write_text(json.dumps(asdict(ended)))
+        setup = _Ending(**json.loads(outcome.read_text()))
+        if setup.status is None:
+            raise BeatbenchError(f"setup.sh took more than {ENTRY_SETUP_LIMIT_S} s.")
+        return partial(self._run_on, place, setup)
+
+    def _run_on(self, place: Path, setup: "_Ending", record: Record) -> Answer:
+        """As in the Challenge, each record starts from what setup.sh left, and only the annotation file counts."""
+        with _private_folder() as private:
+            folder = shutil.copytree(place / "entry" / self.root, Path(private, "entry"), symlinks=True)
+            home = shutil.copytree(place / "home", Path(private, "home"), symlinks=True)
+            name = _write_for_program(record, folder)
+            ended = _run(["bash", "next.sh", name], folder, home)
+            return _written_answer(folder / f"{name}.qrs", record, ended, setup)
 
 
 @dataclass(frozen=True)
-class StoredDetections(WritesFiles):
-    """A file per record. Once `path` names one, its `content` travels with it: None if it is missing."""
+class StoredDetections:
+    """A file per record. Once `path` names one, its `content` travels with it: None if it cannot be read."""
 
     path: str
     content: bytes | None = field(default=None, repr=False)
     frame_fs: float | None = None
+    beat_unit: str | None = None
+    is_filled_in: bool = field(default=False, repr=False)
 
     def load(self) -> Callable[[Record], Answer]:
         return self._read
 
     def of(self, database: str, record: str, frame_fs: float | None = None) -> "StoredDetections":
-        path = Path(self.path.replace("{db}", database).replace("{record}", record))
-        return StoredDetections(str(path), path.read_bytes() if path.is_file() else None, frame_fs)
+        if "{db}" in self.path and not database:
+            raise BeatbenchError(
+                f"ann:{self.path}: {record} is in no database that could stand for {{db}}. Spell it out."
+            )
+        path, content = Path(self.path.replace("{db}", database).replace("{record}", record)), None
+        with contextlib.suppress(OSError):
+            content = path.read_bytes()
+        return replace(self, path=str(path), content=content, frame_fs=frame_fs, is_filled_in=True)
 
     def _read(self, record: Record) -> Answer:
-        file = self if self.content is not None or "{record}" not in self.path else self.of("", record.name)
+        file = self if self.is_filled_in else self.of("", record.name)
         if file.content is None:
-            raise BeatbenchError(f"{file.path}: no such file of detections.")
-        if Path(file.path).suffix.lower() not in (".csv", ".tsv", ".txt"):
-            return _answer(decode_annotations(file.content, file.path, record.fs, frame_fs=file.frame_fs))
-        from ...datasets.formats.text.beat_list import read_beat_list
-
-        with tempfile.TemporaryDirectory(dir=scratch_folder()) as folder:
-            (copy := Path(folder, Path(file.path).name)).write_bytes(file.content)
-            return _answer(read_beat_list(copy, record.fs, n_samples=record.n_samples))
+            raise BeatbenchError(f"{file.path}: no such file of detections, or it cannot be read.")
+        return _file_answer(file.path, file.content, record, file.frame_fs, file.beat_unit)
 
 
 def command(line: str) -> Detector:
@@ -97,15 +123,19 @@ def command(line: str) -> Detector:
     if (program := shutil.which(words[0])) is None:
         raise BeatbenchError(f"cmd:{line}: no program {words[0]!r} that can be run. Install it, or give its path.")
     # The command runs in a folder of its own, so files that it names must be found from there.
-    words = [str(Path(word).absolute()) if _names_file(word, i) else word for i, word in enumerate(words)]
-    scripts = [word for word in words[1:] if word.lower().endswith(SCRIPT_SUFFIXES) and Path(word).is_file()]
-    imported = [python_sources(Path(script)).digest() for script in scripts if script.endswith(".py")]
-    source = digest(*(Path(file).read_bytes() for file in [program, *scripts]), imported)
+    words[0] = str(Path(program).absolute()) if "/" in words[0] else words[0]
+    files = [Path(program)]
+    for place, word in enumerate(words[1:], 1):
+        option, value = word.split("=", 1) if word.startswith("-") and "=" in word else ("", word)
+        if len(value) < 250 and (file := Path(value).absolute()).is_file():
+            words[place] = f"{option}={file}" if option else str(file)
+            files += [file] * (file.suffix != ".log")
+    scripts = {
+        name: text for file in files if file.suffix == ".py" for name, text in python_sources(file).files.items()
+    }
+    imported = Bundle(scripts).digest(), dependencies(sources=scripts).digest()
+    source = digest(*(file.read_bytes() for file in files), imported, own_revision(_ADAPTER))
     return Detector(f"cmd:{line}", f"cmd:{line}", Command(tuple(words)), source, "A program.")
-
-
-def _names_file(word: str, position: int) -> bool:
-    return ("/" in word or position > 0) and len(word) < 250 and Path(word).is_file()
 
 
 def entry(path: str) -> Detector:
@@ -118,7 +148,8 @@ def entry(path: str) -> Detector:
         if str(root / script) not in bundle.files:
             raise BeatbenchError(f"entry:{path}: has no {script}. An entry needs both setup.sh and next.sh.")
     spec = f"entry:{path}"
-    return Detector(spec, spec, Entry(bundle, str(root)), bundle.digest(), "A Challenge 2014 entry.")
+    source = digest(bundle.digest(), own_revision(_ADAPTER))
+    return Detector(spec, spec, Entry(bundle, str(root)), source, "A Challenge 2014 entry.")
 
 
 def stored(pattern: str) -> Detector:
@@ -137,46 +168,100 @@ def for_record(detector: Detector, database: str, record: str, frame_fs: float |
     if not isinstance(detector.code, StoredDetections):
         return detector
     file = detector.code.of(database, record, frame_fs)
-    return replace(detector, code=file, source=digest(file.content))
+    return replace(detector, code=file, source=digest(file.content, own_revision(_ADAPTER)))
 
 
-def _run_on_record(words: Sequence[str], entry_folder: Path | None, record: Record) -> Answer:
-    """Run a program in a private folder with the record's header and signals, and read RECORD.qrs."""
+@dataclass(frozen=True)
+class _Ending:
+    """How a program ended. `status` is None if it ran out of time."""
+
+    program: str
+    status: int | None
+    output: str
+    seconds: float
+
+    def in_brief(self) -> str:
+        return f"{self.program} exited with status {self.status}"
+
+    def in_full(self) -> str:
+        return f"{self.in_brief()}: {self.output}" if self.output else f"{self.in_brief()}."
+
+
+def _private_folder() -> "tempfile.TemporaryDirectory[str]":
+    return tempfile.TemporaryDirectory(dir=scratch_folder(), ignore_cleanup_errors=True)
+
+
+def _write_for_program(record: Record, folder: Path) -> str:
+    """Write the header and the signals, with the lead chosen by `--ecg` as the first ECG. Returns the name used."""
     from ...datasets.formats.wfdb.write import write_record
 
     name = re.sub(r"[^A-Za-z0-9_]", "_", record.name) or "record"  # all that WFDB allows in a name
-    with tempfile.TemporaryDirectory(dir=scratch_folder(), ignore_cleanup_errors=True) as private:
-        folder = Path(private)
-        if entry_folder:
-            shutil.copytree(entry_folder, folder, symlinks=True, dirs_exist_ok=True)
-            for suffix in ("qrs", "atr", "ari", "ecg", "hea", "dat"):  # entries often ship records and answers
-                (folder / f"{name}.{suffix}").unlink(missing_ok=True)
-        try:
-            write_record(folder / name, record, fmt=16)
-        except BeatbenchError:
-            write_record(folder / name, record, fmt=32)
-        _run([word.replace("{record}", name) for word in words], folder)
-        if not (folder / f"{name}.qrs").is_file():
-            raise BeatbenchError(f"the program ended without writing {name}.qrs.")
-        return _answer(decode_annotations((folder / f"{name}.qrs").read_bytes(), f"{name}.qrs", record.fs))
+    for suffix in ("qrs", "atr", "ari", "ecg", "hea", "dat"):  # entries often ship records and answers
+        (folder / f"{name}.{suffix}").unlink(missing_ok=True)
+    if any(channel.kind == "ecg" for channel in record.channels):
+        leads = iter(ecg_channels(record))
+        record = replace(record, channels=[next(leads) if one.kind == "ecg" else one for one in record.channels])
+    try:
+        write_record(folder / name, record, fmt=16)
+    except BeatbenchError:
+        write_record(folder / name, record, fmt=32)
+    return name
 
 
-def _run(words: Sequence[str], folder: Path, limit: float | None = None) -> None:
-    label = words[1] if words[0] == "bash" and len(words) > 1 else Path(words[0]).name
+def _run(words: Sequence[str], folder: Path, home: Path | None = None, limit: float | None = None) -> _Ending:
+    program = words[1] if words[0] == "bash" and len(words) > 1 else Path(words[0]).name
+    environment = dict(os.environ)
+    if home:
+        environment = {key: environment[key] for key in environment if key not in _HOME_VARIABLES} | {"HOME": str(home)}
+    if "WFDB" in environment:  # or the library might find the user's own, clean copy of the record first
+        environment["WFDB"] = f". {environment['WFDB']}"
     with tempfile.TemporaryFile() as log:  # not a pipe, which a process left in the background would hold open
+        began, status = time.perf_counter(), None
         try:
-            done = subprocess.run(words, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log, timeout=limit)
+            status = subprocess.call(
+                words, cwd=folder, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log, timeout=limit
+            )
         except subprocess.TimeoutExpired:
-            raise BeatbenchError(f"{label} took more than {limit:g} s.") from None
+            pass
         except OSError as error:
-            raise BeatbenchError(f"{label} cannot be started: {error.strerror}.") from None
-        if done.returncode:
-            log.seek(max(0, log.seek(0, 2) - 300))
-            said = " ".join(log.read().decode(errors="replace").split())
-            raise BeatbenchError(f"{label} exited with status {done.returncode}" + (f": {said}" if said else "."))
+            raise BeatbenchError(f"{program} cannot be started: {error.strerror}.") from None
+        seconds = time.perf_counter() - began
+        return _Ending(program, status, _excerpt(log), seconds)
 
 
-def _answer(annotations: Annotations) -> Answer:
+def _excerpt(log: IO[bytes]) -> str:
+    """The start and the end of the output, and the first complaints in between: the cause may stand in any of them."""
+    size = log.seek(0, os.SEEK_END)
+    log.seek(0)
+    if size <= 3 * _KEPT_BYTES:
+        parts = [log.read()]
+    else:
+        start, between = log.read(_KEPT_BYTES), log.read(min(size - 2 * _KEPT_BYTES, 2**22))
+        complaints = islice(filter(_COMPLAINT.search, between.splitlines()), 3)
+        log.seek(size - _KEPT_BYTES)
+        parts = [start, *(line[: _KEPT_BYTES // 3] for line in complaints), log.read()]
+    return " ".join(b" [...] ".join(parts).decode(errors="replace").split())
+
+
+def _written_answer(file: Path, record: Record, ended: _Ending, setup: _Ending | None = None) -> Answer:
+    failed_setup = [setup] if setup and setup.status else []
+    try:
+        if not file.is_file():
+            raise BeatbenchError(f"the program ended without writing {file.name}.")
+        answer = _file_answer(file.name, file.read_bytes(), record)
+    except BeatbenchError as error:
+        before = "".join(f" Before that, {script.in_full()}" for script in failed_setup)
+        raise BeatbenchError(f"{error} {ended.in_full()}{before}") from None
+    notes = [script.in_brief() for script in [*failed_setup, ended] if script.status]
+    return replace(answer, note="; ".join(filter(None, [*notes, answer.note])), seconds=ended.seconds)
+
+
+def _file_answer(
+    name: str, content: bytes, record: Record, frame_fs: float | None = None, beat_unit: str | None = None
+) -> Answer:
     """A file must give each beat some label, so one with nothing but `N` counts as unlabelled."""
-    scored = with_symbols(annotations, BEAT_SYMBOLS + "![]")
-    return scored.samples if (scored.symbols == "N").all() else scored
+    with warnings.catch_warnings(record=True, action="always", category=BeatbenchWarning) as caught:
+        marks = read_beats(name, content, record.fs, frame_fs=frame_fs, n_samples=record.n_samples, beat_unit=beat_unit)
+    scored = with_symbols(marks, BEAT_SYMBOLS + "![]")
+    note = " ".join(str(warning.message) for warning in caught or [])
+    return Answer(scored.samples if (scored.symbols == "N").all() else scored, note, marks)

@@ -2,9 +2,7 @@
 
 import ast
 import os
-import tarfile
 import tempfile
-import zipfile
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -21,13 +19,15 @@ MAX_BYTES = 2**30
 
 @dataclass(frozen=True)
 class Bundle:
-    """File contents by relative path, and the names of those that are executable."""
+    """File contents by relative path, the names of those that are executable, and folders, which may be empty."""
 
     files: Mapping[str, bytes]
     executable: frozenset[str] = frozenset()
+    folders: frozenset[str] = frozenset()
 
     def digest(self) -> str:
-        return digest(*(part for name in sorted(self.files) for part in (name, self.files[name])))
+        contents = (part for name in sorted(self.files) for part in (name, self.files[name]))
+        return digest(*contents, sorted(self.executable), sorted(self.folders))
 
     def is_in(self, folder: Path) -> bool:
         return all(
@@ -35,6 +35,8 @@ class Bundle:
         )
 
     def write(self, folder: Path) -> None:
+        for name in self.folders:
+            (folder / name).mkdir(parents=True, exist_ok=True)
         for name, data in self.files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(data)
@@ -70,53 +72,79 @@ def is_installed(path: Path) -> bool:
     return bool({"site-packages", "dist-packages"} & set(path.parts))
 
 
-def _imported_neighbours(source: bytes, folder: Path) -> Iterator[Path]:
+def imported_names(source: bytes) -> set[str]:
+    """The top-level modules that Python source imports, wherever in it."""
     try:
-        tree = ast.parse(source)
+        nodes = list(ast.walk(ast.parse(source)))
     except (SyntaxError, ValueError):
-        return  # importing the file will say what is wrong with it
-    modules = [alias.name for node in ast.walk(tree) if isinstance(node, ast.Import) for alias in node.names]
-    modules += [node.module or "" for node in ast.walk(tree) if isinstance(node, ast.ImportFrom) and not node.level]
-    for top in {module.partition(".")[0] for module in modules} - {"beatbench"}:
+        return set()  # importing the file will say what is wrong with it
+    modules = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    modules += [node.module or "" for node in nodes if isinstance(node, ast.ImportFrom) and not node.level]
+    return {module.partition(".")[0] for module in modules}
+
+
+def _imported_neighbours(source: bytes, folder: Path) -> Iterator[Path]:
+    for top in imported_names(source) - {"beatbench"}:
         if (folder / f"{top}.py").is_file():
             yield folder / f"{top}.py"
         elif (folder / top).is_dir() and any((folder / top).glob("*.py")):
             yield folder / top
 
 
+def files_at(path: Path, start: Path) -> dict[str, bytes]:
+    """The content of a file, or of all files in a folder, by path from `start`."""
+    try:
+        if path.is_file():
+            return {path.relative_to(start).as_posix(): path.read_bytes()}
+    except OSError as error:
+        raise BeatbenchError(f"{path}: cannot be read ({error.strerror}).") from None
+    return {(path / name).relative_to(start).as_posix(): data for name, data in folder_or_archive(path).files.items()}
+
+
 def folder_or_archive(path: Path) -> Bundle:
     """All files of a folder, a zip or a tar archive. A name that would lead outside it is refused."""
-    files, executable, size = {}, set(), 0
+    import tarfile
+    import zipfile
+
+    files, executable, folders, size = {}, set(), set(), 0
     try:
         for name, mode, data in _members(path):
             if PureWindowsPath(name).anchor or ".." in PureWindowsPath(name).parts:
                 raise BeatbenchError(f"{path}: the name {name!r} leads outside the archive. Pack it anew.")
+            if data is None:
+                folders.add(str(PurePosixPath(name)))
+                continue
             if (size := size + len(data)) > MAX_BYTES:
-                raise BeatbenchError(f"{path}: holds more than 1 GB. Keep data and results out of an entry.")
+                raise BeatbenchError(f"{path}: holds more than 1 GB. Keep recordings and results out of it.")
             files[str(PurePosixPath(name))] = data
             if mode & 0o100:
                 executable.add(str(PurePosixPath(name)))
     except (OSError, EOFError, KeyError, tarfile.TarError, zipfile.BadZipFile) as error:
         reason = str(error).splitlines()[0].rstrip(":")
         raise BeatbenchError(f"{path}: cannot be read as a folder, a zip or a tar archive ({reason}).") from None
-    return Bundle(files, frozenset(executable))
+    return Bundle(files, frozenset(executable), frozenset(folders))
 
 
-def _members(path: Path) -> Iterator[tuple[str, int, bytes]]:
+def _members(path: Path) -> Iterator[tuple[str, int, bytes | None]]:
+    """Each member's name, mode and content, which is None for a folder."""
+    import tarfile
+    import zipfile
+
     if path.is_dir():
         for file in sorted(path.rglob("*")):
             relative = file.relative_to(path)
-            if file.is_file() and not {".git", "__pycache__"} & set(relative.parts):
-                yield relative.as_posix(), file.stat().st_mode, _limited(file.open("rb"))
+            if (file.is_file() or file.is_dir()) and not {".git", "__pycache__"} & set(relative.parts):
+                yield relative.as_posix(), file.stat().st_mode, None if file.is_dir() else _limited(file.open("rb"))
     elif zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as archive:
             for item in archive.infolist():
-                if not item.is_dir():
-                    yield item.filename, item.external_attr >> 16, _limited(archive.open(item))
+                yield item.filename, item.external_attr >> 16, None if item.is_dir() else _limited(archive.open(item))
     else:
         with tarfile.open(path) as tar:
             for member in tar:
-                if (content := tar.extractfile(member)) is not None:  # a link resolves within the archive, or fails
+                if member.isdir():
+                    yield member.name, member.mode, None
+                elif (content := tar.extractfile(member)) is not None:  # a link resolves within the archive, or fails
                     yield member.name, member.mode, _limited(content)
 
 

@@ -1,19 +1,30 @@
 """A detector ready to run: its code, its parameters and the fingerprint of both."""
 
-from collections.abc import Callable, Mapping
+import contextlib
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
+from pathlib import Path
 from typing import Any, Protocol
 
 from ...datasets import Record
 from ...datasets.digest import digest
 from ...datasets.record import check_record
+from .answers import Answer, as_answer
+from .data_files import DataFiles
+from .live import BLOCK_S, play
 
 
 class Code(Protocol):
     """A way to get at a detector's function. It can be sent to another process without importing anything there."""
 
     def load(self) -> Callable[..., Any]: ...
+
+
+class Window(Protocol):
+    """Makes a live detector of one that takes whole records."""
+
+    def slide(self, detector: Callable[[Record], Any], blocks: Iterable[Record]) -> Iterable[Any]: ...
 
 
 @dataclass(frozen=True)
@@ -31,23 +42,64 @@ class Detector:
     package: str = field(default="", repr=False)  # the name and version of an installed package that does the work
     tuned_on: tuple[str, ...] = field(default=(), repr=False)
     live: bool = field(default=False, repr=False)
+    block: float = field(default=BLOCK_S, repr=False)  # seconds
+    window: Window | None = field(default=None, repr=False)
+    data: DataFiles | None = field(default=None, repr=False)
+    revision: str = field(default="", repr=False)  # a hash of all that shapes its results, if `source` is not that
 
     def __call__(self, record: Record, **parameters: Any) -> Any:
         check_record(record)
-        return self._function(record, **{**self.parameters, **parameters})
+        return answer_of(self, record, **parameters).beats
+
+    @cached_property
+    def _folder(self) -> Path | None:
+        return self.data.working_folder() if self.data else None
 
     @cached_property
     def _function(self) -> Callable[..., Any]:
-        return self.code.load()
+        with _among_its_files(self):
+            return self.code.load()
 
     @cached_property
     def _key(self) -> str:
-        return digest(self.source, repr(self.code), sorted(self.parameters.items()))
+        playing = (self.block, self.window) if self.live else ()
+        return digest(self.revision or self.source, repr(self.code), sorted(self.parameters.items()), *playing)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_function"}
+        return {name: value for name, value in vars(self).items() if name not in ("_function", "_folder")}
 
 
 def fingerprint(detector: Detector) -> str:
     """Changes with anything about the detector that can change its detections. Its name is no such thing."""
     return detector._key
+
+
+def is_loaded(detector: Detector) -> bool:
+    return "_function" in vars(detector)
+
+
+def load(detector: Detector) -> Callable[..., Any]:
+    """The detector's function. The first call imports it, or sets up an entry."""
+    return detector._function
+
+
+def unload(detector: Detector) -> None:
+    vars(detector).pop("_function", None)
+
+
+def answer_of(detector: Detector, record: Record, /, **parameters: Any) -> Answer:
+    """Run the detector on a record, in this process."""
+    with _among_its_files(detector):
+        if detector.live:
+            return play(on_blocks(detector, **parameters), record, detector.block)
+        return as_answer(load(detector)(record, **{**detector.parameters, **parameters}))
+
+
+def on_blocks(detector: Detector, /, **parameters: Any) -> Callable[[Iterable[Record]], Any]:
+    """A live detector as a function of its blocks alone."""
+    function = partial(load(detector), **{**detector.parameters, **parameters})
+    return partial(detector.window.slide, function) if detector.window else function
+
+
+def _among_its_files(detector: Detector) -> contextlib.AbstractContextManager[None]:
+    return contextlib.chdir(detector._folder) if detector._folder else contextlib.nullcontext()

@@ -5,6 +5,7 @@ import contextlib
 import inspect
 import math
 import typing
+from collections.abc import Iterable
 from typing import Any, Literal
 
 from ...datasets import BeatbenchError
@@ -27,7 +28,7 @@ def _known(function: Function) -> dict[str, Any]:
     return {parameter.name: parameter.default for parameter in _arguments(function)[1:] if parameter.kind in _NAMED}
 
 
-def read_values(name: str, function: Function, texts: dict[str, str]) -> dict[str, Any]:
+def read_values(name: str, function: Function, texts: dict[str, str], also_valid: Iterable[str] = ()) -> dict[str, Any]:
     """Typed values for the parameters given as text, or an error that names the nearest valid ones."""
     arguments, known = _arguments(function), _known(function)
     if not arguments:
@@ -35,14 +36,14 @@ def read_values(name: str, function: Function, texts: dict[str, str]) -> dict[st
     takes_any = any(argument.kind is inspect.Parameter.VAR_KEYWORD for argument in arguments)
     for key in texts:
         if key not in known and not takes_any:
-            raise BeatbenchError(f"{name}: no parameter {key!r}. {suggest(key, known)}")
+            raise BeatbenchError(f"{name}: no parameter {key!r}. {suggest(key, dict.fromkeys([*known, *also_valid]))}")
     for key, default in known.items():
         if default is inspect.Parameter.empty and key not in texts:
             raise BeatbenchError(f"{name}: {key} has no default. A detector takes a Record; set the rest as [{key}=1].")
     hints = {}
     with contextlib.suppress(Exception):  # hints are a help, and need not be valid
         hints = typing.get_type_hints(function)
-    return {key: _value(f"{name}: {key}", text, known.get(key), hints.get(key)) for key, text in texts.items()}
+    return {key: read_value(f"{name}: {key}", text, known.get(key), hints.get(key)) for key, text in texts.items()}
 
 
 def _arguments(function: Function) -> list[inspect.Parameter]:
@@ -52,7 +53,7 @@ def _arguments(function: Function) -> list[inspect.Parameter]:
         return list(inspect.signature(lambda record, **parameters: None).parameters.values())
 
 
-def _value(label: str, text: str, default: Any, hint: Any) -> Any:
+def read_value(label: str, text: str, default: Any, hint: Any = None) -> Any:
     if typing.get_origin(hint) is Literal:
         choices = {str(choice): choice for choice in typing.get_args(hint)}
         if text not in choices:

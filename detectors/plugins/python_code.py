@@ -1,28 +1,46 @@
 """Detectors written in Python: in a module, in a file, or in memory."""
 
 import contextlib
+import dis
 import importlib
+import importlib.util
 import inspect
+import io
 import pickle
 import sys
 import tempfile
-import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
-from functools import cache, partial, reduce
+from functools import partial, reduce
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from ...datasets import BeatbenchError
-from ...datasets.digest import digest, package_digest
+from ...datasets.digest import digest
 from ...datasets.errors import suggest
 from .bundle import Bundle, is_installed, python_sources, scratch_folder
+from .data_files import read_data_files
 from .decorators import Mark, mark_of
 from .definition import Code, Detector
+from .dependencies import dependencies, location, own_revision, own_source
+from .failures import describe, importing
+
+__all__ = [
+    "Function",
+    "InFile",
+    "InMemory",
+    "InModule",
+    "describe",
+    "from_file",
+    "from_function",
+    "from_module",
+    "own_source",
+]
 
 Function = Callable[..., Any]
-_DETECTORS = Path(__file__).parent.parent
+_OURS = "beatbench.detectors."
+_PEERS = "beatbench.detectors.adapters.peers"
 
 
 @dataclass(frozen=True)
@@ -47,36 +65,52 @@ class InFile:
 @dataclass(frozen=True)
 class InMemory:
     pickled: bytes = field(repr=False)
+    modules: Bundle = field(repr=False)  # the user's own modules, which the pickle only names
 
     def load(self) -> Function:
+        tops = _top_names(self.modules) - set(sys.modules)
+        needed = {name: data for name, data in self.modules.files.items() if _top_name(name) in tops}
+        places = {top: location(top) for top in tops}
+        for name, data in needed.items():
+            place = places[_top_name(name)]
+            if place is None or not Bundle({name: data}).is_in(place.parent):
+                sys.path.insert(0, str(_copy_of(Bundle(needed))))
+                break
+            _drop_old_bytecode(place.parent, [name])
         function: Function = pickle.loads(self.pickled)
         return function
 
 
-@cache
-def own_source() -> str:
-    """The hash of all of our detectors."""
-    return package_digest(_DETECTORS)
-
-
 def from_module(name: str, wanted: str | None, package: str = "") -> list[tuple[Detector, Function]]:
     """One function of an importable module, or all its detectors. `package` is the name and version of its package."""
-    if name == "beatbench.detectors.adapters.peers":  # slow to run, and untouched by a change to our own detectors
-        module, source = importlib.import_module(name), digest((_DETECTORS / "adapters/peers.py").read_bytes())
-    elif name.startswith("beatbench.detectors."):
-        with _importing(name):
-            module, source = importlib.import_module(name), own_source()
+    if not name.startswith(_OURS) and str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))
+    with importing(name):
+        module = importlib.import_module(name)
+    functions = _functions(module, wanted, name)
+    if name == "__main__":  # a notebook or a script, which no other process can import
+        return [from_function(function) for function in functions.values()]
+    source, revision = _hashes(module, package)
+    found = [_define(function, key, InModule(name, key), source) for key, function in functions.items()]
+    return [(replace(one, package=package, revision=revision or one.revision), function) for one, function in found]
+
+
+def _hashes(module: ModuleType, package: str) -> tuple[str, str]:
+    """A module's `source`, and its `revision` if it has a narrower one."""
+    name = module.__name__
+    if name == _PEERS:
+        return digest(own_revision("adapters/peers"), package, dependencies(["numpy", "scipy"]).digest()), ""
+    if name.startswith(_OURS):  # they all share a process, but a change to one method renews no other
+        return own_source(), own_revision(name.removeprefix(_OURS).partition(".")[0])
+    place = location(name.partition(".")[0])
+    sources = python_sources(place).files if place and (place.is_dir() or place.suffix == ".py") else {}
+    if place and is_installed(place):  # reading the imports of a whole library would take seconds
+        file = Path(module.__file__ or place)
+        imports = dependencies([name], {"-": file.read_bytes()} if file.suffix == ".py" else {})
     else:
-        if str(Path.cwd()) not in sys.path:
-            sys.path.append(str(Path.cwd()))
-        with _importing(name):
-            module = importlib.import_module(name)
-        source = _sources_of(name).digest()
-    source = digest(source, package) if package else source
-    return [
-        _define(function, attribute, InModule(name, attribute), source, package)
-        for attribute, function in _functions(module, wanted, name).items()
-    ]
+        imports = dependencies([name])
+        _drop_old_bytecode(place.parent if place else Path(), sources)
+    return digest(Bundle(sources).digest(), imports.digest(), package), ""
 
 
 def from_file(path: Path, wanted: str | None) -> list[tuple[Detector, Function]]:
@@ -84,47 +118,75 @@ def from_file(path: Path, wanted: str | None) -> list[tuple[Detector, Function]]
     if not path.is_file():
         raise BeatbenchError(f"{path}: no such file. Give the path of a Python file with an @detector function.")
     sources = python_sources(path.resolve())
-    with _importing(str(path)):
+    with importing(str(path)):
         module = _run_file(path.resolve(), sources)
+    source = digest(sources.digest(), dependencies(sources=sources.files).digest())
     return [
-        _define(function, attribute, InFile(path.resolve(), sources, attribute), sources.digest())
+        _define(function, attribute, InFile(path.resolve(), sources, attribute), source)
         for attribute, function in _functions(module, wanted, str(path)).items()
     ]
 
 
 def from_function(function: Function) -> tuple[Detector, Function]:
     """A function as it is now, with the globals that it uses: this is how one from a notebook reaches the workers."""
-    import cloudpickle
-
     inner = function.func if isinstance(function, partial) else function
     name, module = getattr(inner, "__name__", type(inner).__name__), sys.modules.get(inner.__module__)
-    if inner is function and inner.__module__.startswith("beatbench.detectors.") and inspect.isfunction(inner):
-        return _define(function, name, InModule(inner.__module__, name), own_source())
+    if inner is function and module and module.__name__.startswith(_OURS) and vars(module).get(name) is function:
+        return from_module(module.__name__, name)[0]
     file = Path(getattr(module, "__file__", None) or "")
     by_value = file.is_file() and not is_installed(file) and not inner.__module__.startswith("beatbench.")
     try:
-        if by_value:
-            cloudpickle.register_pickle_by_value(module)
-        pickled = cloudpickle.dumps(function)
+        pickled, named = _pickled(function, module if by_value else None)
     except Exception as error:
         raise BeatbenchError(
             f"{name}: cannot be sent to a worker ({error}). Put it in a file and name that, as in my.py:{name}."
         ) from None
+    # The pickle holds what the function needs of its own file, but only the names of other modules.
+    others = dependencies(named - {inner.__module__} if by_value else named)
+    return _define(function, name, InMemory(pickled, Bundle(others.modules)), digest(pickled, others.digest()))
+
+
+def _pickled(function: Function, by_value: ModuleType | None) -> tuple[bytes, set[str]]:
+    """The function's pickle, and the modules that it refers to or that its code imports."""
+    import cloudpickle
+
+    named: set[str] = set()
+
+    def note(thing: object) -> None:
+        if isinstance(thing, ModuleType):
+            named.add(thing.__name__)
+        elif isinstance(thing, FunctionType | type):
+            named.add(str(thing.__module__))
+        elif isinstance(thing, CodeType):
+            named.update(step.argval for step in dis.get_instructions(thing) if step.opname == "IMPORT_NAME")
+        elif callable(thing):  # such as a function that numba or functools has wrapped
+            named.add(str(getattr(thing, "__module__", "")))
+
+    # A pickler shows every object to `persistent_id`, and goes on as usual when that returns None.
+    noting = type("NotingPickler", (cloudpickle.Pickler,), {"persistent_id": staticmethod(note)})
+    if by_value:
+        cloudpickle.register_pickle_by_value(by_value)
+    try:
+        noting(pickled := io.BytesIO()).dump(function)
     finally:
         if by_value:
-            cloudpickle.unregister_pickle_by_value(module)
-    # The pickle holds what the function needs of its own file, but only the names of other modules.
-    others = {
-        key: data for key, data in _sources_of(inner.__module__).files.items() if not by_value or key != file.name
-    }
-    return _define(function, name, InMemory(pickled), digest(pickled, Bundle(others).digest()))
+            cloudpickle.unregister_pickle_by_value(by_value)
+    return pickled.getvalue(), named - {"", "cloudpickle.cloudpickle"}
 
 
-def _define(function: Function, name: str, code: Code, source: str, package: str = "") -> tuple[Detector, Function]:
+def _define(function: Function, name: str, code: Code, source: str) -> tuple[Detector, Function]:
     inner = function.func if isinstance(function, partial) else function
     mark = mark_of(function) or mark_of(inner) or Mark(name)
     summary = (inspect.getdoc(inner) or "").partition("\n")[0]
-    found = Detector(mark.name, mark.name, code, source, summary, package=package, live=mark.live)
+    data = None
+    if mark.data:
+        file = code.path if isinstance(code, InFile) else getattr(sys.modules.get(inner.__module__), "__file__", None)
+        folder = Path(file).absolute().parent if file else None
+        data = read_data_files(mark.name, mark.data, folder, folder_travels=isinstance(code, InFile))
+        source = digest(source, data.digest())
+        if isinstance(code, InFile):
+            code = replace(code, sources=Bundle({**code.sources.files, **data.beside.files}))
+    found = Detector(mark.name, mark.name, code, source, summary, live=mark.live, data=data)
     return replace(found, trained_on=mark.trained_on, tuned_on=mark.tuned_on), function
 
 
@@ -155,26 +217,15 @@ def _attribute(module: ModuleType, dotted: str) -> Function:
     return function
 
 
-def _sources_of(module_name: str) -> Bundle:
-    """The Python files of the top-level package that a loaded module belongs to."""
-    if module_name.startswith("beatbench."):
-        return Bundle({"beatbench": own_source().encode()})
-    top = sys.modules.get(module_name.partition(".")[0])
-    place = Path(next(iter(getattr(top, "__path__", [])), None) or getattr(top, "__file__", None) or "-")
-    return python_sources(place) if place.exists() else Bundle({})
-
-
 def _run_file(path: Path, sources: Bundle) -> ModuleType:
     """Import a file from where it is, or from a copy if it is not there or has been edited since it was hashed."""
     name = f"beatbench_plugin_{digest(str(path), sources.digest())}"
     if name in sys.modules:
         return sys.modules[name]
-    folder = path.parent
-    if not sources.is_in(folder):
-        folder = Path(tempfile.mkdtemp(dir=scratch_folder()))
-        sources.write(folder)
-    if neighbours := {Path(file).parts[0].removesuffix(".py") for file in sources.files} - {path.stem}:
+    folder = path.parent if sources.is_in(path.parent) else _copy_of(sources)
+    if neighbours := _top_names(sources) - {path.stem}:
         sys.path.insert(0, str(folder))
+        _drop_old_bytecode(folder, sources.files)
         for stale in [loaded for loaded in sys.modules if loaded.partition(".")[0] in neighbours]:
             del sys.modules[stale]
     module = sys.modules[name] = ModuleType(name)
@@ -187,26 +238,23 @@ def _run_file(path: Path, sources: Bundle) -> ModuleType:
     return module
 
 
-@contextlib.contextmanager
-def _importing(what: str) -> Iterator[None]:
-    """Keep a plugin's prints out of the results, and turn its failure to import into one line."""
-    try:
-        with contextlib.redirect_stdout(sys.stderr):
-            yield
-    except (Exception, SystemExit) as error:
-        raise BeatbenchError(f"{what}: cannot be imported: {describe(error)}") from error
+def _copy_of(files: Bundle) -> Path:
+    files.write(folder := Path(tempfile.mkdtemp(dir=scratch_folder())))
+    return folder
 
 
-def describe(error: BaseException) -> str:
-    """An exception in one line, with the place that raised it."""
-    text = " ".join(str(error).split())[:500]
-    if isinstance(error, BeatbenchError):
-        return text
-    text = f"{type(error).__name__}: {text}" if text else type(error).__name__
-    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith("<frozen")]
-    if not frames or frames[-1].filename == __file__ or "importlib" in frames[-1].filename:
-        return text
-    # A user can do more with a line of their own than with one deep in a library.
-    libraries = (sys.prefix, sys.base_prefix, str(_DETECTORS.parent / "harness"), str(_DETECTORS))
-    place = next((frame for frame in reversed(frames) if not frame.filename.startswith(libraries)), frames[-1])
-    return f"{text} ({Path(place.filename).name}, line {place.lineno})"
+def _top_name(file: str) -> str:
+    return file.partition("/")[0].removesuffix(".py")
+
+
+def _top_names(sources: Bundle) -> set[str]:
+    return {_top_name(file) for file in sources.files if file.endswith(".py")}
+
+
+def _drop_old_bytecode(folder: Path, files: Iterable[str]) -> None:
+    """Python dates its bytecode in whole seconds, so it can miss a quick edit that keeps a file's length."""
+    for source in (folder / file for file in files if file.endswith(".py")):
+        with contextlib.suppress(OSError):
+            bytecode = Path(importlib.util.cache_from_source(str(source)))
+            if bytecode.stat().st_mtime_ns <= source.stat().st_mtime_ns:
+                bytecode.unlink()

@@ -1,31 +1,33 @@
 """One call of a detector, in this process: time it, and check what it returns."""
 
 import contextlib
-import importlib
 import sys
 import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from importlib.machinery import ModuleSpec
 from math import nan
+from types import ModuleType
 from typing import Any, Literal
-
-import numpy as np
 
 from ...datasets import Annotations, BeatbenchError, Record
 from ...datasets.record import Positions, private_copy
-from ...detectors.adapters.programs import StoredDetections, WritesFiles
-from ...detectors.plugins.definition import Detector
-from ...detectors.plugins.python_code import describe
-
-# WFDB's own detectors can mark a beat just past the last sample, and bxb takes such a file.
-FILE_OVERSHOOT_S = 1.0
+from ...detectors.adapters.programs import StoredDetections
+from ...detectors.plugins.answers import BadAnswer, checked_beats
+from ...detectors.plugins.definition import Detector, answer_of, is_loaded, load, unload
+from ...detectors.plugins.failures import describe
+from ...detectors.plugins.python_code import InMemory
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """How a call ended. `refused` means that the detector turned its input down with a message of ours."""
+    """How a call ended. `refused` means that the detector turned its input down with a message of ours.
+
+    With status `ok`, `message` may hold a note. `reported_at` says, for each of a live detector's `beats`, how many
+    samples it had been given when it yielded that beat.
+    """
 
     status: Literal["ok", "error", "timeout"]
     beats: Annotations = field(default_factory=lambda: Annotations([]))
@@ -65,20 +67,14 @@ class SetupClock:
 
     @contextlib.contextmanager
     def watching(self) -> Iterator[None]:
-        """Notice imports and compilation wherever they happen. Python has no public hook for the end of an import."""
-        machinery: Any = importlib._bootstrap
-        original = machinery._find_and_load
-
-        def find_and_load(name: str, *arguments: Any, **keywords: Any) -> Any:
-            with contextlib.nullcontext() if name in sys.modules else self:
-                return original(name, *arguments, **keywords)
-
-        machinery._find_and_load = find_and_load
+        """Notice imports and compilation wherever they happen."""
+        sys.meta_path.insert(0, finder := _TimedFinder(self))
         self._listen_to_numba()
         try:
             yield
         finally:
-            machinery._find_and_load = original
+            with contextlib.suppress(ValueError):
+                sys.meta_path.remove(finder)
             if self._listener:
                 sys.modules["numba.core.event"].unregister("numba:compiler_lock", self._listener)
                 self._listener = None
@@ -91,45 +87,72 @@ class SetupClock:
             events.register("numba:compiler_lock", self._listener)
 
 
+class _TimedFinder:
+    """Stands first on `sys.meta_path`, lets the other finders find a module, and has its loading timed."""
+
+    def __init__(self, clock: SetupClock) -> None:
+        self._clock = clock
+
+    def find_spec(self, name: str, path: Any = None, target: ModuleType | None = None) -> ModuleSpec | None:
+        with self._clock:
+            others = [
+                finder for finder in sys.meta_path[sys.meta_path.index(self) + 1 :] if hasattr(finder, "find_spec")
+            ]
+            spec = next(filter(None, (finder.find_spec(name, path, target) for finder in others)), None)
+        if spec and hasattr(spec.loader, "exec_module"):
+            spec.loader = _TimedLoader(spec.loader, self._clock)  # type: ignore[assignment]
+        return spec
+
+
+class _TimedLoader:
+    """Times a module's real loader, and leaves no trace of itself on the module."""
+
+    def __init__(self, loader: Any, clock: SetupClock) -> None:
+        self._loader, self._clock = loader, clock
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(object.__getattribute__(self, "_loader"), name)
+
+    def create_module(self, spec: ModuleSpec) -> Any:
+        with self._clock:
+            return self._loader.create_module(spec)
+
+    def exec_module(self, module: ModuleType) -> None:
+        if (spec := getattr(module, "__spec__", None)) and spec.loader is self:
+            module.__loader__ = spec.loader = self._loader
+        with self._clock:
+            self._loader.exec_module(module)
+
+
 def call(detector: Detector, record: Record, clock: SetupClock, *, debug: bool = False) -> Outcome:
     """Run the detector on a copy of the record. Whatever it raises or returns becomes an outcome."""
+    is_stored = isinstance(detector.code, StoredDetections)
+    if isinstance(detector.code, InMemory):  # so that each call starts from the globals as the user had them
+        unload(detector)
     try:
-        with clock.watching():
-            with clock:
-                function = detector.code.load()
+        with contextlib.nullcontext() if is_stored else clock.watching():
+            if not is_loaded(detector):
+                with clock:
+                    load(detector)
             mine = private_copy(record)
             began = time.perf_counter() - clock.seconds
-            answer = function(mine, **detector.parameters)
-            seconds = time.perf_counter() - clock.seconds - began
+            answer = answer_of(detector, mine)
+            if isinstance(answer.beats, Iterator):  # a generator does its work only now
+                answer = replace(answer, beats=list(answer.beats))
+            seconds = time.perf_counter() - clock.seconds - began - answer.overhead_s
+        beats = checked_beats(answer, record)
     except BaseException as error:
+        if isinstance(error, KeyboardInterrupt) and (debug or is_stored):  # these run in the process that Ctrl-C meant
+            raise
         if debug:
-            if isinstance(error, KeyboardInterrupt):
-                raise
             traceback.print_exc()
-        return Outcome("error", message=describe(error), refused=isinstance(error, BeatbenchError))
-    try:
-        beats = _checked(answer, record, FILE_OVERSHOOT_S if isinstance(detector.code, WritesFiles) else 0)
-    except Exception as error:
-        return Outcome("error", message=f"bad result: {describe(error)}")
+        refused = isinstance(error, BeatbenchError) and not isinstance(error, BadAnswer)
+        return Outcome("error", message=describe(error), refused=refused)
     return Outcome(
-        "ok", beats, isinstance(answer, Annotations), nan if isinstance(detector.code, StoredDetections) else seconds
+        "ok",
+        beats if answer.file is None else answer.file,
+        labelled=isinstance(answer.beats, Annotations),
+        seconds=nan if is_stored else seconds if answer.seconds is None else answer.seconds,
+        message=answer.note,
+        reported_at=answer.reported_at,
     )
-
-
-def _checked(answer: Any, record: Record, overshoot_s: float) -> Annotations:
-    if isinstance(answer, Annotations):
-        beats = Annotations(answer.samples, answer.symbols)
-    else:
-        beats = Annotations(list(answer) if isinstance(answer, Iterator) else answer)
-    if not len(beats):
-        return beats
-    first, last = beats.samples[[0, -1]]
-    if len(beats) == record.n_samples > 2 and first >= 0 and last <= 1:
-        raise BeatbenchError("positions are a mask of 0 and 1; sample numbers are needed. Use np.flatnonzero(mask).")
-    if first < 0 or last >= record.n_samples + overshoot_s * record.fs:
-        raise BeatbenchError(
-            f"position {first if first < 0 else last} is outside the record's samples, 0 to {record.n_samples - 1}."
-        )
-    if len(odd := beats.symbols[np.char.str_len(beats.symbols) != 1]):
-        raise BeatbenchError(f"the label {str(odd[0])!r} is no WFDB symbol, such as N or V.")
-    return beats

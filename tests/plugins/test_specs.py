@@ -99,8 +99,8 @@ def test_an_entry_is_set_up_once_and_never_sees_the_reference(here):
             "mine/next.sh", f"ls > {here}/$1.seen; python3 detect.py $1; [ $1 != c ] || {{ echo sorry; exit 7; }}"
         )
     run = leaderboard("db", "entry:entry.zip", jobs=2, out="out")
-    assert counts(run) == [[20, 0, 0], [30, 0, 0], [0, 40, 1]]
-    assert "status 7: sorry" in run.records.message[2]
+    assert counts(run) == [[20, 0, 0], [30, 0, 0], [40, 0, 0]]
+    assert run.records.message[2] == "next.sh exited with status 7"
     assert (here / "setups").read_text() == "once\n"
     assert (here / "a.seen").read_text().split() == ["a.dat", "a.hea", "built", "detect.py", "next.sh", "setup.sh"]
 

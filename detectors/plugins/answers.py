@@ -1,0 +1,61 @@
+"""What a call of a detector gives back, and the check that it is a list of beats."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...datasets import Annotations, BeatbenchError, Record
+from ...datasets.record import Positions
+
+
+class BadAnswer(BeatbenchError):
+    """The detector ran, but what it gave is no list of beats."""
+
+    def __init__(self, fault: str) -> None:
+        super().__init__(f"bad result: {fault.removeprefix('bad result: ')}")
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A detector's beats, as it gave them, and what else our adapters know about the call."""
+
+    beats: Any
+    note: str = ""
+    file: Annotations | None = None  # all marks of the annotation file that the beats came from
+    seconds: float | None = None  # the detector's time, if the adapter measured it without its own work
+    overhead_s: float = 0.0  # otherwise, the time of the adapter's own work
+    reported_at: Positions | None = None  # for each beat of a live detector, how many samples it had been given
+
+
+def as_answer(returned: Any) -> Answer:
+    return returned if isinstance(returned, Answer) else Answer(returned)
+
+
+# WFDB's own detectors can mark a beat just past the last sample, and bxb takes such a file.
+_FILE_OVERSHOOT_S = 1.0
+
+
+def checked_beats(answer: Answer, record: Record) -> Annotations:
+    """The beats in order of time, or `BadAnswer` with what is wrong."""
+    given = answer.beats
+    try:
+        if isinstance(given, Annotations):
+            beats = Annotations(given.samples, given.symbols, map(str, given.notes), given.subtypes)
+        else:
+            beats = Annotations(list(given) if isinstance(given, Iterator) else given)
+    except BeatbenchError as error:
+        raise BadAnswer(str(error)) from None
+    if not len(beats):
+        return beats
+    first, last = beats.samples[0], beats.samples[-1]
+    if len(beats) == record.n_samples > 2 and first >= 0 and last <= 1:
+        raise BadAnswer("positions are a mask of 0 and 1; sample numbers are needed. Use np.flatnonzero(mask).")
+    if first < 0 or last >= record.n_samples + (0 if answer.file is None else _FILE_OVERSHOOT_S * record.fs):
+        raise BadAnswer(
+            f"position {first if first < 0 else last} is outside the record's samples, 0 to {record.n_samples - 1}."
+        )
+    if isinstance(given, Annotations) and len(odd := beats.symbols[np.char.str_len(beats.symbols) != 1]):
+        raise BadAnswer(f"the label {str(odd[0])!r} is no WFDB symbol, such as N or V.")
+    return beats
