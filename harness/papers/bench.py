@@ -12,7 +12,7 @@ from ...datasets.sources.catalogue import open_databases
 from ...datasets.sources.mirror import Mirror
 from ...reports.figures.style import render
 from .. import api
-from ..running.request import Execution
+from ..options import RunOptions
 from ..store.results import file_name
 from ..store.run import Run
 
@@ -30,7 +30,7 @@ class Bench:
     """Runs go into `folder/runs`. `pictures` collects the figures' files, by name, for the caller to write."""
 
     def __init__(self, folder: Path, jobs: int | None, scheduler: str | None) -> None:
-        Execution(jobs, None, False, False, scheduler)  # refuse bad options before anything is fetched
+        RunOptions(jobs=jobs, scheduler=scheduler).check()  # refuse bad options before anything is fetched
         self._folder, self._options = folder, {"jobs": jobs, "scheduler": scheduler}
         self._at_hand: dict[str, list[str]] = {}
         self.pictures: dict[str, bytes] = {}
