@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := analysis datasets detectors harness noise_stress reports
+BENCHMARKS := detector_time live_cost whole_process score_time many_records long_records sweep_cost parent_cost
 
-.PHONY: demo test lint results benchmarks
+.PHONY: demo test lint docs results benchmarks train
 
 demo: .venv/product
 	$(BIN)/beatbench leaderboard --db demo --out results/demo
@@ -18,11 +19,19 @@ lint: .venv/dev
 	mkdir -p build/mypy && ln -sfn ../.. build/mypy/beatbench
 	MYPYPATH=build/mypy $(BIN)/mypy $(PACKAGES:%=-p beatbench.%)
 
-results: .venv/dev
-	PATH="$(CURDIR)/$(BIN):$$PATH" bash results/published/remake.sh
+docs: .venv/docs
+	$(BIN)/mkdocs build --strict
 
+results: .venv/dev
+	$(BIN)/python results/published/remake.py $(PARTS)
+
+# All are run, and any that misses a limit makes this fail.
 benchmarks: .venv/dev
-	for name in detector_time whole_process long_records sweep_cost; do $(BIN)/python benchmarks/$$name.py || exit; done
+	status=0; for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || status=1; done; exit $$status
+
+train: .venv/train
+	$(BIN)/python -m beatbench.detectors.beatnet.train detectors/beatnet/weights.npz \
+		$(if $(TELEHEALTH),--telehealth "$(TELEHEALTH)") $(if $(WRIST),--wrist "$(WRIST)")
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -30,6 +39,10 @@ $(BIN)/python:
 .venv/product: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q -e .
 	touch $@
+
+.venv/docs .venv/train: .venv/%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q -e ".[$*]"
+	touch $@ .venv/product
 
 .venv/dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q -e ".[dev,peers,cluster]"

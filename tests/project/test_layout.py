@@ -8,7 +8,8 @@ from support import ROOT
 
 # From the bottom up. A module belongs to the longest name that it begins with, and imports nothing from further on.
 LAYERS = [
-    "datasets", "noise_stress", "detectors", "harness.defaults", "harness.scoring", "analysis", "reports",
+    "datasets", "noise_stress", "detectors", "harness.defaults", "harness.options",
+    "harness.scoring", "analysis", "reports",
     "harness.isolation", "harness.checks", "harness.store", "harness.running", "harness.api", "harness.papers",
     "harness.evaluation", "harness", "harness.cli",
 ]  # fmt: skip
