@@ -6,19 +6,23 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .api import leaderboard, stress
     from .checks.judge import check
+    from .scoring.ec57.tables import ec57_tables
     from .scoring.matching import compare
+    from .store.ec57 import write_ec57
     from .store.run import Run, open_run
 
-__all__ = ["Run", "check", "compare", "leaderboard", "open_run", "stress"]
+__all__ = ["Run", "check", "compare", "ec57_tables", "leaderboard", "open_run", "stress", "write_ec57"]
 
 # Imported on first use, because the command line and each detector's process start through this package.
 _HOMES = {
     "Run": "store.run",
     "check": "checks.judge",
     "compare": "scoring.matching",
+    "ec57_tables": "scoring.ec57.tables",
     "leaderboard": "api",
     "open_run": "store.run",
     "stress": "api",
+    "write_ec57": "store.ec57",
 }
 
 

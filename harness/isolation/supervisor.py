@@ -8,15 +8,17 @@ import signal
 import tempfile
 import threading
 import time
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Self
 
-from ...datasets import Annotations, BeatbenchError, Record
+from ...datasets import Annotations, BeatbenchError, BeatbenchWarning, Record
+from ...datasets.annotations import BEAT_SYMBOLS, with_symbols
 from ...detectors.adapters.programs import StoredDetections, for_record
 from ...detectors.plugins.definition import Detector, fingerprint
-from ...detectors.plugins.python_code import own_source
-from ...detectors.specs import Spec, get_detector
+from ...detectors.plugins.dependencies import own_source
+from ...detectors.specs import Spec, check_parameters, for_run, get_detector
 from ..defaults import BLOCK_S
 from .calling import Outcome, SetupClock, call
 from .child import serve
@@ -44,12 +46,15 @@ def run_once(
 ) -> Annotations:
     """The beats that a detector finds in one record. Its failure is an error."""
     detector = get_detector(spec)
-    detector = for_record(detector, database, record.name, frame_fs)
+    check_parameters(detector)
+    detector = for_record(for_run(detector, block=block, beat_unit=beat_unit), database, record.name, frame_fs)
     with Supervisor() as supervisor:
         outcome = supervisor.call(detector, record, timeout)
     if outcome.status != "ok":
         raise BeatbenchError(outcome.message if outcome.refused else f"{detector.name} failed: {outcome.message}")
-    return outcome.beats
+    if outcome.message:
+        warnings.warn(f"{detector.name}: {outcome.message}", BeatbenchWarning, stacklevel=2)
+    return with_symbols(outcome.beats, BEAT_SYMBOLS + "![]")
 
 
 @contextlib.contextmanager

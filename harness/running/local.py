@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from ...datasets import Record
 from ...detectors.plugins.definition import Detector
-from ...detectors.plugins.python_code import own_source
+from ...detectors.plugins.dependencies import own_source
 from ..isolation.calling import Outcome, SetupClock, call
 from ..isolation.process import CAN_FORK, Link, Process, new_link
 from ..isolation.supervisor import scratch_folder

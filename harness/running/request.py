@@ -18,7 +18,7 @@ from ...datasets.sources.folder import Folder
 from ...datasets.sources.known.records import full_name
 from ...detectors.adapters.programs import StoredDetections
 from ...detectors.plugins.definition import Detector
-from ...detectors.specs import Spec, resolve
+from ...detectors.specs import Spec, check_parameters, for_run, resolve
 from ..options import Names, RecordsSpec, RunOptions, StressOptions
 from ..scoring.matching import check_times
 from ..scoring.scopes import TIGHTER_WINDOWS_S, Scoring
@@ -87,17 +87,14 @@ class Request:
         }
 
 
-def Execution(jobs: int | None, timeout: None, retry_failed: bool, debug: bool, scheduler: str | None) -> None:
-    RunOptions(jobs=jobs, scheduler=scheduler).check()
-
-
 def make_request(db: DatabaseSpec, specs: Spec | Iterable[Spec], options: RunOptions) -> Request:
     options.check()
     check_times(options.start, options.window)
     reading = ReadOptions(**{item.name: getattr(options, item.name) for item in fields(ReadOptions)})
     signals = read_signals(options.signals)
-    detectors = resolve(specs)
+    detectors = [for_run(item, block=options.block, beat_unit=reading.beat_unit) for item in resolve(specs)]
     for detector in detectors:
+        check_parameters(detector)
         if isinstance(options, StressOptions) and isinstance(detector.code, StoredDetections):
             raise BeatbenchError(f"{detector.spec}: stored detections never meet the noise. Run the program with cmd:.")
     listed, unavailable = _record_names(open_databases(db))

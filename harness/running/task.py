@@ -17,7 +17,7 @@ from ...datasets.sources.identity import Identity, identify
 from ...datasets.sources.known.records import full_name
 from ...detectors.adapters.programs import for_record
 from ...detectors.plugins.definition import Detector, fingerprint
-from ...detectors.plugins.python_code import describe
+from ...detectors.plugins.failures import describe
 from ...noise_stress.amplitudes import signal_amplitudes
 from ...noise_stress.mixing import Mixer, mixer_source
 from ...noise_stress.protocol import lack_of_noise
