@@ -31,6 +31,7 @@ from ..formats.wfdb.header import Header, parse_header
 from ..formats.wfdb.published import HASH_LIST, read_hash_list, sha256
 from ..formats.wfdb.signal_file import read_signal_file
 from . import retrying
+from .known.records import FOLDERS
 from .mirror import Forbidden, Mirror, Missing, TransferFailed, Unavailable, cache_folder
 from .progress import progress
 from .record_files import headers, is_edf
@@ -139,6 +140,8 @@ class Download:
             raise
         except Missing as error:
             others = [file for file in self._listed(f"{name}.") if file not in ("hea", "dat", "mat", "edf", annotator)]
+            if not others and self.folder in FOLDERS.values():
+                raise
             choice = f"Choose among {', '.join(others)}" if others else "If the beats are in another file, name it"
             raise Missing(f"{error} {choice} with --annotator.") from None
 
@@ -233,9 +236,7 @@ def _check_signals(header: Header, file: str, path: Path, source: str) -> None:
 def _check_annotations(path: Path, source: str) -> None:
     if not (data := read_bytes(path, MAX_BEAT_FILE_BYTES, source)):
         raise DamagedFile(f"{source}: arrived empty. Try again later.")
-    if len(data) % 2 or not data.endswith(b"\0\0"):
-        raise DamagedFile(f"{source}: arrived without its end mark. Try again later.")
-    decode_annotations(data, source)
+    decode_annotations(data, source, strict=True)
 
 
 def _check_not_a_web_page(path: Path, source: str) -> None:

@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 import sys
+import warnings
 
 import pytest
 from stand_ins import BEATS, SHAPES, N, cached, write_hashes
@@ -29,7 +30,7 @@ def fetching(database, *names):
 def test_each_database_downloads_and_runs_despite_a_bad_server(server, tmp_path, name):
     records = [record for record in SHAPES[name][-1] if record != "em"]
     server.faults |= {"RECORDS": [500], f"{records[0]}.hea": ["redirect"], f"{records[0]}.dat": ["drop", "damage"]}
-    run = leaderboard(db=name, detectors="chen", out=tmp_path / "run", jobs=1)
+    run = leaderboard(db=name, detectors="chen", out=tmp_path / "run", debug=True)
     assert not any(server.faults.values())
     assert run.records.record.tolist() == records
     assert run.records[["tp", "fn", "fp"]].to_numpy().tolist() == [[len(BEATS), 0, 0]] * len(records)
@@ -242,3 +243,11 @@ def test_download_goes_on_after_a_database_that_is_not_to_be_had(server, capsys)
     assert (end.value.exit_code, printed.err.count("\n")) == (1, 1)
     assert printed.err.startswith("cudb is not to be had: cudb/1.0.0/cu01.hea: not found")
     assert printed.out == "mitdb: 3 of 3 records are ready. Its RECORDS file leaves out 45 more.\n"
+
+
+def test_one_database_that_is_not_to_be_had_leaves_the_others_to_run(server, site, tmp_path):
+    server.site = shutil.copytree(site, tmp_path / "site", ignore=shutil.ignore_patterns("mghdb"))
+    with warnings.catch_warnings(action="ignore"):
+        run = leaderboard(db="all", detectors="chen", out=tmp_path / "run", debug=True)
+    assert run.records.database.unique().tolist() == ["set-p", "mitdb", "nstdb", "slpdb"]
+    assert "mghdb" in (tmp_path / "run/summary.md").read_text("utf-8")

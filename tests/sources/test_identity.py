@@ -1,6 +1,7 @@
 """Subjects, and what a detector has seen, by a record's name and by its content."""
 
 import json
+import shutil
 from collections import Counter
 
 import numpy as np
@@ -14,6 +15,7 @@ from beatbench.datasets.sources.identity import has_seen, identify, identify_by_
 from beatbench.datasets.sources.known import __main__ as remake
 from beatbench.datasets.sources.known.fingerprints import FILE
 from beatbench.datasets.sources.known.records import RECORDS
+from beatbench.harness import leaderboard
 
 NOISE = Record.from_array(np.random.RandomState(0).randn(5000), 250)
 
@@ -148,3 +150,19 @@ def test_a_record_of_which_only_the_header_was_at_hand_is_known_by_its_checksums
 def test_ludb_as_a_folder_warns_of_its_unmarked_edges(mirror, tmp_path):
     with pytest.warns(BeatbenchWarning, match="first and last beats are not marked"):
         in_folder(tmp_path, "1", load_record("ludb/data/1"))
+
+
+@pytest.mark.parametrize("name", ["101", "holter"])
+def test_the_training_flag_survives_reading_mitdb_as_a_folder(mirror, tmp_path, name):
+    (folder := tmp_path / "study").mkdir()
+    for source, copy in (("101", name), ("100", "unseen")):
+        for suffix in (".dat", ".atr"):
+            shutil.copy(mirror / f"mitdb/1.0.0/{source}{suffix}", folder / f"{copy}{suffix}")
+        (folder / f"{copy}.hea").write_text((mirror / f"mitdb/1.0.0/{source}.hea").read_text().replace(source, copy, 3))
+    (tmp_path / "learner.py").write_text(
+        "from beatbench.detectors import detector\n"
+        "@detector('learner', trained_on=['mitdb/101'])\n"
+        "def learner(record): return [100]\n"
+    )
+    run = leaderboard(db=folder, detectors=str(tmp_path / "learner.py"), out=tmp_path / "run", debug=True)
+    assert dict(zip(run.records.record, run.records.trained, strict=True)) == {name: True, "unseen": False}
