@@ -100,10 +100,10 @@ def with_ignored(marks: Annotations, stretches: Iterable[tuple[int, int]]) -> An
 
     Episodes never nest: those already there stay as they are, and the new ones fill what they leave of the stretches.
     """
-    episodes = _episodes(marks)
+    present = episodes(marks)
     pieces: list[tuple[int, int]] = []
     for first, last in _united(stretches):
-        for start, end in episodes:
+        for start, end in present:
             if first <= last and start <= last and first <= end:
                 pieces += [(first, start - 1)] * (first < start)
                 first = end + 1
@@ -123,17 +123,17 @@ def with_ignored(marks: Annotations, stretches: Iterable[tuple[int, int]]) -> An
     )
 
 
-def _episodes(marks: Annotations) -> list[tuple[int, int]]:
+def episodes(marks: Annotations) -> list[tuple[int, int]]:
     """From each `[` to the next `]`, or else beyond any record's end."""
-    episodes, start = [], None
+    found, start = [], None
     brackets = with_symbols(marks, "[]")
     for sample, symbol in zip(brackets.samples.tolist(), brackets.symbols.tolist(), strict=True):
         if symbol == "[" and start is None:
             start = sample
         elif symbol == "]" and start is not None:
-            episodes.append((start, sample))
+            found.append((start, sample))
             start = None
-    return episodes if start is None else [*episodes, (start, 2**62)]
+    return found if start is None else [*found, (start, 2**62)]
 
 
 def _united(stretches: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
@@ -161,7 +161,7 @@ def reference_doubts(marks: Annotations, fs: float, n_samples: int) -> list[str]
         n_crowded = int((intervals < _SHORTEST_RR_S).sum())
         if typical > 0 and not _RATES[0] <= 60 / typical <= _RATES[1]:
             doubts.append(f"The reference has {60 / typical:,.0f} beats a minute, which no heart keeps up. {check}")
-        elif n_crowded > max(1, len(intervals) / 20):
+        elif n_crowded > max(2, len(intervals) / 10):
             doubts.append(
                 f"{n_crowded:,} of the {len(beats):,} reference beats follow another within {_SHORTEST_RR_S} s. "
                 "Check whether beats are listed twice, or other waves among them."

@@ -1,15 +1,40 @@
 """The one exception that beatbench raises for bad input, and its one kind of warning."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
 
 class BeatbenchError(ValueError):
-    """A bad call or file. The message is one line: what was found, what was needed and what to do."""
+    """A bad call or file. The message is one line: what was found, what was needed and what to do.
+
+    Examples
+    --------
+    >>> from beatbench.datasets import BeatbenchError, load_record
+    >>> try:
+    ...     load_record("nowhere.csv")
+    ... except BeatbenchError as error:
+    ...     print(str(error).partition(". ")[0])
+    nowhere.csv: no such record
+    """
 
 
 class BeatbenchWarning(UserWarning):
-    """The work went on, but its result may not be what was meant."""
+    """The work went on, but its result may not be what was meant.
+
+    Examples
+    --------
+    To stop at any doubt instead:
+
+    >>> import warnings
+    >>> from beatbench.datasets import BeatbenchWarning, load_record
+    >>> with warnings.catch_warnings(action="error", category=BeatbenchWarning):
+    ...     record = load_record("demo/sinus")
+    """
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, BeatbenchWarning, stacklevel=3)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -5,11 +5,12 @@ from pathlib import Path
 from .annotations import Annotations
 from .errors import BeatbenchError
 from .formats.files import is_file
-from .formats.recordings import ReadOptions, find_recording, read_record, read_reference
+from .formats.reading import ReadOptions, Timebase
+from .formats.recordings import check_rate, find_recording, read_record, read_reference
 from .record import Record
-from .sources.catalogue import CATALOGUE, SUBSETS, expanded
+from .sources.catalogue import expanded, find_record
 from .sources.database import Database
-from .sources.mirror import cache_folder
+from .sources.folder import Folder
 from .sources.physionet import PhysioNet
 
 
@@ -22,47 +23,111 @@ def load_record(
     pressure: str | None = None,
     time: str | None = None,
 ) -> Record:
-    """Read a WFDB, EDF or CSV recording, or a record of the catalogue such as `mitdb/100`, fetched on first use.
+    """Read a recording from a file, or from a public database.
 
-    `ecg` names the channel to take as the first ECG. `fs` is the rate in Hz of a file that states none.
+    Parameters
+    ----------
+    spec : str or Path
+        A WFDB, EDF, BDF, CSV, NumPy or MATLAB file, with or without its extension. Or a record of the catalogue, such
+        as `mitdb/100`, which is fetched on first use.
+    ecg : str, optional
+        The channel to take as the first ECG lead.
+    fs : float, optional
+        The rate in Hz of a file that states none.
+    ppg, pressure : str, optional
+        A channel that is a photoplethysmogram, and one that is a blood pressure.
+    time : str, optional
+        The column of a table that gives the time, or `"none"`.
+
+    Returns
+    -------
+    Record
+
+    Examples
+    --------
+    >>> record = load_record("demo/sinus")
+    >>> record.fs, record.duration, record.channels[0].name
+    (250.0, 600.0, 'II')
     """
     options = ReadOptions(ecg=ecg, fs=fs, ppg=ppg, pressure=pressure, time=time)
-    if entry := _in_catalogue(spec):
-        return entry[0].record(entry[1], options)
-    return read_record(find_recording(expanded(str(spec))), options)
+    if not (entry := in_catalogue(spec)):
+        return read_record(find_recording(expanded(str(spec))), options)
+    record = entry[0].record(entry[1], options)
+    if entry[0].synthetic:  # a header has checked the others
+        check_rate(Timebase(record.fs), options.fs, str(spec))
+    return record
 
 
 def load_reference(
-    spec: str | Path, *, annotator: str | None = None, fs: float | None = None, beat_unit: str | None = None
+    spec: str | Path,
+    *,
+    annotator: str | None = None,
+    fs: float | None = None,
+    beat_unit: str | None = None,
+    time: str | None = None,
 ) -> Annotations:
-    """All marks of a record's reference, at the record's rate; `.beats()` gives the beats among them.
+    """Read the reference of a recording.
 
-    `annotator` is the extension of the file. `beat_unit`, `samples` or `seconds`, is for a beat list that names none.
+    Parameters
+    ----------
+    spec : str or Path
+        The recording, as for `load_record`.
+    annotator : str, optional
+        The extension of the reference's file, or the name of a column of 0 and 1 in the recording.
+    fs : float, optional
+        The rate in Hz of a recording that states none.
+    beat_unit : {"samples", "seconds"}, optional
+        The unit of a beat list that names none.
+    time : str, optional
+        The column of a table that gives the time, or `"none"`.
+
+    Returns
+    -------
+    Annotations
+        All marks, at the record's rate. `.beats()` gives the beats among them.
+
+    Examples
+    --------
+    >>> beats = load_reference("demo/sinus").beats()
+    >>> sorted(set(beats.symbols.tolist()))
+    ['N', 'V']
     """
-    options = ReadOptions(fs=fs, annotator=annotator, beat_unit=beat_unit)
-    if entry := _in_catalogue(spec):
+    options = ReadOptions(fs=fs, annotator=annotator, beat_unit=beat_unit, time=time)
+    if entry := in_catalogue(spec):
         return entry[0].reference(entry[1], options)
     return read_reference(find_recording(expanded(str(spec))), options)
 
 
 def located(spec: Path) -> Path:
     """Where the header and reference of `mitdb/100` are, once fetched. Any other path stays as it is."""
-    entry = _in_catalogue(spec)
+    entry = in_catalogue(spec)
     if entry is None or not isinstance(database := entry[0], PhysioNet):
         return spec
     database.reference(entry[1], ReadOptions())
-    return cache_folder() / database.folder / entry[1]
+    return database.located(entry[1])
 
 
-def _in_catalogue(spec: str | Path) -> tuple[Database, str] | None:
+def file_of(spec: str) -> Path | None:
+    """The file of a recording that has been loaded. None for a synthetic one."""
+    if not (entry := in_catalogue(spec)):
+        return find_recording(expanded(spec))
+    return find_recording(entry[0].located(entry[1])) if isinstance(entry[0], PhysioNet) else None
+
+
+def database_name(spec: str) -> str:
+    """What a run would call the database of a recording: its name in the catalogue, or that of its folder."""
+    entry = in_catalogue(spec)
+    return (entry[0] if entry else Folder.at(expanded(spec).parent)).name
+
+
+def in_catalogue(spec: str | Path) -> tuple[Database, str] | None:
     """The catalogue wins over a folder of the same name, except for a file named in full or found by a `Path`."""
     if not isinstance(spec, str | Path):
         raise BeatbenchError(
             f"the record is given as {type(spec).__name__}; a path or a name like mitdb/100 is needed."
         )
-    prefix, _, name = (spec if isinstance(spec, str) else spec.as_posix()).partition("/")
-    database = (CATALOGUE | SUBSETS).get(prefix)
-    if database is None or not name or is_file(Path(spec)):
+    entry = find_record(spec if isinstance(spec, str) else spec.as_posix())
+    if entry is None or is_file(Path(spec)):
         return None
     if isinstance(spec, Path):
         try:
@@ -70,4 +135,4 @@ def _in_catalogue(spec: str | Path) -> tuple[Database, str] | None:
             return None
         except BeatbenchError:
             pass
-    return database, name.removesuffix(".hea").removesuffix(".dat")
+    return entry[0], entry[1].removesuffix(".hea").removesuffix(".dat")

@@ -10,8 +10,10 @@ from typing import Any, TypeAlias, get_args
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .errors import BeatbenchError
+from .errors import BeatbenchError, warn
 from .kinds import Kind, guess_kind
+from .labels import find_non_signals
+from .waveforms import look_of
 
 Samples: TypeAlias = NDArray[np.float64]
 Positions: TypeAlias = NDArray[np.int64]
@@ -33,9 +35,26 @@ class Calibration:
 
 @dataclass(frozen=True, init=False, eq=False)
 class Channel:
-    """One signal. `samples` are physical values, NaN where invalid; `kind` is guessed from the name unless given.
+    """One signal of a record.
 
-    `calibration` is None unless the signal was stored as integers.
+    Parameters
+    ----------
+    name : str
+    samples : array_like
+        Physical values, NaN where invalid. They are copied.
+    kind : {"ecg", "pressure", "ppg", "other"}, optional
+        By default it is guessed from the name and the units.
+    units : str, optional
+
+    Attributes
+    ----------
+    calibration : Calibration or None
+        None unless the signal was stored as integers.
+
+    Examples
+    --------
+    >>> Channel("ABP", [81.2, 81.9], units="mmHg")
+    Channel('ABP', kind='pressure', units='mmHg', 2 samples)
     """
 
     name: str
@@ -47,6 +66,7 @@ class Channel:
     _data: NDArray[Any]
     _writable = False  # whether `samples` is a copy that its reader may change
     _chosen = False  # whether the user put this ECG lead ahead of those that stand before it
+    _meaning = None  # what the file says it is, if that is not its name: a description, or "" if we made the name up
 
     def __init__(self, name: str, samples: ArrayLike, *, kind: Kind | None = None, units: str = "") -> None:
         try:
@@ -92,6 +112,11 @@ def stored_samples(channel: Channel) -> NDArray[Any]:
     return channel._data
 
 
+def meaning(channel: Channel) -> str:
+    """The text that tells what the channel is: mostly its name. Empty if the file gave it none."""
+    return channel.name if channel._meaning is None else channel._meaning
+
+
 def physical(channel: Channel, part: slice = slice(None)) -> Samples:
     """A fresh, writable array of the channel's physical values, or of a part of them."""
     data = stored_samples(channel)[part]
@@ -106,7 +131,22 @@ def physical(channel: Channel, part: slice = slice(None)) -> Samples:
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """Channels of equal length, sampled `fs` times a second."""
+    """A recording, as a detector gets it.
+
+    Parameters
+    ----------
+    name : str
+    fs : float
+        The sampling rate in Hz.
+    channels : sequence of Channel
+        All of one length.
+
+    Examples
+    --------
+    >>> record = Record("rest", 250, [Channel("Resp", np.zeros(500)), Channel("II", np.ones(500))])
+    >>> record.duration, float(record.ecg[0])
+    (2.0, 1.0)
+    """
 
     name: str
     fs: float
@@ -128,9 +168,30 @@ class Record:
     def from_array(
         cls, samples: ArrayLike, fs: float, *, names: Sequence[str] | None = None, name: str = "array"
     ) -> "Record":
-        """Wrap one signal, or a table with a column per channel.
+        """Make a record of one signal, or of a table with a column for each channel.
 
-        `names` default to a DataFrame's column names. Without any, every channel is taken for an ECG.
+        A column of beat labels, such as one of 0 and 1, is left out with a warning: a detector could copy from it.
+
+        Parameters
+        ----------
+        samples : array_like or DataFrame
+            Of shape (n_samples,) or (n_samples, n_channels).
+        fs : float
+            The sampling rate in Hz.
+        names : sequence of str, optional
+            The channels' names, by default a DataFrame's. Without any, every channel is taken for an ECG lead.
+        name : str, optional
+            The record's name.
+
+        Returns
+        -------
+        Record
+
+        Examples
+        --------
+        >>> record = Record.from_array(np.zeros((500, 2)), fs=250, names=["II", "Pleth"])
+        >>> [channel.kind for channel in record.channels]
+        ['ecg', 'ppg']
         """
         columns = list(getattr(samples, "columns", ()))
         if names is None and columns and all(isinstance(column, str) for column in columns):
@@ -143,11 +204,13 @@ class Record:
             table = table[:, None]
         if table.ndim != 2 or (names is None and 0 < table.shape[0] < table.shape[1]):
             raise BeatbenchError(f"{name}: samples have shape {table.shape}; (n_samples, n_channels) is needed.")
+        meanings = [""] * table.shape[1] if names is None else list(names)
         if names is None:
             names = ["ECG"] if table.shape[1] == 1 else [f"ECG{i + 1}" for i in range(table.shape[1])]
         if len(names) != table.shape[1]:
             raise BeatbenchError(f"{name}: {len(names)} names for {table.shape[1]} channels; give one per column.")
-        return cls(name, fs, [Channel(label, column) for label, column in zip(names, table.T, strict=True)])
+        record = cls(name, fs, [Channel(label, column) for label, column in zip(names, table.T, strict=True)])
+        return _checked(record, meanings)
 
     @property
     def n_samples(self) -> int:
@@ -160,8 +223,25 @@ class Record:
 
     @property
     def ecg(self) -> Samples:
-        """The samples of the first ECG channel."""
+        """The samples of the first ECG lead, or of the one that was chosen with `--ecg`."""
         return ecg_channels(self)[0].samples
+
+
+def _checked(record: Record, meanings: Sequence[str]) -> Record:
+    """An array's record without labels, and with a warning if what is taken for its ECG looks like a pulse wave."""
+    labels = find_non_signals(meanings, [stored_samples(c) for c in record.channels], record.fs, idle_too=False)
+    if 0 < len(labels) < len(meanings):
+        found = "; ".join(f"{record.channels[place].name!r} ({why})" for place, why in labels.items())
+        warn(f"{record.name}: left out, so that no detector copies from it: {found}. Record(...) keeps any channel.")
+        record = replace(record, channels=[c for place, c in enumerate(record.channels) if place not in labels])
+    if meanings and not any(meanings):
+        look = look_of(record.ecg.__getitem__, record.n_samples, record.fs)
+        if look == "smooth":
+            warn(
+                f"{record.name}: the channel taken for the ECG is smooth like a pulse wave. "
+                "Say what it is with names=, as in ['ECG'], ['PPG'] or ['ABP']."
+            )
+    return record
 
 
 def check_record(record: object) -> None:

@@ -1,58 +1,233 @@
-"""EDF and EDF+ recordings."""
+"""EDF, EDF+ and BDF recordings.
 
-import warnings
+A header of text fields is followed by data records of equal duration, each with a run of samples of every signal.
+EDF+ adds a signal of annotations, which also gives the time at which each data record starts.
+
+We read the format ourselves because libraries refuse a whole file for a flaw that spares its ECG.
+"""
+
+import math
+import re
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any, BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..channels import named, stretched
-from ..errors import BeatbenchError
-from ..record import Calibration, Channel, Record, stored_channel, stored_samples
-from .files import DamagedFile, check_size, opened
+from ..annotations import BEAT_SYMBOLS, Annotations
+from ..channels import named, spread, stretched
+from ..errors import BeatbenchError, warn
+from ..record import Calibration, Channel, Positions, Record, stored_channel
+from .files import MAX_SAMPLES, DamagedFile, check_gaps, check_size, opened, record_name
+from .reading import Reading, Timebase
+from .wfdb.signal_file import FORMATS
 
-if TYPE_CHECKING:
-    from edfio import EdfSignal
+_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)  # of the fields that the header has for each signal
+_BLOCK_BYTES = 2**22
+_ONSET = re.compile(rb"[-+]\d{1,15}(?:\.\d*)?")
+_ANNOTATION = re.compile(rb"(%b)(?:\x15(\d{1,15}(?:\.\d*)?))?\x14([^\0]*)" % _ONSET.pattern)
+_BEAT_TEXTS = {
+    "V": re.compile(r"pvc|vpc|veb|(premature )?ventricular( ectopic| premature)? (beat|contraction)"),
+    "S": re.compile(r"pac|apc|sveb|(premature )?(atrial|supraventricular)( ectopic| premature)? (beat|contraction)"),
+    "N": re.compile(r"(ecg )?(normal |sinus |heart ?)?(beat|qrs( complex)?|r[ _-]?(peak|wave))"),
+}
 
 
-def read_edf(path: Path) -> Record:
-    """The record at the rate of its fastest signal."""
-    import edfio
+@dataclass(frozen=True)
+class _Signal:
+    """`calibration` is None if the header gives no usable range. `place` is its part of a data record, in bytes."""
 
-    with opened(path) as file:
-        if file.read(8).strip() != b"0":
-            raise DamagedFile(f"{path}: does not start like an EDF file. Export the recording as EDF or EDF+.")
+    label: str
+    units: str
+    calibration: Calibration | None
+    n_samples: int
+    place: slice
+
+    @property
+    def is_annotations(self) -> bool:
+        return self.label in ("EDF Annotations", "BDF Annotations")
+
+
+@dataclass(frozen=True)
+class _Header:
+    """`width` is the bytes of a sample; `duration` and `size` are the seconds and bytes of a data record."""
+
+    width: int
+    n_records: int
+    duration: float
+    size: int
+    has_gaps: bool
+    signals: list[_Signal]
+
+
+def read_edf(path: Path) -> Reading:
+    """The record at the rate of its fastest signal, and the beats among its annotations."""
+    source = str(path)
+    with opened(path, limit=4 * MAX_SAMPLES, unpack=True) as file:
+        header = _read_header(file, source)
+        signals, unusable = _usable(header, source)
+        per_record = max(signal.n_samples for signal in signals)
+        n_records = _count_records(file, header, source)
+        check_size(per_record * n_records, len(signals), source)
+        notes = [signal for signal in header.signals if signal.is_annotations]
+        parts = _read_records(file, header, n_records, [*signals, *notes])
+    fs, texts = per_record / header.duration, parts[len(signals) :]
+    onsets = _onsets(texts[0], source) if texts and header.has_gaps else None
+    places = None if onsets is None else _places(onsets, per_record, fs, len(signals), source)
+    channels = []
+    for signal in signals:
+        channel = stretched(_channel(signal, parts.pop(0), header.width), n_records * per_record, fs)
+        channels.append(channel if places is None else spread(channel, places))
+    record = Record(record_name(path), fs, named(channels))
+    beats = _beats(texts, fs)
+    return Reading(
+        record,
+        Timebase(fs, None, record.n_samples),
+        ("EDF" if header.width == 2 else "BDF") + "+" * bool(notes),
+        "the header",
+        left_out=[(signal.label, "its range of values is empty") for signal in unusable],
+        marks={"annotations": beats} if len(beats.beats()) else {},
+    )
+
+
+def _read_header(file: BinaryIO, source: str) -> _Header:
+    start = file.read(256)
+    if start[:8].strip(b" \0") != b"0" and start[:8] != b"\xffBIOSEMI":
+        raise DamagedFile(f"{source}: does not start like an EDF or BDF file. Export the recording as EDF or EDF+.")
+    width = 3 if start[0] == 255 else 2
+    n_signals = _count(start[252:256], "the number of signals", source)
+    check_size(0, n_signals, source)
+    rest = file.read(256 * n_signals)
+    if len(rest) < 256 * n_signals:
+        raise DamagedFile(f"{source}: is no valid EDF file, as it ends inside its header. Restore it.")
+    starts = n_signals * np.cumsum([0, *_WIDTHS[:-1]])
+    signals, size = [], 0
+    for i in range(n_signals):
+        fields = [rest[at + i * n : at + (i + 1) * n] for at, n in zip(starts, _WIDTHS, strict=True)]
+        label, units = (fields[k].decode("latin-1").strip().strip("\0 ") for k in (0, 2))
+        n_samples = _count(fields[8], f"the number of samples of {label!r}", source)
+        place = slice(size, size := size + width * n_samples)
+        signals.append(_Signal(label, units, _calibration(*map(_number, fields[3:7])), n_samples, place))
+    if any(b"," in field for field in (start[244:252], rest[starts[3] : starts[7]])):
+        warn(f"{source}: its header has decimal commas, which EDF does not allow. They are read as points.")
+    duration, n_records = _number(start[244:252]), _number(start[236:244])
+    if not (1e-6 <= duration < 1e9 or all(signal.is_annotations for signal in signals)):
+        raise DamagedFile(f"{source}: is no valid EDF file, as its data records have no duration. Restore it.")
+    has_gaps = start[193:197] == b"DF+D"
+    return _Header(width, int(n_records) if 0 <= n_records < 1e9 else -1, duration, size, has_gaps, signals)
+
+
+def _number(field: bytes) -> float:
     try:
-        with warnings.catch_warnings(record=True) as complaints:
-            warnings.simplefilter("always")
-            edf = edfio.read_edf(path, lazy_load_data=True, header_encoding="latin-1")
-        left_open = any("indicates -1 data records" in str(complaint.message) for complaint in complaints)
-        if not left_open and any("data record" in str(complaint.message) for complaint in complaints):
-            raise DamagedFile(f"{path}: does not have the length that its header gives. Restore the file.")
-        if not edf.signals:
-            raise BeatbenchError(f"{path}: holds only annotations; a recording with signals is needed.")
-        fs = max(signal.sampling_frequency for signal in edf.signals)
-        check_size(fs * edf.duration, len(edf.signals), str(path))
-        if edf.reserved.startswith("EDF+D") and not edf.is_continuous:
-            raise BeatbenchError(f"{path}: has gaps in time (EDF+D). Export it as continuous EDF+, or in parts.")
-        channels = [_channel(signal, path) for signal in edf.signals]
-    except (BeatbenchError, MemoryError):
-        raise
-    except Exception as error:  # edfio parses a field when it is asked for, and fails in many ways
-        cause = " ".join(str(error).split())[:80]
-        raise DamagedFile(f"{path}: is no valid EDF file ({cause}). Restore it.") from None
-    n_samples = max(len(stored_samples(channel)) for channel in channels)
-    return Record(path.stem, fs, named([stretched(channel, n_samples) for channel in channels]))
+        return float(field.strip(b" \0").replace(b",", b"."))
+    except ValueError:
+        return math.nan
 
 
-def _channel(signal: "EdfSignal", path: Path) -> Channel:
+def _count(field: bytes, what: str, source: str) -> int:
+    if not (0 <= (value := _number(field)) < 1e9 and value == int(value)):
+        found = field.decode("latin-1").strip()
+        raise DamagedFile(f"{source}: is no valid EDF file: found {found!r} where {what} is needed. Restore it.")
+    return int(value)
+
+
+def _calibration(low: float, high: float, stored_low: float, stored_high: float) -> Calibration | None:
     """As in WFDB, the baseline is rounded to a whole step of the converter."""
-    digital, physical = signal.digital_max - signal.digital_min, signal.physical_max - signal.physical_min
-    gain = digital / physical if physical else 0.0
-    if not 1e-100 < abs(gain) < 1e100:
-        raise DamagedFile(f"{path}: the signal {signal.label!r} has an empty range of values. Mend the header.")
-    stored = np.array(signal.digital, np.int16)
-    if stored.min(initial=0) == np.iinfo(np.int16).min:  # valid in EDF, so it must not be the type's lowest value
+    gain = (stored_high - stored_low) / (high - low) if high != low else 0.0
+    if not (1e-100 < abs(gain) < 1e100 and abs(baseline := stored_low - low * gain) < 2**53):
+        return None
+    return Calibration(gain, round(baseline))
+
+
+def _usable(header: _Header, source: str) -> tuple[list[_Signal], list[_Signal]]:
+    """The signals that can be read, and the others."""
+    signals = [signal for signal in header.signals if not signal.is_annotations and signal.n_samples]
+    if not signals:
+        raise BeatbenchError(f"{source}: holds only annotations; a recording with signals is needed.")
+    usable, unusable = ([s for s in signals if (s.calibration is not None) is wanted] for wanted in (True, False))
+    if unusable:
+        labels = ", ".join(repr(signal.label) for signal in unusable[:5])
+        problem = f"{source}: the header gives {labels} an empty range of values"
+        if not usable:
+            raise DamagedFile(f"{problem}. Mend the header.")
+        warn(f"{problem}. Only the other signals are read.")
+    return usable, unusable
+
+
+def _count_records(file: BinaryIO, header: _Header, source: str) -> int:
+    """The whole data records that there are. A recorder that was never stopped leaves -1 in the header."""
+    start = file.tell()
+    held, rest = divmod(file.seek(0, 2) - start, header.size)
+    file.seek(start)
+    if not held and header.n_records:
+        raise DamagedFile(f"{source}: is cut short, and holds no whole data record. Restore the file.")
+    if header.n_records >= 0 and (held != header.n_records or rest):
+        found = "is cut short" if held < header.n_records else "is longer than its header says"
+        warn(
+            f"{source}: {found}. The header gives {header.n_records * header.duration:g} s, "
+            f"and the {held * header.duration:g} s that are there are read."
+        )
+    return held
+
+
+def _read_records(file: BinaryIO, header: _Header, n_records: int, signals: list[_Signal]) -> list[NDArray[np.uint8]]:
+    """The bytes of each signal, with a row for each data record."""
+    parts = [np.empty((n_records, signal.n_samples * header.width), np.uint8) for signal in signals]
+    step = max(1, _BLOCK_BYTES // header.size)
+    for first in range(0, n_records, step):
+        block = np.frombuffer(file.read(min(step, n_records - first) * header.size), np.uint8).reshape(-1, header.size)
+        for part, signal in zip(parts, signals, strict=True):
+            part[first : first + step] = block[:, signal.place]
+    return parts
+
+
+def _channel(signal: _Signal, data: NDArray[np.uint8], width: int) -> Channel:
+    stored: NDArray[Any] = data.ravel().view("<i2") if width == 2 else FORMATS[24].unpack(data.tobytes())
+    if width == 2 and stored.min(initial=0) == -(2**15):  # valid in EDF, so it must not be the type's lowest value
         stored = stored.astype(np.int32)
-    calibration = Calibration(gain, round(signal.digital_min - signal.physical_min * gain))
-    return stored_channel(signal.label.strip(), stored, calibration, signal.physical_dimension.strip())
+    assert signal.calibration is not None
+    return stored_channel(signal.label, stored, signal.calibration, signal.units)
+
+
+def _onsets(texts: NDArray[np.uint8], source: str) -> NDArray[np.float64]:
+    """The time at which each data record starts."""
+    found = [_ONSET.match(row.tobytes()) for row in texts]
+    if None in found:
+        raise DamagedFile(f"{source}: data record {found.index(None) + 1} lacks its time, which EDF+D needs.")
+    return np.array([float(onset[0]) for onset in found if onset])
+
+
+def _places(onsets: NDArray[np.float64], per_record: int, fs: float, n_signals: int, source: str) -> Positions | None:
+    """The sample number of each stored sample. None if the data records follow each other without a gap."""
+    missing = np.diff(onsets) * fs - per_record
+    if (early := missing < -per_record / 2).any():
+        raise DamagedFile(f"{source}: data record {early.argmax() + 2} starts before the last one ends. Restore it.")
+    missing = np.where(missing > max(1, fs / 200), np.rint(missing), 0)
+    if not missing.any():
+        return None
+    check_size(len(onsets) * per_record + missing.sum(), n_signals, source)
+    shifts = np.concatenate([[0], np.cumsum(missing)]).astype(np.int64)
+    places = np.arange(len(onsets) * per_record) + np.repeat(shifts, per_record)
+    check_gaps(places, fs, source)
+    return places
+
+
+def _beats(texts: list[NDArray[np.uint8]], fs: float) -> Annotations:
+    """The annotations that name a beat, and `[` and `]`. One that lasts, like the sleep stage `R`, is no beat."""
+    first = _ONSET.match(texts[0][0].tobytes()) if texts and len(texts[0]) else None
+    start, samples, symbols = float(first[0]) if first else 0.0, [], []
+    for text in texts:
+        for onset, duration, labels in _ANNOTATION.findall(np.pad(text, ((0, 0), (0, 1))).tobytes()):
+            sample = math.floor(round((float(onset) - start) * fs, 6) + 0.5)
+            for label in labels.split(b"\x14") if float(duration or 0) < 1 and 0 <= sample < 2**52 else []:
+                if label and (symbol := _symbol(label.decode(errors="replace").strip())):
+                    samples.append(sample)
+                    symbols.append(symbol)
+    return Annotations(samples, symbols)
+
+
+def _symbol(text: str) -> str | None:
+    if len(text) == 1:
+        return text if text in BEAT_SYMBOLS + "[]" else None
+    return next((symbol for symbol, pattern in _BEAT_TEXTS.items() if pattern.fullmatch(text.lower())), None)

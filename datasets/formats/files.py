@@ -1,13 +1,26 @@
 """What all readers share: limits on size, and opening a file so that every failure names it."""
 
 import codecs
+import gzip
+import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path, PureWindowsPath
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
-from ..errors import BeatbenchError
+import numpy as np
+
+from ..errors import BeatbenchError, warn
+from ..record import Positions
+
+EDF_SUFFIXES = (".edf", ".bdf", ".rec")
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+ARRAY_SUFFIXES = (".npy", ".npz", ".mat")
+_PLAIN_SUFFIXES = (".edf", *TEXT_SUFFIXES, *EDF_SUFFIXES[1:], *ARRAY_SUFFIXES)
+# Those of recordings. Where several files share a name, the first is the recording.
+SUFFIXES = (".hea", *_PLAIN_SUFFIXES, *(f"{suffix}.gz" for suffix in _PLAIN_SUFFIXES))
 
 # A 7-day Holter recording with three leads at 250 Hz has 0.45e9 samples and under a million beats.
 MAX_SAMPLES = 4 * 10**9  # of all channels together
@@ -15,6 +28,8 @@ MAX_CHANNELS = 1024
 MAX_HEADER_BYTES = 16 * 10**6  # headers and RECORDS lists
 MAX_BEAT_FILE_BYTES = 256 * 10**6
 MAX_CSV_BYTES = 32 * 10**9
+_MAX_GAP_SAMPLES = 10**7  # or ten times the samples that there are: more is a clock that was set, not a gap
+_MAX_PACKING = 1032  # gzip cannot shrink data further
 
 _WEB_PAGE = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype|html|head|body|\?xml)", re.IGNORECASE)
 
@@ -23,9 +38,23 @@ class DamagedFile(BeatbenchError):
     """A file that is there, but does not hold what it should. Fetching it again may help."""
 
 
+def format_suffix(name: str) -> str:
+    """The extension that tells a file's format, in lower case: `.csv` for `a.CSV.gz`."""
+    stem, dot, suffix = name.lower().removesuffix(".gz").rpartition(".")
+    return dot + suffix if stem else ""
+
+
+def record_name(path: Path) -> str:
+    """A file's name without that extension, and without `.gz`."""
+    name = path.name[:-3] if path.name.lower().endswith(".gz") else path.name
+    return name[: len(name) - len(format_suffix(name))]
+
+
 @contextmanager
-def opened(path: Path, source: str | None = None, limit: int | None = None) -> Iterator[BinaryIO]:
-    """Open a data file of at most `limit` bytes. `source` is its name in messages."""
+def opened(
+    path: Path, source: str | None = None, limit: int | None = None, *, unpack: bool = False
+) -> Iterator[BinaryIO]:
+    """Open a data file of at most `limit` bytes, with `unpack` also inside gzip. `source` is its name in messages."""
     source = source or str(path)
     try:
         if not path.is_file():
@@ -37,9 +66,29 @@ def opened(path: Path, source: str | None = None, limit: int | None = None) -> I
         with path.open("rb") as file:
             refuse_web_page(file.read(256), source)
             file.seek(0)
-            yield file
+            with unpacked(file, source, limit) if unpack and limit else nullcontext(file) as content:
+                yield content
     except OSError as error:
         raise BeatbenchError(f"{source}: cannot be read ({error.strerror or error}).") from None
+
+
+@contextmanager
+def unpacked(file: BinaryIO, source: str, limit: int) -> Iterator[BinaryIO]:
+    """The file, or what it holds if it is packed with gzip. That is measured first, and may be `limit` bytes."""
+    packed, size = file.read(2) == b"\x1f\x8b", file.seek(0, 2)
+    file.seek(0)
+    if not packed:
+        yield file
+        return
+    try:
+        with gzip.GzipFile(fileobj=file, mode="rb") as content:
+            while size * _MAX_PACKING > limit and content.read(2**22):
+                if content.tell() > limit:
+                    raise BeatbenchError(f"{source}: unpacks to over the limit of {limit / 1e6:,.0f} MB. Split it.")
+            content.seek(0)
+            yield cast(BinaryIO, content)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise DamagedFile(f"{source}: is packed with gzip, and is cut short or damaged. Restore the file.") from None
 
 
 def read_bytes(path: Path, limit: int, source: str | None = None) -> bytes:
@@ -83,6 +132,18 @@ def check_size(n_samples: float, n_channels: int, source: str) -> None:
         )
 
 
+def check_gaps(places: Positions, fs: float, source: str) -> None:
+    """Warn of the gaps between these sample numbers, and refuse those that are too long to fill."""
+    missing = np.diff(places) - 1
+    total, longest = int(missing.sum()), int(missing.argmax())
+    gap = f"{missing[longest] / fs:.4g} s at {(places[longest] + 1) / fs:.6g} s"
+    if total > max(_MAX_GAP_SAMPLES, 10 * len(places)):
+        raise BeatbenchError(f"{source}: its time leaps by {gap}, too far to fill. Split the recording there.")
+    n_gaps = np.count_nonzero(missing)
+    found = f"a gap of {gap}" if n_gaps == 1 else f"{n_gaps:,} gaps of {total / fs:.4g} s in all, the longest {gap}"
+    warn(f"{source}: has {found}. The missing samples are NaN, and later ones keep their times.")
+
+
 def inner_name(name: str, source: str) -> str:
     """The name, if it stays inside the folder that it is looked up in, on any system."""
     path = PureWindowsPath(name)  # splits at both kinds of slash, and knows drives
@@ -94,7 +155,8 @@ def inner_name(name: str, source: str) -> str:
 def read_record_list(path: Path, source: str | None = None) -> list[str]:
     """The names in a RECORDS file, each once."""
     source = source or str(path)
-    lines = [line.strip() for line in decode_text(read_bytes(path, MAX_HEADER_BYTES, source)).splitlines()]
+    text = decode_text(read_bytes(path, MAX_HEADER_BYTES, source))
+    lines = [line.strip().strip('"\ufeff\u200b\x1a\0') for line in text.splitlines()]
     names = [inner_name(line, source) for line in lines if line and not line.startswith("#")]
     if not names:
         raise DamagedFile(f"{source}: lists no record; one name a line is needed.")
@@ -107,6 +169,16 @@ def is_file(path: Path) -> bool:
         return path.is_file()
     except OSError:
         return False
+
+
+def first_file(names: Iterable[str]) -> Path | None:
+    """The first that is a file, with its extension in lower or upper case."""
+    for name in names:
+        stem, dot, suffix = name.rpartition(".")
+        for spelling in (name, stem + dot + suffix.upper()):
+            if os.path.isfile(spelling):  # noqa: PTH113 (quicker than Path, and never raises)
+                return Path(spelling)
+    return None
 
 
 @contextmanager

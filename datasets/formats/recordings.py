@@ -1,146 +1,162 @@
-"""Recordings on disk, of any format, and the reference beats beside them."""
+"""Recordings on disk: the one place that chooses a reader for them, and reads the reference that goes with them."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 
 from ..annotations import Annotations
-from ..channels import with_kinds
-from ..errors import BeatbenchError
+from ..channels import is_called, settled
+from ..errors import BeatbenchError, warn
 from ..record import Record
-from .beats import read_beats
-from .files import MAX_BEAT_FILE_BYTES, is_file, read_bytes
-from .wfdb.header import read_header
+from .beats import read_beats, with_ignore_file
+from .files import (
+    ARRAY_SUFFIXES,
+    EDF_SUFFIXES,
+    MAX_BEAT_FILE_BYTES,
+    SUFFIXES,
+    TEXT_SUFFIXES,
+    first_file,
+    format_suffix,
+    is_file,
+    read_bytes,
+    record_name,
+)
+from .reading import AnnotatedRecord, Reading, ReadOptions, Timebase
+from .references import find_reference, no_reference
+from .selection import beat_columns, signals_only
+from .wfdb.header import Header, read_header
 from .wfdb.read import read_wfdb, samples_per_frame
 
-EDF_SUFFIXES = (".edf",)
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-SUFFIXES = (".hea", *EDF_SUFFIXES, *TEXT_SUFFIXES)  # where several share a name, the first is the recording
-DEFAULT_ANNOTATORS = ("atr", "beats")
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """`ecg` names the ECG channel, `fs` is the rate of files that state none, `annotator` the extension of the
-    reference, and `beat_unit` (`samples` or `seconds`) the unit of beat lists that state none."""
-
-    ecg: str | None = None
-    fs: float | None = None
-    annotator: str | None = None
-    beat_unit: str | None = None
-    ppg: str | None = None
-    pressure: str | None = None
-    time: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.fs is not None:
-            try:
-                fs = float(self.fs)
-            except (TypeError, ValueError):
-                fs = math.nan
-            if not 0 < fs < math.inf:
-                raise BeatbenchError(f"--fs is {self.fs!r}; a positive number of Hz is needed.")
-            vars(self)["fs"] = fs
-        if not isinstance(self.ecg, str | None):
-            raise BeatbenchError(f"--ecg is {self.ecg!r}; a channel's name is needed.")
-        if self.beat_unit not in (None, "samples", "seconds"):
-            raise BeatbenchError(f"--beat-unit is {self.beat_unit!r}; give samples or seconds.")
-        if self.annotator is not None:
-            if not self.annotator.strip(".") or set(self.annotator) & set("/\\\0"):
-                raise BeatbenchError(f"--annotator is {self.annotator!r}; a file extension such as atr is needed.")
-            vars(self)["annotator"] = self.annotator.lstrip(".")
-
-
-@dataclass(frozen=True)
-class AnnotatedRecord:
-    """A record with all marks of its reference. `has_length` is false if its header gives no length.
-
-    `frame_fs` is what a WFDB header calls the rate. With several samples per frame, annotation files count in it.
-    """
-
-    record: Record
-    reference: Annotations
-    has_length: bool
-    frame_fs: float | None = None
+__all__ = [
+    "SUFFIXES",
+    "TEXT_SUFFIXES",
+    "AnnotatedRecord",
+    "ReadOptions",
+    "Timebase",
+    "check_rate",
+    "find_recording",
+    "read_labelled",
+    "read_record",
+    "read_recording",
+    "read_reference",
+    "read_timebase",
+    "reference_of",
+]
 
 
 def find_recording(path: Path) -> Path:
-    """The header, EDF or CSV file that is meant by a name with or without its extension."""
-    if path.suffix.lower() in SUFFIXES and is_file(path):
+    """The header or other file that is meant by a name with or without its extension."""
+    suffix = path.suffix.lower()
+    if suffix in (".dat", ".mat") and (header := first_file([f"{path}.hea", f"{str(path)[:-4]}.hea"])):
+        return header
+    if path.name.lower().endswith(SUFFIXES) and is_file(path):
         return path
-    stems = [str(path), str(path)[: -len(path.suffix)]] if path.suffix.lower() in (".dat", ".mat") else [str(path)]
-    for stem in stems:
-        if found := _first_file([stem + suffix for suffix in SUFFIXES]):
-            return found
+    stems = [str(path), str(path)[:-4]] if suffix == ".dat" else [str(path)]
+    if found := first_file(stem + suffix for stem in stems for suffix in SUFFIXES):
+        return found
     if is_file(path):
-        raise BeatbenchError(f"{path}: no header (.hea) is beside it, and it is no .edf, .csv, .tsv or .txt file.")
+        raise BeatbenchError(
+            f"{path}: is no WFDB record with a header (.hea) beside it, and no EDF, BDF, CSV, .npy or .mat file. Read "
+            "it with a tool that knows it, then use Record.from_array(samples, fs) in Python, or save it with np.save."
+        )
+    if path.is_dir():
+        raise BeatbenchError(f"{path}: is a folder; one recording in it is needed. Name that.")
     raise BeatbenchError(f"{path}: no such record. Give a WFDB, EDF or CSV file, or a name like mitdb/100.")
 
 
-def read_record(path: Path, options: ReadOptions) -> Record:
-    """Read a file that `find_recording` gave."""
+def read_recording(path: Path, options: ReadOptions, *, one_of_many: bool = False) -> Reading:
+    """Read a file that `find_recording` gave. For `one_of_many`, a conflicting `--fs` may be for the others."""
+    source, suffix = str(path), format_suffix(path.name)
     try:
-        if path.suffix.lower() == ".hea":
-            record = read_wfdb(read_header(path, options.fs))
-        elif path.suffix.lower() in EDF_SUFFIXES:
-            from .edf import read_edf
+        if suffix in TEXT_SUFFIXES:
+            from .text.signals import read_text_record
 
-            record = read_edf(path)
+            reading = read_text_record(path, options)
+        elif suffix in ARRAY_SUFFIXES:
+            from .tables.arrays import read_array_record
+
+            reading = read_array_record(path, options)
         else:
-            from .text.signals import read_csv_record
-
-            record = read_csv_record(path, options.fs)
+            reading = signals_only(_read_with_header(path, options), options, source)
+            check_rate(reading.timebase, options.fs, source, one_of_many=one_of_many)
+            if options.time is not None and not one_of_many and not is_called("none", options.time):
+                raise BeatbenchError(f"{source}: is no table, and has no column {options.time!r}. Leave out --time.")
     except MemoryError:
         raise BeatbenchError(f"{path}: does not fit in this machine's memory. Split the recording.") from None
-    return with_kinds(record, options.ecg, options.ppg, options.pressure)
+    record, reasons = settled(reading.record, source, options.ecg, options.ppg, options.pressure)
+    return replace(reading, record=record, reasons=reasons)
 
 
-def read_reference(path: Path, options: ReadOptions, record: Record | None = None) -> Annotations:
+def _read_with_header(path: Path, options: ReadOptions) -> Reading:
+    if format_suffix(path.name) in EDF_SUFFIXES:
+        from .edf import read_edf
+
+        return read_edf(path)
+    header = read_header(path, options.fs)
+    source = "the header" if header.states_rate else "--fs" if options.fs else "WFDB's default, as the header has none"
+    return Reading(read_wfdb(header), _timebase(header), "WFDB", source)
+
+
+def _timebase(header: Header) -> Timebase:
+    per_frame = samples_per_frame(header)
+    return Timebase(header.fs * per_frame, header.fs, header.n_samples and header.n_samples * per_frame)
+
+
+def check_rate(timebase: Timebase, fs: float | None, source: str, *, one_of_many: bool = False) -> None:
+    """Object to an `--fs` that a recording's header contradicts."""
+    if fs is None or any(rate and abs(fs / rate - 1) <= 0.001 for rate in (timebase.fs, timebase.frame_fs)):
+        return
+    conflict = f"{source}: its header gives {timebase.fs:g} Hz, but --fs gives {fs:g}."
+    if not one_of_many:
+        raise BeatbenchError(f"{conflict} Leave out --fs, or mend the header.")
+    warn(f"{conflict} The header's rate is used, as --fs is only for files that state none.")
+
+
+def read_record(path: Path, options: ReadOptions) -> Record:
+    return read_recording(path, options).record
+
+
+def read_timebase(path: Path, options: ReadOptions) -> Timebase:
+    """The rate and length of a recording. A WFDB record's signal files are not needed."""
+    if format_suffix(path.name) != ".hea":
+        return read_recording(path, options).timebase
+    timebase = _timebase(read_header(path, options.fs))
+    check_rate(timebase, options.fs, str(path))
+    return timebase
+
+
+def read_reference(path: Path, options: ReadOptions) -> Annotations:
     """The reference of a recording, at the record's rate. A WFDB record's signal files are not needed."""
-    file = find_reference(path, options.annotator)
-    if path.suffix.lower() == ".hea":
-        header = read_header(path, options.fs)
-        per_frame = samples_per_frame(header)
-        fs, frame_fs, n_samples = header.fs * per_frame, header.fs, header.n_samples and header.n_samples * per_frame
-    else:
-        record = record or read_record(path, options)
-        fs, frame_fs, n_samples = record.fs, record.fs, record.n_samples
-    content = read_bytes(file, MAX_BEAT_FILE_BYTES)
-    return read_beats(str(file), content, fs, frame_fs=frame_fs, n_samples=n_samples, beat_unit=options.beat_unit)
+    if format_suffix(path.name) == ".hea":
+        return reference_of(path, options, read_timebase(path, options), {})[0]
+    reading = read_recording(path, options)
+    return reference_of(path, options, reading.timebase, dict(reading.marks))[0]
 
 
 def read_labelled(path: Path, options: ReadOptions) -> AnnotatedRecord:
-    find_reference(path, options.annotator)  # fail before the long read
-    record = read_record(path, options)
-    reference = read_reference(path, options, record)
-    if path.suffix.lower() != ".hea":
-        return AnnotatedRecord(record, reference, has_length=True)
-    header = read_header(path, options.fs)
-    return AnnotatedRecord(record, reference, header.n_samples is not None, header.fs)
+    """A record of a database, with its reference."""
+    reading = read_recording(path, options, one_of_many=True)
+    timebase = reading.timebase
+    known = timebase if timebase.n_samples else replace(timebase, n_samples=reading.record.n_samples or None)
+    reference, _ = reference_of(path, options, known, dict(reading.marks))
+    return AnnotatedRecord(reading.record, reference, timebase.n_samples is not None, timebase.frame_fs)
 
 
-def find_reference(path: Path, annotator: str | None) -> Path:
-    """For `rec.edf` and the annotator `x`: `rec.x`, `rec.edf.x`, or a beat list such as `rec.x.csv` or `rec_x.csv`."""
-    stem = str(path.with_suffix(""))
-    for name in [annotator] if annotator else DEFAULT_ANNOTATORS:
-        lists = [f"{stem}{joint}{name}{suffix}" for joint in "._" for suffix in TEXT_SUFFIXES]
-        found = _first_file([file for file in (f"{stem}.{name}", f"{path}.{name}", *lists) if file != str(path)])
-        if found:
-            return found
-    beside = sorted(
-        file.name.removeprefix(f"{path.stem}.")
-        for file in path.parent.iterdir()
-        if file.name.startswith(f"{path.stem}.") and file != path and file.suffix not in (".dat", ".mat")
-    )
-    wanted = f"{path.stem}.{annotator}" if annotator else f"{path.stem}.atr or {path.stem}.beats.csv"
-    remedy = f"Choose among {', '.join(beside)} with --annotator." if beside else "Put the file beside the recording."
-    raise BeatbenchError(f"{path}: no reference beats in {wanted}. {remedy}")
-
-
-def _first_file(names: list[str]) -> Path | None:
-    """The first that exists, with its extension in lower or upper case."""
-    for path in map(Path, names):
-        for spelling in (path, path.with_suffix(path.suffix.upper())):
-            if is_file(spelling):
-                return spelling
-    return None
+def reference_of(
+    path: Path, options: ReadOptions, timebase: Timebase, own: dict[str, Annotations]
+) -> tuple[Annotations, str]:
+    """The reference and where it is from: a file beside the recording, or else the beats that are its `own`."""
+    fs, frame_fs, n_samples, origins = timebase.fs, timebase.frame_fs, timebase.n_samples, timebase.origins
+    if file := find_reference(path, options.annotator):
+        content, source = read_bytes(file, MAX_BEAT_FILE_BYTES), file.name
+        marks = read_beats(
+            str(file), content, fs, frame_fs=frame_fs, n_samples=n_samples, beat_unit=options.beat_unit, origins=origins
+        )
+    else:
+        chosen = [name for name in own if is_called(name, options.annotator)]
+        if options.annotator is None:
+            chosen = beat_columns(list(own)) or [name for name in own if name == "annotations"]
+        if len(chosen) != 1:
+            raise no_reference(path, options.annotator, list(own))
+        marks, source = own[chosen[0]], f"{chosen[0]!r} in {path.name}"
+    stem = str(path)[: len(str(path)) - len(path.name)] + record_name(path)
+    return with_ignore_file(marks, stem, fs, n_samples, options.beat_unit, origins), source

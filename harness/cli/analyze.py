@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from .options import BeatUnit, Ecg, Fs, RecordArgument, Timeout
+from .inspection import check_plot, save_plot, titled
+from .options import BeatUnit, Ecg, Fs, Ppg, Pressure, RecordArgument, Time, Timeout
+from .records import find_beats
 
 if TYPE_CHECKING:
     from ...analysis import Analysis
 
 DEFAULT_DETECTOR = "szilagyi-rbf"
-PLOT_TYPES = (".png", ".svg", ".pdf")
 MAX_EPISODES = 20  # in the table; JSON has them all
 
 
@@ -40,36 +41,35 @@ def analyze(
     fs: Fs = None,
     beat_unit: BeatUnit = None,
     timeout: Timeout = None,
+    ppg: Ppg = None,
+    pressure: Pressure = None,
+    time: Time = None,
 ) -> None:
     """Waves, rhythm, heart-rate variability and turbulence of one record. Not a medical device."""
     from ... import analysis
     from ...datasets import BeatbenchError, load_record, load_reference
-    from ...datasets.synthetic.demo import RECORD_NAMES
-    from ..isolation.supervisor import run_once
+    from ...datasets.loading import file_of
 
     if detector is not None and annotator is not None:
         raise BeatbenchError("both --detector and --annotator name a source of beats; give only one.")
     if at is not None and plot is None:
         raise BeatbenchError("--at says where a plot starts, but none is asked for. Add --plot FILE.")
-    if plot is not None and plot.suffix.lower() not in PLOT_TYPES:
-        raise BeatbenchError(f"{plot}: cannot draw this type of file; end its name in {', '.join(PLOT_TYPES)}.")
 
-    loaded = load_record(record, ecg=ecg, fs=fs)
+    loaded = load_record(record, ecg=ecg, fs=fs, ppg=ppg, pressure=pressure, time=time)
+    if plot is not None:
+        check_plot(plot, file_of(record))
     if annotator is None:
         source = detector or DEFAULT_DETECTOR
-        beats = run_once(source, loaded, timeout)
+        beats = find_beats(source, record, loaded, timeout, beat_unit=beat_unit)
     else:
         source = f"the .{annotator} file"
-        beats = load_reference(record, annotator=annotator, fs=fs, beat_unit=beat_unit)
+        beats = load_reference(record, annotator=annotator, fs=fs, beat_unit=beat_unit, time=time)
     result = analysis.analyze(loaded, beats, reference=annotator is not None)
-    title = f"{record} (synthetic)" if record.startswith("demo/") and loaded.name in RECORD_NAMES else record
+    title = titled(record)
     if plot is not None:
         from ...analysis.plots import plot_analysis
 
-        figure = plot_analysis(loaded, result, at)
-        figure.suptitle(title, parse_math=False)
-        plot.parent.mkdir(parents=True, exist_ok=True)
-        figure.savefig(plot)
+        save_plot(plot_analysis(loaded, result, at), title, plot)
     print(_json(record, source, loaded.fs, result) if format is Format.json else _table(title, source, result))
 
 

@@ -2,20 +2,25 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from ..defaults import DETECTOR
-from .options import Ecg, Fs, RecordArgument, Timeout
+from ..defaults import BLOCK_S, DETECTOR
+from .inspection import inspect, rate_in_words
+from .options import BeatUnit, Block, Ecg, Fs, Ppg, Pressure, RecordArgument, Time, Timeout
 
-# What a recording or its reference is stored in. `detect --out` replaces no such file.
-_PRECIOUS = (".hea", ".dat", ".mat", ".edf", ".bdf", ".atr", ".ari", ".ecg")
+if TYPE_CHECKING:
+    from ...datasets import Annotations, Record
+
+_HEADINGS = ("sample", "seconds", "symbol")
 
 
 def detect(
     record: RecordArgument,
-    detector: Annotated[str, Option("--detector", metavar="SPEC", help="Such as chen[m=5] or my.py.")] = DETECTOR,
+    detector: Annotated[
+        str | None, Option("--detector", metavar="SPEC", help=f"Such as chen[m=5] or my.py. By default {DETECTOR}.")
+    ] = None,
     out: Annotated[
         Path | None,
         Option("--out", metavar="FILE", help="A .csv gets the table; any other, such as 100.qrs, WFDB annotations."),
@@ -23,31 +28,83 @@ def detect(
     timeout: Timeout = None,
     ecg: Ecg = None,
     fs: Fs = None,
+    ppg: Ppg = None,
+    pressure: Pressure = None,
+    time: Time = None,
+    beat_unit: BeatUnit = None,
+    block: Block = BLOCK_S,
 ) -> None:
-    """Find the beats of one recording."""
+    """Find the beats of one recording. With - for RECORD, find them live in samples on standard input."""
     from ...datasets import BeatbenchError, load_record
+    from ...datasets.formats.outputs import check_output
     from ...datasets.formats.wfdb.annotation_file import write_annotations
+    from ...datasets.loading import file_of
+
+    if record == "-":
+        from .stream import detect_stream
+
+        unusable = {"--out": out, "--timeout": timeout, "--ppg": ppg, "--pressure": pressure, "--time": time}
+        if given := [option for option, value in unusable.items() if value is not None]:
+            raise BeatbenchError(f"{given[0]} is for a recording in a file, not for standard input. Leave it out.")
+        return detect_stream(detector, fs, block, ecg)
+
+    detector = detector or DETECTOR
+    recording = load_record(record, ecg=ecg, fs=fs, ppg=ppg, pressure=pressure, time=time)
+    if out is not None:
+        check_output(out, "--out", file_of(record), _holds_detections, _stored_detections(detector, record, recording))
+    beats = find_beats(detector, record, recording, timeout, block=block, beat_unit=beat_unit)
+    if out is None:
+        sys.stdout.write(_table(beats, recording.fs, ","))
+    else:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        if out.suffix.lower() in (".csv", ".tsv", ".txt"):
+            out.write_text(_table(beats, recording.fs, "\t" if out.suffix.lower() == ".tsv" else ","), "utf-8")
+        else:
+            write_annotations(out, beats, recording.fs)
+    sys.stdout.flush()
+    print(_summary(recording, beats.beats(), out), file=sys.stderr)
+
+
+def find_beats(detector: str, spec: str, record: "Record", timeout: float | None, **options: Any) -> "Annotations":
+    """The beats of the record that was loaded as `spec`, with `ann:` files looked up as in a run on its database."""
+    from ...datasets.formats.wfdb.header import read_header
+    from ...datasets.loading import database_name, file_of
     from ..isolation.supervisor import run_once
 
-    if out and out.exists() and (out.suffix.lower() in _PRECIOUS or out.resolve() == Path(record).resolve()):
-        raise BeatbenchError(f"{out}: looks like a recording or its reference, and is not replaced. Change --out.")
-    recording = load_record(record, ecg=ecg, fs=fs)
-    beats = run_once(detector, recording, timeout)
-    separator = "\t" if out and out.suffix.lower() == ".tsv" else ","
-    rows = [("sample", "seconds", "symbol")]
-    rows += [
-        (str(n), f"{n / recording.fs:.4f}", symbol) for n, symbol in zip(beats.samples, beats.symbols, strict=True)
-    ]
-    table = "".join(separator.join(row) + "\n" for row in rows)
-    if out is None:
-        sys.stdout.write(table)
-        return
-    out.parent.mkdir(parents=True, exist_ok=True)
-    if out.suffix.lower() in (".csv", ".tsv", ".txt"):
-        out.write_text(table, "utf-8")
-    else:
-        write_annotations(out, beats, recording.fs)
-    print(f"{len(beats)} beats written to {out}.", file=sys.stderr)
+    file = file_of(spec)
+    frame_fs = read_header(file, record.fs).fs if file and file.suffix.lower() == ".hea" else None
+    return run_once(detector, record, timeout, database=database_name(spec), frame_fs=frame_fs, **options)
 
 
-COMMANDS = {"detect": detect}
+def _stored_detections(detector: str, spec: str, record: "Record") -> list[Path]:
+    """The file that an `ann:` detector reads."""
+    from ...datasets.loading import database_name
+
+    if "ann:" not in detector:
+        return []
+    pattern = detector.partition("ann:")[2]
+    return [Path(pattern.replace("{db}", database_name(spec)).replace("{record}", record.name)).expanduser()]
+
+
+def _holds_detections(content: bytes) -> bool:
+    """Whether a file starts as ours do: with our headings, or as WFDB annotations that state their rate."""
+    tables = tuple(separator.join(_HEADINGS).encode() + end for separator in ",\t" for end in (b"\n", b"\r\n"))
+    return content.startswith(tables) or content[4:].startswith(b"## time resolution")
+
+
+def _table(beats: "Annotations", fs: float, separator: str) -> str:
+    rows = [(str(n), f"{n / fs:.4f}", symbol) for n, symbol in zip(beats.samples, beats.symbols, strict=True)]
+    return "".join(separator.join(row) + "\n" for row in [_HEADINGS, *rows])
+
+
+def _summary(record: "Record", beats: "Annotations", out: Path | None) -> str:
+    from ...datasets.record import ecg_channels, listed
+
+    has_ecg = any(channel.kind == "ecg" for channel in record.channels)
+    channel = f"channel {ecg_channels(record)[0].name!r}" if has_ecg else f"{listed(record)} (no ECG)"
+    written = f" written to {out}" if out else ""
+    found = f"{len(beats)} beat{'s' * (len(beats) != 1)}{written}{rate_in_words(record, beats)}"
+    return f"{record.name}: {channel} at {record.fs:g} Hz, {found}."
+
+
+COMMANDS = {"detect": detect, "inspect": inspect}

@@ -7,11 +7,16 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from beatbench.datasets import BeatbenchError, load_record
-from beatbench.datasets.formats.text.beat_list import read_beat_list
+from beatbench.datasets import BeatbenchError, BeatbenchWarning, load_record
+from beatbench.datasets.formats.beats import read_beats
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*(no name shows the ECG|not counted as beats)")
 ECG = np.round(np.sin(np.arange(40.0)), 3)
 NAN = np.nan
+
+
+def read_beat_list(path, fs, unit=None, n_samples=None):
+    return read_beats(str(path), path.read_bytes(), fs, n_samples=n_samples, beat_unit=unit)
 
 
 def german(text):
@@ -109,8 +114,9 @@ def test_the_rate_comes_from_rounded_times(saved, heading, time, fs):
         ('ECG\n""\n5\n""\n6\n', [NAN, 5, NAN, 6]),
         ("I, II\n1000, 2000\n1075, 1999\n", [1000, 1075]),
         ("ECG\n−1.5\n1e-3\n", [-1.5, 0.001]),
+        ("time,ECG\n0,(0.145)\n0.004,(0.12)\n0.008,0.3\n", [-0.145, -0.12, 0.3]),
     ],
-    ids=["row numbers", "text column", "blanks", "nan first", "long gap", "long gap in two", "pandas", "ints", "minus"],
+    ids=["numbered", "text", "blanks", "nan first", "long gap", "long gap in two", "pandas", "ints", "minus", "()"],
 )
 def test_every_row_keeps_its_place(saved, text, expected):
     assert_array_equal(load_record(saved(text), fs=250).ecg, expected)
@@ -120,9 +126,9 @@ def test_every_row_keeps_its_place(saved, text, expected):
     ("text", "fs", "message"),
     [
         ("ECG\n1\n2\n", None, "--fs"),
-        ("time,ECG\n0,1\n4,2\n8,1\n", None, "--fs"),
+        ("time,ECG\n0,1\n1,2\n2,1\n", None, "--fs"),
         ("time,ECG\n0,1\n0.004,2\n0.008,1\n", 360, "gives 250 Hz, but --fs gives 360"),
-        ("seconds,ECG\n0,1\n0.004,2\n0.008,1\n0.012,1\n3,1\n3.004,1\n", None, "even steps; see row 5"),
+        ("seconds,ECG\n0,1\n0.004,2\n0.008,1\n0.012,1\n3,1\n0.02,1\n", None, "even steps; see row "),
         ("995,1011\n996,1012\n", 250, "two columns or one decimal number"),
         ("I;II\n995;3\n1.011;4\n", 250, "thousands separator"),
         ("I;II\n1 000;2 000\n932;900\n", 250, "line 2"),
@@ -134,6 +140,8 @@ def test_every_row_keeps_its_place(saved, text, expected):
         ("I,II\n1.5,2\n1.5,2\n1.5", 250, "line 4: 1 values"),
         ("I,II\n1.5,2\n1.5,2\n1,5,2", 250, "line 4: 3 values"),
         ("I,II\n1,2\n" + ",\n" * 50 + "1,2\n", 250, "50 empty rows"),
+        ("time,ECG\n0,0.1 mV\n0.004,0.2 mV\n0.008,0.3 mV\n", 250, "found '0.1 mV' where a number"),
+        ('ECG\n"1,234.5"\n"1,235.5"\n', 250, "thousands separators"),
         ("time,ECG\n", 250, "no numbers"),
         ("PK\3\4", 250, "Save it as CSV"),
         ("1," * 40_000, 250, "a line of over"),
@@ -188,12 +196,12 @@ def test_beat_lists_that_are_ambiguous_or_damaged(saved, text, message):
         read_beat_list(saved(text), 250, n_samples=5000)
 
 
-def test_the_headings_that_pandas_makes_up_are_no_silent_values(saved, capsys):
+def test_the_headings_that_pandas_makes_up_are_no_silent_values(saved, recwarn):
     assert_array_equal(load_record(saved(pd.Series(ECG).to_csv()), fs=100).ecg, ECG)
     assert read_beat_list(saved(pd.Series([77, 370, 662]).to_csv()), 360, "samples").samples.tolist() == [77, 370, 662]
-    assert capsys.readouterr().err == ""
-    load_record(saved(pd.Series(ECG).to_csv(index=False)), fs=100)
-    assert "first row is read as a sample" in capsys.readouterr().err
+    assert not recwarn
+    with pytest.warns(BeatbenchWarning, match="first row is read as a sample"):
+        load_record(saved(pd.Series(ECG).to_csv(index=False)), fs=100)
     with pytest.raises(BeatbenchError, match="may be a beat"):
         read_beat_list(saved(pd.Series([77, 370]).to_csv(index=False)), 360, "samples")
 

@@ -148,10 +148,13 @@ def test_edf_that_was_never_closed(tmp_path):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda data: data[:-100], "does not have the length"),
+        (lambda data: data[:1100], "no whole data record"),
         (lambda data: data[:300], "no valid EDF"),
         (lambda data: b"time,ECG", "does not start like"),
-        (lambda data: data.replace(b"EDF+C", b"EDF+D").replace(b"+19\x14", b"+99\x14"), "gaps in time"),
+        (
+            lambda data: data.replace(b"EDF+C", b"EDF+D").replace(b"+19\x14", b"+09\x14"),
+            "starts before the last one ends",
+        ),
     ],
 )
 def test_a_bad_edf_file_is_named(tmp_path, damage, message):

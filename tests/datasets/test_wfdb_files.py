@@ -120,7 +120,10 @@ def test_untidy_headers(tmp_path, header):
 def test_fs_only_stands_in_for_a_missing_rate(tmp_path):
     path = by_hand(tmp_path, "r 1\nr.dat 16\n")
     assert (load_record(path).fs, load_record(path, fs=500).fs, read_header(path).n_samples) == (250, 500, None)
-    assert load_record(by_hand(tmp_path, "r 1 360\nr.dat 16\n"), fs=500).fs == 360
+    assert load_record(by_hand(tmp_path, "r 1 360\nr.dat 16\n"), fs=360).fs == 360
+    for load in (load_record, load_reference):
+        with pytest.raises(BeatbenchError, match="gives 360 Hz, but --fs gives 500"):
+            load(path, fs=500)
 
 
 def test_mat_file(tmp_path):

@@ -1,46 +1,59 @@
-"""What the text in one cell means: a number, a time of day, a missing value, a unit or a heading."""
+"""What the text in one cell means: a number, a time, a missing value or a comment. And how a line falls into cells."""
 
+import csv
 import math
 import re
 from datetime import UTC, datetime
 from unicodedata import normalize
 
+NO_SEPARATOR = "\n"
+
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--"}
-_CLOCK = re.compile(r"\[?(?:(\d{1,4}):)?(\d{1,6}):(\d\d(?:\.\d*)?)\]?")
-_UNIT = re.compile(
-    r"[muµμ]?v|(milli|micro)?volts?|mm ?hg|kpa|cmh2o|%|m?l|bpm|a\.?u\.?|adu|nu|counts?|samples?|sample intervals?"
-    r"|[muµμn]?s|m?secs?|(milli|micro)?seconds?|min|minutes|h|hours|days|[hms:.]+:[hms:.]+",
+_TRUTH = {"true": 1.0, "false": 0.0}
+_ELAPSED = re.compile(r"\[?(?:(\d{1,4}):)?(\d{1,6}):(\d\d(?:\.\d*)?)\]?")
+_MONTH = r"(?:[^\W\d_]{3,9}\.?)"
+_DATE = (
+    rf"(?:(?:{_MONTH},? )?(?:\d{{1,4}}[-/. ] ?(?:\d\d?|{_MONTH})[-/. ] ?\d{{1,4}}\.?|{_MONTH} \d\d?,? \d{{4}})|\d{{8}}"
+    r"|\d+ days?)"
+)
+_TIME_OF_DAY = re.compile(
+    rf"\[?(?:{_DATE}(?:,? +|[t_:-]| at ))?(\d\d?):(\d\d):(\d\d)(?:[.,:](\d+))? ?(?:([ap])\.?m\.?)?"
+    rf" ?(?:z|utc|gmt|[a-z]{{1,3}}[sd]?t)? ?(?:[-+]\d\d:?\d\d)?(?: {_DATE})?\]?",
     re.IGNORECASE,
 )
-_SECONDS = {
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
-    **dict.fromkeys(("ms", "msec", "msecs", "millisecond", "milliseconds"), 1e-3),
-    **dict.fromkeys(("us", "µs", "μs", "microsecond", "microseconds"), 1e-6),
-    "ns": 1e-9,
-    **dict.fromkeys(("min", "minutes"), 60.0),
-    **dict.fromkeys(("h", "hours"), 3600.0),
-    "days": 86400.0,
-}
 
 
 def number(cell: str, decimal: str) -> float | None:
     """The cell's value: NaN if it is missing, seconds if it is a time such as 1:02.5, and None if it is text."""
     if cell.lower() in _MISSING:
         return math.nan
-    if "_" in cell or cell.endswith(",") or (decimal == "," and "." in cell and not is_clock(cell)):
+    if is_clock(cell):
+        return seconds(cell)
+    if "_" in cell or cell.endswith(",") or (decimal == "," and "." in cell):
         return None
     text = normalize("NFKC", cell).replace(decimal, ".").replace("−", "-")
     try:
         return float(text)
     except ValueError:
-        pass
-    if clock := _CLOCK.fullmatch(text):
-        return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3])
+        if re.fullmatch(r"\(\d+(\.\d*)?\)", text):  # a negative number, as accountants write it
+            return -float(text[1:-1])
+        return _TRUTH.get(text.lower())
+
+
+def seconds(cell: str) -> float | None:
+    """An elapsed time, or a moment. Only ISO 8601 keeps its date: 01/02/2024 can be read in two ways."""
+    text = normalize("NFKC", cell.strip("'\" "))
+    if elapsed := _ELAPSED.fullmatch(text.replace(",", ".")):
+        return 3600 * int(elapsed[1] or 0) + 60 * int(elapsed[2]) + float(elapsed[3])
     try:
         moment = datetime.fromisoformat(text)
-    except ValueError:
+        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    except (ValueError, OverflowError):
+        pass
+    if not (time := _TIME_OF_DAY.fullmatch(text)):
         return None
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() if is_clock(text) else None
+    hours = int(time[1]) % 12 + 12 * (time[5].lower() == "p") if time[5] else int(time[1])
+    return 3600 * hours + 60 * int(time[2]) + float(f"{time[3]}.{time[4] or 0}")
 
 
 def is_number(cell: str) -> bool:
@@ -59,8 +72,8 @@ def is_value(cell: str) -> bool:
 
 
 def is_damaged_number(cell: str) -> bool:
-    """Text that was surely meant as a value: `1 000`, `(0.5)`, `about 0.5`, or a spreadsheet's `#DIV/0!`."""
-    return re.fullmatch(r"[-(]?\d[\d\s.,')-]*|\S* ?-?\d+[.,]\d+ ?\S*|#[A-Z/0]+[!?]", cell) is not None
+    """Text that was surely meant as a value: `1 000`, `0.5 mV`, `about 0.5`, or a spreadsheet's `#DIV/0!`."""
+    return re.fullmatch(r"[-(]?\d[\d\s.,'’)%-]*|\S* ?-?\d+[.,]\d+ ?\S*|#[A-Z/0]+[!?]", cell[:60]) is not None
 
 
 def is_comment(cell: str) -> bool:
@@ -72,24 +85,20 @@ def is_clock(cell: str) -> bool:
     return ":" in cell
 
 
-def is_unit(cell: str) -> bool:
-    return _UNIT.fullmatch(cell.strip("()[] ")) is not None
+def is_text(cells: list[str]) -> bool:
+    """Whether a row has no value."""
+    return not any(map(is_value, cells))
 
 
-def split_heading(heading: str) -> tuple[str, str]:
-    """The name and the unit in `ECG (mV)`, `ECG [mV]`, `ECG/mV` or `time_ms`. `EEG (C3-O1)` is all name."""
-    parts = re.fullmatch(r"(.+?)\s*(?:[(\[]([^(\[]*)[)\]]|[_/, ]\s*([^_/, ]{2,}|s))", heading)
-    if parts and is_unit(unit := parts[2] or parts[3] or ""):
-        return parts[1], unit.strip()
-    return heading, ""
-
-
-def words(text: str) -> list[str]:
-    """`Time_ms`, `timeMs` and `TIME (ms)` all give `time` and `ms`."""
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower())
-
-
-def seconds_per_unit(name: str, unit: str) -> float | None:
-    """The length of a column's unit, if its heading names a unit of time."""
-    last = words(unit or name)[-1:]
-    return _SECONDS.get(last[0]) if last else None
+def split(line: str, separator: str) -> list[str]:
+    """The cells of a line, without quotes and padding."""
+    if '"' in line and line.count('"') % 2 == 0 and separator != NO_SEPARATOR:  # a lone one is WFDB's comment mark
+        try:
+            cells = next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True))
+        except (csv.Error, ValueError):
+            cells = line.split(separator)
+    elif separator == NO_SEPARATOR:
+        cells = [line.strip().strip('"')]
+    else:
+        cells = line.split() if separator == " " else line.split(separator)
+    return [cell.strip().strip("'\ufeff\u200b") for cell in cells]

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from ...errors import BeatbenchError
+from ...kinds import words
 from ..files import MAX_HEADER_BYTES, decode_text, read_bytes
-from .cells import words
-from .table import split
+from .cells import split
 
 _RECORD_WORDS = {"record", "records", "recording", "file", "filename"}
 _SUBJECT_WORDS = {"subject", "subjects", "patient", "participant", "person"}

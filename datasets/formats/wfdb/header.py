@@ -44,6 +44,7 @@ class Header:
     n_samples: int | None
     signals: tuple[Signal, ...]
     segments: tuple[tuple[str, int], ...]
+    states_rate: bool = True
 
     @property
     def files(self) -> dict[str, list[Signal]]:
@@ -84,7 +85,7 @@ def parse_header(data: bytes, path: Path, fs: float | None = None) -> Header:
     for name in [signal.file for signal in signals] + [name for name, _ in segments]:
         inner_name(name, str(path))
     length = length or sum(n for _, n in segments)
-    return Header(path, rate or fs or DEFAULT_FS, length or None, tuple(signals), tuple(segments))
+    return Header(path, rate or fs or DEFAULT_FS, length or None, tuple(signals), tuple(segments), rate is not None)
 
 
 def _record_line(line: str) -> tuple[int, int, float | None, int]:

@@ -61,7 +61,7 @@ def _channels(header: Header, per_frame: int) -> list[Channel]:
         else:
             values = np.full(n_frames * per_frame, np.iinfo(np.int16).min, np.int16)
         channel = stored_channel(signal.name, values, signal.calibration, signal.units)
-        channels.append(stretched(channel, n_frames * per_frame))
+        channels.append(stretched(channel, n_frames * per_frame, header.fs * per_frame))
     return channels
 
 
