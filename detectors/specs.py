@@ -19,7 +19,7 @@ from .plugins.definition import Detector, fingerprint
 from .plugins.dependencies import own_revision, own_source
 from .plugins.live import check_block
 from .plugins.parameters import defaults, read_value, read_values
-from .plugins.python_code import Function, InFile, InModule, from_file, from_function, from_module
+from .plugins.python_code import Function, InFile, InModule, NoSuchDetector, from_file, from_function, from_module
 from .registry import lookup
 
 Spec: TypeAlias = str | os.PathLike[str] | Function
@@ -176,7 +176,7 @@ def _live_form(plugin: tuple[Detector, Function]) -> tuple[Detector, Function]:
     """The function marked `live:NAME` in the detector's file or module; if there is none, the detector itself."""
     found, function = plugin
     name = _LIVE + found.name.removeprefix(_LIVE)
-    with contextlib.suppress(BeatbenchError):
+    with contextlib.suppress(NoSuchDetector):
         if not found.live and isinstance(found.code, InModule):
             found, function = from_module(found.code.module, name, found.package)[0]
         elif not found.live and isinstance(found.code, InFile):

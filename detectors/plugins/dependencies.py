@@ -1,15 +1,19 @@
 """What a plugin's results depend on beyond its own file: the user's other modules, libraries, and our detectors."""
 
+import ast
 import contextlib
 import importlib.util
 import re
 import sys
+import warnings
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
 from ...datasets.digest import digest, package_digest
+from ...datasets.errors import BeatbenchWarning
 from .bundle import Bundle, imported_names, is_installed, python_sources
 
 _DETECTORS = Path(__file__).parent.parent
@@ -57,6 +61,37 @@ def dependencies(names: Iterable[str] = (), sources: Mapping[str, bytes] | None 
         else:  # compiled by the user
             found.versions[top] = digest(place.read_bytes())
     return found
+
+
+def warn_of_unsaved_settings(detector: str, modules: Mapping[str, bytes]) -> None:
+    """Workers import the user's modules from their files, so they miss `tuning.HEIGHT = 2` typed into a notebook."""
+    for file, source in modules.items():
+        name = file.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+        for key, saved in _constants(source).items() if name in sys.modules else ():
+            value = vars(sys.modules[name]).get(key)
+            if isinstance(value, int | float | str) and value != saved:
+                warnings.warn(
+                    f"{detector}: {name}.{key} is {value!r} here, but workers read {file}, where it is {saved!r}. "
+                    "Save and reload the module, or make the value a parameter of the detector.",
+                    BeatbenchWarning,
+                    stacklevel=1,
+                )
+
+
+def _constants(source: bytes) -> dict[str, object]:
+    """The names to which a module gives a number or a text at its top level, and nothing anywhere else."""
+    try:
+        tree = ast.parse(source)
+    except (SyntaxError, ValueError):
+        return {}
+    n_set = Counter(node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and type(node.ctx) is ast.Store)
+    return {
+        target.id: node.value.value
+        for node in tree.body
+        if isinstance(node, ast.Assign | ast.AnnAssign) and isinstance(node.value, ast.Constant)
+        for target in (node.targets if isinstance(node, ast.Assign) else [node.target])
+        if isinstance(target, ast.Name) and n_set[target.id] == 1
+    }
 
 
 def location(top: str) -> Path | None:

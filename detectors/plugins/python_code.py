@@ -23,24 +23,16 @@ from .bundle import Bundle, is_installed, python_sources, scratch_folder
 from .data_files import read_data_files
 from .decorators import Mark, mark_of
 from .definition import Code, Detector
-from .dependencies import dependencies, location, own_revision, own_source
+from .dependencies import dependencies, location, own_revision, own_source, warn_of_unsaved_settings
 from .failures import describe, importing
-
-__all__ = [
-    "Function",
-    "InFile",
-    "InMemory",
-    "InModule",
-    "describe",
-    "from_file",
-    "from_function",
-    "from_module",
-    "own_source",
-]
 
 Function = Callable[..., Any]
 _OURS = "beatbench.detectors."
 _PEERS = "beatbench.detectors.adapters.peers"
+
+
+class NoSuchDetector(BeatbenchError):
+    """The file or module is there, but has no detector of that name."""
 
 
 @dataclass(frozen=True)
@@ -142,7 +134,8 @@ def from_function(function: Function) -> tuple[Detector, Function]:
             f"{name}: cannot be sent to a worker ({error}). Put it in a file and name that, as in my.py:{name}."
         ) from None
     # The pickle holds what the function needs of its own file, but only the names of other modules.
-    others = dependencies(named - {inner.__module__} if by_value else named)
+    others = dependencies(named - {inner.__module__} if by_value and not getattr(module, "__package__", "") else named)
+    warn_of_unsaved_settings(name, others.modules)
     return _define(function, name, InMemory(pickled, Bundle(others.modules)), digest(pickled, others.digest()))
 
 
@@ -208,7 +201,7 @@ def _functions(module: ModuleType, wanted: str | None, where: str) -> dict[str, 
     choices = [mark.name for mark, _ in marked.values()] or [
         n for n, f in vars(module).items() if inspect.isfunction(f)
     ]
-    raise BeatbenchError(f"{where}: no detector {wanted!r}. {suggest(wanted, choices)}")
+    raise NoSuchDetector(f"{where}: no detector {wanted!r}. {suggest(wanted, choices)}")
 
 
 def _attribute(module: ModuleType, dotted: str) -> Function:

@@ -56,7 +56,9 @@ def read_blocks(lines: Iterable[str], fs: float, size: int, ecg: str | None) -> 
     separator = next((mark for mark in "\t;," if mark in first[1]), None)
     names = [name.strip("\"' ") for name in first[1].split(separator)]
     if _numbers(first[1], separator) is None:
-        names = names if separator else [first[1]]  # one name may hold spaces, as in `ECG (mV)`
+        if separator is None and (second := next(rows, None)):
+            rows = chain([second], rows)
+            names = names if len(second[1].split()) > 1 else [first[1]]  # one name may hold spaces, as in `ECG (mV)`
     elif len(names) == 1:
         names, rows = ["ECG"], chain([first], rows)
     else:

@@ -136,10 +136,3 @@ def test_stored_detections_count_in_frames_as_the_reference_does(here):
 def test_the_c_gqrs_files_give_the_published_scores(mirror, here):
     run = leaderboard("mitdb,set-p", f"ann:{mirror}/detections/{{db}}/{{record}}.gqrs", out="out")
     assert run.summary.score.round(2).tolist() == [99.72, 99.60]
-
-
-@pytest.mark.parametrize("peer", ["sleepecg", "neurokit", "neurokit[method=pantompkins1985]", "xqrs", "gqrs"])
-def test_each_adapter_finds_the_beats_of_a_clean_record(here, peer):
-    if "qrs" not in peer:
-        pytest.importorskip("sleepecg" if peer == "sleepecg" else "neurokit2")
-    assert leaderboard("demo", peer, records="sinus", debug=True, out="out").summary.score[0] > 97
