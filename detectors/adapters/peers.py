@@ -14,9 +14,9 @@ NeuroKitMethod = Literal[
     "elgendi2010", "engzeemod2012", "manikandan2012", "khamis2016", "kalidas2017", "nabian2018", "rodrigues2021",
     "emrich2023", "promac",
 ]  # fmt: skip
-# The methods that NeuroKit2's ecg_clean knows by name; for the last three it leaves the signal as it is.
+# The methods that NeuroKit2's ecg_clean knows by name. Its documentation gives the others the raw signal.
 _OWN_CLEANING = (
-    "pantompkins1985", "hamilton2002", "gamboa2008", "elgendi2010", "engzeemod2012", "emrich2023",
+    "neurokit", "pantompkins1985", "hamilton2002", "gamboa2008", "elgendi2010", "engzeemod2012", "emrich2023",
     "zong2003", "christov2004", "kalidas2017",
 )  # fmt: skip
 _MILLIVOLTS = {"v": 1e3, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3}
@@ -31,17 +31,14 @@ def sleepecg(record: Record) -> Any:
 
 
 @detector("neurokit")
-def neurokit(record: Record, *, method: NeuroKitMethod = "neurokit", clean: bool = True) -> Any:
-    """NeuroKit2's ecg_clean, then ecg_peaks.
-
-    A method without a cleaning of its own gets NeuroKit2's default one. `clean=False` leaves out ecg_clean.
-    """
+def neurokit(record: Record, *, method: NeuroKitMethod = "neurokit") -> Any:
+    """NeuroKit2's ecg_peaks, after the method's own ecg_clean if it has one."""
     import neurokit2
 
     rate = int(record.fs) if record.fs.is_integer() else record.fs  # some methods count samples with it
     lead = _lead(record)
-    if clean:
-        lead = neurokit2.ecg_clean(lead, rate, method=method if method in _OWN_CLEANING else "neurokit")
+    if method in _OWN_CLEANING:
+        lead = neurokit2.ecg_clean(lead, rate, method=method)
     return neurokit2.ecg_peaks(lead, rate, method=method)[1]["ECG_R_Peaks"]
 
 

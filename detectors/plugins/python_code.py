@@ -24,7 +24,7 @@ from .data_files import read_data_files
 from .decorators import Mark, mark_of
 from .definition import Code, Detector
 from .dependencies import dependencies, location, own_revision, own_source, warn_of_unsaved_settings
-from .failures import describe, importing
+from .failures import importing
 
 Function = Callable[..., Any]
 _OURS = "beatbench.detectors."

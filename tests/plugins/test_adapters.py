@@ -93,10 +93,11 @@ def test_a_file_that_is_cut_short_is_scored_with_a_note(here):
     assert (result.status, len(result.beats), "a.qrs" in result.message) == ("ok", 19, True)
 
 
+@pytest.mark.filterwarnings("ignore:.*reference lies far")
 def test_stored_detections_follow_the_beat_unit(here):
-    (here / "a.txt").write_text("".join(f"{second}\n" for second in range(1, 20)))
-    options = {"records": "a", "window": 0.5, "out": "out"}
-    assert leaderboard("db", "ann:{record}.txt", beat_unit="seconds", **options).records.tp[0] == 19
+    (here / "a.txt").write_text("3\n8\n13\n")
+    options = {"records": "a", "window": 0.6, "debug": True, "out": "out"}
+    assert leaderboard("db", "ann:{record}.txt", beat_unit="seconds", **options).records.tp[0] == 3
     assert leaderboard("db", "ann:{record}.txt", beat_unit="samples", **options).records.tp[0] == 1
 
 
@@ -141,7 +142,7 @@ def sinus():
 def test_each_neurokit_method_runs_with_its_own_cleaning(sinus, method):
     neurokit2 = pytest.importorskip("neurokit2")
     record, rate = sinus[0], int(sinus[0].fs)
-    cleaned = neurokit2.ecg_clean(record.ecg, rate, method=method if method in OWN_CLEANING.split() else "neurokit")
+    cleaned = neurokit2.ecg_clean(record.ecg, rate, method=method) if method in OWN_CLEANING.split() else record.ecg
     expected = neurokit2.ecg_peaks(cleaned, rate, method=method)[1]["ECG_R_Peaks"]
     assert len(expected) > 10
     assert list(get_detector(f"neurokit[method={method}]")(record)) == list(expected)

@@ -63,12 +63,12 @@ def test_a_known_delay_is_measured_and_reading_ahead_is_paid_for(here):
     # A spike lies 20 ms before the end of its block, and blocks last 40 ms. The record ends at 20 s.
     assert run.records.latency_ms.tolist() == pytest.approx([20, 300, 10_000, np.nan], nan_ok=True)
     assert run.records.latency_p95_ms[2] == pytest.approx(18_500, abs=100)
-    longer = leaderboard("db", "live.py:delayed[delay=0]", records="a", block=1, out="out")
+    longer = leaderboard("db", "live.py:delayed[delay=0]", records="a", block=1, debug=True, out="out")
     assert longer.records.latency_ms.tolist() == [500]
 
 
 def test_a_live_detector_runs_under_noise(tmp_path):
-    options = {"records": "sinus", "noise": "white", "snr": "24", "debug": True}
+    options = {"records": "sinus", "noise": "synthetic", "snr": "24", "debug": True}
     run = stress("demo", ROOT / "examples/rise.py", out=tmp_path, **options)
     assert (run.summary.score.min() > 95, run.summary.latency_ms.max() < 60) == (True, True)
 
@@ -145,7 +145,7 @@ def test_beats_out_of_order_keep_their_labels_and_their_times():
     assert isinstance(get_detector(untidy)(SPIKES), Annotations)
 
 
-@pytest.mark.parametrize("settings", ["", "[window=1,step=0.3,settle=0.7]", "[step=5,settle=0]", "[window=60]"])
+@pytest.mark.parametrize("settings", ["", "[window=1.1,step=0.3,settle=0.7]", "[step=5,settle=0]", "[window=60]"])
 def test_a_sliding_window_reports_each_beat_once_and_in_time(here, settings):
     window = get_detector(f"live:peaks.py{settings}").window
     times, beats, _ = np.array(reports(outcome(f"live:peaks.py{settings}", SPIKES)), object).T
