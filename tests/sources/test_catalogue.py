@@ -134,7 +134,7 @@ def test_a_real_database_comes_from_the_copy_and_runs(mirror, site_and_copy, tmp
     first.fault, copy.site, copy.cut_after = 503, mirror, 400_000
     assert CATALOGUE["svdb"].fetch(["800"]) == {}
     monkeypatch.setenv("BEATBENCH_MIRROR", str(tmp_path))  # other processes do not see the patched addresses
-    run = leaderboard(db="svdb:dev", records="800", detectors="chen", out=tmp_path / "run", jobs=1)
+    run = leaderboard(db="svdb:dev", records="800", detectors="chen", out=tmp_path / "run", debug=True)
     assert (run.records.tp + run.records.fn).tolist() == [len(load_reference("svdb/800").beats())]
 
 
@@ -162,5 +162,15 @@ def test_the_edges_of_ludb_are_not_scored(mirror, tmp_path):
     outside, inside = [10, beats[0] - 76, beats[-1] + 76, 4990], [beats[0] - 75, beats[-1] + 75]
     (tmp_path / "data").mkdir()
     write_annotations(Path(tmp_path, "data/1.qrs"), Annotations([*outside, *inside, *beats]))
-    run = leaderboard(db="ludb", records="data/1", detectors=f"ann:{tmp_path}/{{record}}.qrs", out=tmp_path / "run")
+    run = leaderboard(db="ludb", records="1", detectors=f"ann:{tmp_path}/{{record}}.qrs", out=tmp_path / "run")
     assert run.records[["tp", "fn", "fp"]].to_numpy().tolist() == [[len(beats), 0, len(inside)]]
+
+
+def test_any_database_runs_by_its_place(project, tmp_path):
+    run = leaderboard(db="physionet:other/2.1", detectors="chen", annotator="qrs", out=tmp_path / "run", debug=True)
+    assert run.records[["record", "tp", "fn"]].to_numpy().tolist() == [["a/x", 20, 0], ["b/y", 20, 0]]
+
+
+def test_one_record_is_loaded_by_its_place(project):
+    assert load_record("physionet:other/2.1/a/x").duration == 20
+    assert len(load_reference("physionet:other/2.1/b/y", annotator="qrs")) == 20
