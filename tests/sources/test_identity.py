@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from beatbench.datasets import BeatbenchWarning, Record, load_record
+from beatbench.datasets import BeatbenchWarning, Channel, Record, load_record
 from beatbench.datasets.formats.wfdb.header import read_header
 from beatbench.datasets.record import Calibration, stored_channel, stored_samples
 from beatbench.datasets.sources.catalogue import open_databases
@@ -77,6 +77,7 @@ def test_a_detector_has_seen_the_patients_of_what_it_declares(declared, database
 
 def test_subjects_csv_joins_a_users_records(tmp_path):
     (study := tmp_path / "study").mkdir()
+    (study / "RECORDS").write_text("a\nb\nc\nd\n")
     (study / "subjects.csv").write_text("record,subject\na,Ann\nb,Ann\nc,Bo\n")
     found = [in_folder(study, name, NOISE) for name in "abcd"]
     assert [identity.subject for identity in found] == ["Ann", "Ann", "Bo", "study/d"]
@@ -91,7 +92,7 @@ def test_plain_signals_are_nobodys(tmp_path):
     time = np.arange(150_000)
     plain = [0 * time, time, time % 2, time % 100 == 50, np.nan * time]
     plain += [np.rint(500 * np.sin(2 * np.pi * 50 * time / fs + 1)) for fs in (250, 360, 500)]
-    for record in [Record.from_array(np.column_stack(plain), 250), NOISE, Record.from_array([], 250)]:
+    for record in [Record("a", 250, [Channel("ECG", samples) for samples in plain]), NOISE, Record.from_array([], 250)]:
         assert in_folder(tmp_path / "study", "a", record).known_as == ("study/a",)
 
 
@@ -129,6 +130,7 @@ def test_content_counts_for_more_than_a_folders_name_and_less_than_subjects_csv(
     (tmp_path / "mitdb").mkdir()
     identity = in_folder(tmp_path / "mitdb", "100", load_record("set-p/100"))
     assert (identity.subject, has_seen(["mitdb"], identity)) == ("slpdb/slp59", False)
+    (tmp_path / "RECORDS").write_text("a\n")
     (tmp_path / "subjects.csv").write_text("record,subject\na,Ann\n")
     identity = in_folder(tmp_path, "a", load_record("mitdb/101", ecg="V1"))
     assert (identity.subject, has_seen(["mitdb:ds1"], identity)) == ("Ann", True)
