@@ -5,14 +5,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...datasets import Annotations, BeatbenchError
-from ...datasets.formats.recordings import SUFFIXES, TEXT_SUFFIXES, ReadOptions, find_recording, read_record
-from ...datasets.formats.text.beat_list import read_beat_list
-from ...datasets.formats.wfdb.annotation_file import read_annotations
-from ...datasets.formats.wfdb.header import read_header
+from ...datasets.errors import warn
+from ...datasets.formats.beats import is_annotation_file, read_beats, with_ignore_file
+from ...datasets.formats.files import MAX_BEAT_FILE_BYTES, read_bytes, record_name
+from ...datasets.formats.recordings import SUFFIXES, ReadOptions, Timebase, find_recording, read_timebase
 from ...datasets.loading import located
 from ...datasets.record import to_samples
 from .matching import Counts, check_times, match
+from .walk import End
 
 _CLOCK = re.compile(r"(?:(?:(\d+):)?(\d+):)?(\d+\.?\d*|\.\d+)")
 
@@ -32,6 +35,41 @@ def read_time(text: str, fs: float) -> float | None:
         raise BeatbenchError(f"{text!r} is no time. Write seconds (300), minutes:seconds (5:0) or a sample (s108000).")
     hours, minutes, seconds = (float(part or 0) for part in clock.groups())
     return 3600 * hours + 60 * minutes + seconds
+
+
+class RecordFiles:
+    """Reads the annotation files of one record. Like WFDB's programs it counts in frames, at the header's rate `fs`."""
+
+    def __init__(self, stem: Path, timebase: Timebase, beat_unit: str | None = None) -> None:
+        self._stem, self._timebase, self._beat_unit = stem, timebase, beat_unit
+        self.fs = timebase.frame_fs or timebase.fs
+        self._per_frame = round(timebase.fs / self.fs)
+        self.length = timebase.n_samples and timebase.n_samples // self._per_frame
+
+    def marks(self, file: Path) -> Annotations:
+        name, content, base = str(file), read_bytes(file, MAX_BEAT_FILE_BYTES), self._timebase
+        if is_annotation_file(name, content):
+            return read_beats(name, content, self.fs)
+        marks = read_beats(
+            name, content, base.fs, frame_fs=base.frame_fs, n_samples=base.n_samples, beat_unit=self._beat_unit,
+            origins=base.origins,
+        )  # fmt: skip
+        frames = (marks.samples + self._per_frame // 2) // self._per_frame
+        return Annotations(frames, marks.symbols, marks.notes, marks.subtypes)
+
+    def reference(self, file: Path) -> Annotations:
+        """With the stretches that the record's ignore file lists."""
+        base, marks = self._timebase, self.marks(file)
+        if self._per_frame > 1:
+            marks = Annotations(marks.samples * self._per_frame, marks.symbols, marks.notes, marks.subtypes)
+        marks = with_ignore_file(marks, self._stem, base.fs, base.n_samples, self._beat_unit, base.origins)
+        return Annotations(marks.samples // self._per_frame, marks.symbols, marks.notes, marks.subtypes)
+
+    def end(self, seconds: float | None) -> End:
+        """Where bxb stops: by default at the record's length, and with 0 as soon as either file is used up."""
+        if seconds is None:
+            return self.length or "reference"
+        return to_samples(seconds, self.fs) or "either"
 
 
 @dataclass(frozen=True)
@@ -54,7 +92,7 @@ class Comparison:
     def records(self, path: Path) -> list[Path]:
         """The record, or those of a folder that have the reference annotations; all without their extension."""
         if not path.is_dir():
-            return [path.with_suffix("") if path.suffix.lower() in (*SUFFIXES, ".dat") else path]
+            return [path.with_name(record_name(path)) if path.name.lower().endswith((*SUFFIXES, ".dat")) else path]
         names = {file.stem for file in path.iterdir()} | {file.name.partition(".")[0] for file in path.iterdir()}
         found = [path / name for name in sorted(names - {""}) if _file(path / name, self.reference).is_file()]
         if not found:
@@ -63,32 +101,28 @@ class Comparison:
 
     def counts(self, record: Path) -> Counts:
         record = located(record)
-        fs, n_samples = self._layout(record)
-        start, end, window = (read_time(text, fs) for text in (self.start, self.end, self.window))
-        check_times(start or 0, window or 0, end)
-        if start and n_samples and n_samples <= to_samples(start, fs):
-            raise TooShort(f"{record.name}: left out, as it ends at {n_samples / fs:g} s, before the start time.")
-        reference, test = (self._read(_file(record, name), fs, n_samples) for name in (self.reference, self.test))
-        last = n_samples if end is None else to_samples(end, fs)
-        return match(reference, test, to_samples(start or 0, fs), last, to_samples(window or 0, fs)).counts()
+        files = RecordFiles(record, self._timebase(record), self.reading.beat_unit)
+        start, end, window = (read_time(text, files.fs) for text in (self.start, self.end, self.window))
+        check_times(start or 0, window or 0, end or None, allow_no_window=True)
+        first = to_samples(start or 0, files.fs)
+        if start and files.length and files.length <= first:
+            seconds = files.length / files.fs
+            raise TooShort(f"{record.name}: left out, as it ends at {seconds:g} s, before the start time.")
+        reference = files.reference(_existing(record, self.reference))
+        test = files.marks(test_file := _existing(record, self.test))
+        if end is None and files.length and (n := np.count_nonzero(test.beats().samples > files.length + files.fs)):
+            warn(f"{test_file}: {n:,} beats lie after the record's end and are not counted. Check their rate.")
+        return match(reference, test, first, files.end(end), to_samples(window or 0, files.fs)).counts()
 
-    def _layout(self, record: Path) -> tuple[float, int | None]:
-        """The rate and the length: from the header, else from an EDF or CSV recording, else from --fs alone."""
+    def _timebase(self, record: Path) -> Timebase:
+        """From the header, else from a recording of another format, else from --fs alone."""
         try:
             file = find_recording(record)
         except BeatbenchError:
             if self.reading.fs:
-                return self.reading.fs, None
+                return Timebase(self.reading.fs)
             raise BeatbenchError(f"{record}.hea: no such file. Name a record, or give its rate with --fs.") from None
-        found = read_header(file, self.reading.fs) if file.suffix.lower() == ".hea" else read_record(file, self.reading)
-        return found.fs, found.n_samples
-
-    def _read(self, file: Path, fs: float, n_samples: int | None) -> Annotations:
-        if not file.is_file():
-            raise BeatbenchError(f"{file}: no such annotation file. Check -a REF TEST.")
-        if file.suffix.lower() in TEXT_SUFFIXES:
-            return read_beat_list(file, fs, self.reading.beat_unit, n_samples)
-        return read_annotations(file, fs)
+        return read_timebase(file, self.reading)
 
 
 def as_row(record: str, counts: Counts) -> dict[str, Any]:
@@ -102,3 +136,9 @@ def _file(record: Path, annotator: str) -> Path:
         return Path(annotator.replace("{record}", record.name))
     beside = Path(f"{record}.{annotator}")
     return Path(beside.name) if not beside.is_file() and Path(beside.name).is_file() else beside
+
+
+def _existing(record: Path, annotator: str) -> Path:
+    if not (file := _file(record, annotator)).is_file():
+        raise BeatbenchError(f"{file}: no such annotation file. Check -a REF TEST.")
+    return file

@@ -3,14 +3,14 @@
 import hashlib
 import json
 import os
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ...datasets import BeatbenchError, BeatbenchWarning
+from ...datasets import BeatbenchError
+from ...datasets.errors import warn
 from ...datasets.record import to_samples
 from ...reports.ownership import numbered, replace_file
 from ..defaults import WINDOW_S
@@ -74,8 +74,8 @@ def write_ec57(
     >>> import tempfile
     >>> from beatbench.harness import leaderboard
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     run = leaderboard("demo", detectors="szilagyi", records="ectopic", out=folder)
-    ...     print((write_ec57(run.folder) / "szilagyi/demo/bxb-beats.csv").is_file())
+    ...     run = leaderboard("demo", detectors="chen-tma", records="ectopic", out=folder)
+    ...     print((write_ec57(run.folder) / "chen-tma/demo/bxb-beats.csv").is_file())
     True
     """
     check_times(start, window, allow_no_window=True)
@@ -98,7 +98,7 @@ def write_ec57(
     for kind, names in doubts.items():
         if names:
             shown = ", ".join(list(names)[:3]) + (f" and {len(names) - 3:,} more" if len(names) > 3 else "")
-            warnings.warn(f"{shown}: {_NOTES[kind]}.", BeatbenchWarning, stacklevel=2)
+            warn(f"{shown}: {_NOTES[kind]}.")
     return target
 
 

@@ -14,6 +14,7 @@ from support import CONFORMANCE, FOLDERS, beatbench
 
 from beatbench.datasets import Annotations, BeatbenchError
 from beatbench.harness import compare
+from beatbench.harness.scoring.matching import ABSENT, match, match_windows
 
 BXB = pd.read_csv(CONFORMANCE / "bxb-records.csv", dtype={"record": str})
 
@@ -112,3 +113,13 @@ def test_score_takes_a_record_of_the_catalogue(mirror, here):
         "100,1902,0,0,"
         in beatbench("score", "-r", "mitdb/100", "-a", "atr", "qrs", "-f", "5:0", "--format", "csv").stdout
     )
+
+
+@given(positions, positions, st.integers(0, 300))
+def test_several_windows_at_once_equal_one_at_a_time(reference, detections, start):
+    beats, found = Annotations(reference), Annotations(detections, np.resize(["N", "+", "V"], len(detections)))
+    for window, events in zip([0, 20, 200], match_windows(beats, found, start, None, [0, 20, 200]), strict=True):
+        assert events.time.tolist() == match(beats, found, start, None, window).time.tolist()
+        detected = events.where(events.detection_index != ABSENT)
+        assert found.samples[detected.detection_index].tolist() == detected.detection_time.tolist()
+        assert "+" not in found.symbols[detected.detection_index]

@@ -6,14 +6,13 @@ value is the time since the one before. Comments at time 0 may state the file's 
 
 import re
 import struct
-import warnings
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...annotations import Annotations
-from ...errors import BeatbenchError, BeatbenchWarning
+from ...errors import BeatbenchError, warn
 from ...record import Positions
 from ..files import MAX_BEAT_FILE_BYTES, DamagedFile, created, decode_text, read_bytes, refuse_web_page
 
@@ -46,7 +45,7 @@ def decode_annotations(
     refuse_web_page(data, source)
     if not data:
         if not strict:
-            warnings.warn(f"{source}: is empty, so it may be cut short. It has no beats.", BeatbenchWarning, 2)
+            warn(f"{source}: is empty, so it may be cut short. It has no beats.")
         return Annotations([])
     words = _Words(data)
     words.check_ending(source, strict)
@@ -114,11 +113,7 @@ class _Words:
         n_unknown = np.count_nonzero((self.codes > max(_FREE_CODES)) | ((self.codes == 0) & (self.times != 0)))
         if strict or cut or is_text or n_unknown or not self.codes.any():
             raise DamagedFile(f"{source}: {fault}, or no WFDB annotation file at all. Restore it.")
-        warnings.warn(
-            f"{source}: {fault}. It is read up to there, and its last annotation is at {self.times[-1]:,}.",
-            BeatbenchWarning,
-            3,
-        )
+        warn(f"{source}: {fault}. It is read up to there, and its last annotation is at {self.times[-1]:,}.")
 
 
 def _interpret(

@@ -1,0 +1,1 @@
+"""The command lines of WFDB's `bxb`, `rxr` and `sumstats`."""

@@ -1,0 +1,148 @@
+"""`bxb`, `rxr` and `sumstats`: from the words of a command to its reports and its exit status."""
+
+import contextlib
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+
+from ....datasets import BeatbenchError
+from ....datasets.formats.beats import is_annotation_file
+from ....datasets.formats.files import MAX_BEAT_FILE_BYTES, decode_text, read_bytes
+from ....datasets.formats.wfdb.annotation_file import decode_channels_and_numbers, write_annotations
+from ....datasets.record import to_samples
+from ...scoring.annotation_files import read_time
+from ...scoring.ec57 import lines, matrices
+from ...scoring.ec57.beats import BeatComparison, compare_beats
+from ...scoring.ec57.inputs import Pairing
+from ...scoring.ec57.runs import compare_runs
+from ...scoring.ec57.sumstats import BadLine, summary
+from ...scoring.walk import ABSENT, S, V
+from ...scoring.wfdb_path import FoundRecord
+from .flags import HELP, STANDARD_OUTPUT, STANDARD_TIMES, BadUsage, Flags, read_flags
+
+
+class Unwritable(BeatbenchError):
+    """A report's file cannot be appended to."""
+
+
+_STATUS = {BadUsage: 1, Unwritable: 3, BadLine: 5}  # and 2 for a file that cannot be read
+
+
+def run(program: str, words: list[str]) -> int:
+    if {"-h", "--help"} & set(words):
+        print(HELP[program], end="")
+        return 0
+    try:
+        if program == "sumstats":
+            _sumstats(words)
+        else:
+            (_bxb if program == "bxb" else _rxr)(_Job(program, read_flags(program, words)))
+    except BeatbenchError as error:
+        print(f"beatbench {program}: {error}", file=sys.stderr)
+        return _STATUS.get(type(error), 2)
+    return 0
+
+
+class _Job:
+    """One record, read and checked before anything is written."""
+
+    def __init__(self, program: str, flags: Flags) -> None:
+        self.program, self.flags = program, flags
+        self.record = FoundRecord(flags.values["-r"][0])
+        self.title = matrices.Title(self.record.name, *flags.values["-a"])
+        files = self.record.files
+        try:
+            start, end, window = (read_time(flags.time(flag), files.fs) for flag in STANDARD_TIMES)
+        except BeatbenchError as error:
+            raise BadUsage(error) from None
+        if start is None or window is None or max(start, end or 0, window) >= 1e9:
+            raise BadUsage("-f and -w need a time within the record, and -t such a time or e, the record's end.")
+        first, last = to_samples(start, files.fs), files.end(end)
+        if isinstance(last, int) and last < first:
+            remedy = "Give a later -t" if end else "Give an earlier start, such as -f 0"
+            raise BadUsage(
+                f"{self.record.name}: the end, {last / files.fs:g} s, is before the start, {start:g} s. {remedy}."
+            )
+        self.inputs = [self.record.annotation_file(annotator) for annotator in flags.values["-a"]]
+        reference, test = files.reference(self.inputs[0]), files.marks(self.inputs[1])
+        self.pairing = Pairing(reference, test, files.fs, first, last, to_samples(window, files.fs))
+
+    def refuse_input(self, path: Path) -> None:
+        if path.exists() and any(map(path.samefile, [self.record.header, *self.inputs])):
+            raise Unwritable(f"{path}: is one of the files to compare, so nothing is written to it. Use another name.")
+
+    @contextlib.contextmanager
+    def reports(self, headings: list[str]) -> Iterator[list[TextIO]]:
+        """Open the report files, all or none. One that does not exist yet gets its heading."""
+        with contextlib.ExitStack() as opened, contextlib.ExitStack() as undo:
+            streams: dict[str, TextIO] = {STANDARD_OUTPUT: sys.stdout}
+            for name, heading in zip(self.flags.files, headings, strict=False):
+                if name not in streams:
+                    self.refuse_input(path := Path(name))
+                    is_new = not path.exists()
+                    try:
+                        streams[name] = opened.enter_context(path.open("a", encoding="utf-8", errors="replace"))
+                    except OSError as error:
+                        raise Unwritable(
+                            f"{name}: cannot be written ({error.strerror}). Choose another place."
+                        ) from None
+                    if is_new:
+                        undo.callback(path.unlink)
+                        streams[name].write(heading)
+                        streams[name].flush()
+            yield [streams[name] for name in self.flags.files]
+            undo.pop_all()
+        if set(self.flags.values) & set(STANDARD_TIMES):
+            print(
+                f"beatbench {self.program}: (warning) -f, -t or -w makes this no standard comparison.", file=sys.stderr
+            )
+
+
+def _bxb(job: _Job) -> None:
+    flags, with_s = job.flags, job.flags.with_s
+    beats = compare_beats(job.pairing)
+    beats = beats if with_s else beats.without_s()
+    with job.reports([lines.BEATS[with_s].heading, lines.SHUTDOWN[with_s].heading] if flags.is_line else [""]) as files:
+        if "-o" in flags.values:
+            _write_verdicts(job, beats)
+        if "-v" in flags.values:
+            sys.stderr.write(matrices.listing(beats))
+        if not flags.is_line:
+            files[0].write(matrices.beat_report(job.title, beats, with_s, flags.is_condensed))
+            sys.stdout.write(matrices.shutdown_report(beats, with_s))  # As the original, whatever the file is.
+            return
+        halves = [line(job.record.name, beats, with_s) for line in (lines.beat_line, lines.shutdown_line)]
+        if files[0] is files[1] is sys.stdout:  # As the original, both lines' counts come before their figures.
+            halves = [(halves[0][0], halves[1][0]), (halves[0][1], halves[1][1])]
+        for file, parts in zip(files, halves, strict=True):
+            file.write("".join(parts))
+
+
+def _write_verdicts(job: _Job, beats: BeatComparison) -> None:
+    job.refuse_input(path := Path(f"{job.record.stem.name}.bxb"))
+    marks, places = matrices.verdict_marks(beats, job.pairing.test)
+    source, content = str(job.inputs[1]), read_bytes(job.inputs[1], MAX_BEAT_FILE_BYTES)
+    fields = np.zeros((len(marks), 2), np.int64)
+    if content and is_annotation_file(source, content):
+        fields[places != ABSENT] = decode_channels_and_numbers(content, source)[places[places != ABSENT]]
+    write_annotations(path, marks, channels_and_numbers=fields)
+
+
+def _rxr(job: _Job) -> None:
+    flags, runs = job.flags, compare_runs(job.pairing)
+    with job.reports([lines.VE_RUNS_HEADING, lines.SVE_RUNS_HEADING] if flags.is_line else [""]) as files:
+        for origin, file in ((V, files[0]), (S, files[-1]))[: 1 + flags.with_s]:
+            if flags.is_line:
+                file.write(lines.run_line(job.record.name, runs[origin]))
+            else:
+                file.write(matrices.run_report(job.title, origin, runs[origin], flags.is_condensed))
+
+
+def _sumstats(words: list[str]) -> None:
+    if len(words) != 1:
+        raise BadUsage(f"found {len(words)} arguments where one FILE is needed: a line report of bxb or rxr.")
+    report = decode_text(read_bytes(Path(words[0]), MAX_BEAT_FILE_BYTES)).replace("\r\n", "\n")
+    print(report.removesuffix("\n"), summary(report, words[0]), sep="\n", end="")
