@@ -163,7 +163,8 @@ def test_imports_are_set_up_however_they_are_made_and_leave_no_trace(here, monke
         monkeypatch.delitem(sys.modules, name, raising=False)
     monkeypatch.syspath_prepend(here)
     (here / "lazy.py").write_text(
-        "import importlib\ndef lazy(record):\n    import by_statement\n    importlib.import_module('by_function')\n    return []"
+        "import importlib\ndef lazy(record):\n    import by_statement\n"
+        "    importlib.import_module('by_function')\n    return []"
     )
     spells, finders = [], list(sys.meta_path)
     clock = SetupClock(spells.append)
