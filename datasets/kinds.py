@@ -20,7 +20,7 @@ _NOT_CARDIAC = re.compile(r"e[eom]g|resp|airway|cpap|^no\b|\b(off|hr|rate|qualit
 # The words of a name that stands for a measured signal and nothing else.
 _SIGNAL_WORD = re.compile(
     rf"e[ckeom]g|electrocardio\w*|{_LEAD}|(ml|d|lead)?i{{1,3}}|av[rlf]|m?v[xyz]?|ml|mcl|c[mcs]|mod|ppg|pleth|bvp"
-    r"|pressure|arterial|[aiu]?bp|art|ao|pap?|cvp|pcwp?|resp\w*|s[ap]?o|co|sv|temp\w*|no|nothing"
+    r"|pressure|arterial|[aiu]?bp|art|ao|pap?|cvp|pcwp?|resp\w*|rsp|s[ap]?o|co|sv|temp\w*|no|nothing"
 )
 _FILLER_WORD = re.compile(r"raw|clean(ed)?|filtered|signal|ch|channel|chest|wrist|finger|blood|imp|[lr][al]|[a-z]")
 _GENERIC = re.compile(

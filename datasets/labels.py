@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from .kinds import guess_kind, is_plain, words
 
+CONSTANT, EMPTY, COUNTER = "constant", "empty", "a counter"
+
 _LABEL_WORD = re.compile(
     r"(label|annotation|ann|annot|marker|mark|trigger|event|r?peak|beat|mask|flag|onset|symbol)s?"
     r"|trig|qrs|status|offsets|class|rr|rri|ibi"
@@ -84,14 +86,14 @@ def _why_idle(values: NDArray[Any]) -> str | None:
         return None
     given = values[np.abs(values) < 1e100]
     if not len(given):
-        return "empty"
+        return EMPTY
     low, high = given.min(), given.max()
     if not ((low < given) & (given < high)).any():
-        return "constant" if low == high else "a flag, with only 2 different values"
+        return CONSTANT if low == high else "a flag, with only 2 different values"
     moves = np.diff(given)
     n_rises, falls = np.count_nonzero(moves > 0), -moves[moves < 0]
     wraps = not len(falls) or np.median(falls) > (high - low) / 2
-    return "a counter" if n_rises >= max(10, 2.5 * len(falls)) and wraps else None
+    return COUNTER if n_rises >= max(10, 2.5 * len(falls)) and wraps else None
 
 
 def _is_varied(values: NDArray[Any]) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from ..annotations import Annotations
 from ..channels import is_called
 from ..errors import BeatbenchError
-from ..labels import find_non_signals
+from ..labels import CONSTANT, EMPTY, find_non_signals
 from ..record import Positions, Samples, listed, meaning, physical, stored_samples
 from .reading import Reading, ReadOptions
 
@@ -32,7 +32,8 @@ def signals_only(
         )
     marks = dict(reading.marks)
     for place in found:
-        if (rows := marked_rows(physical(record.channels[place]))) is not None:
+        rows = None if found[place] in (CONSTANT, EMPTY) else marked_rows(physical(record.channels[place]))
+        if rows is not None:
             marks[record.channels[place].name] = Annotations(rows if places is None else places[rows])
     return replace(
         reading,

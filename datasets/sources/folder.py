@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from unicodedata import normalize
 
 from ..errors import BeatbenchError, warn
 from ..formats.files import (
@@ -74,7 +75,7 @@ def _subjects(folder: Folder, file: Path, *_version: int) -> dict[str, str]:
 
 
 def _bare(name: str) -> str:
-    name = name.replace("\\", "/").removeprefix("./")
+    name = normalize("NFC", name).replace("\\", "/").removeprefix("./")
     return next((name[: -len(suffix)] for suffix in (*SUFFIXES, ".dat") if name.lower().endswith(suffix)), name)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from ...channels import named, spread
 from ...errors import BeatbenchError, warn
 from ...kinds import guess_kind
+from ...labels import COUNTER
 from ...record import Channel, Record, Samples, replace_channel
 from ..files import check_gaps, check_size
 from ..reading import Reading, ReadOptions, Timebase
@@ -37,7 +38,7 @@ def read_columns(
     reading = signals_only(reading, options, source, idle_too=True, places=timing.places)
     if timing.places is None:
         for column, channel in zip(others, channels, strict=True):
-            if (channel.name, "a counter") in reading.left_out:
+            if (channel.name, COUNTER) in reading.left_out:
                 _check_counter(column, source)
         return reading
 

@@ -98,7 +98,7 @@ def split(line: str, separator: str) -> list[str]:
         except (csv.Error, ValueError):
             cells = line.split(separator)
     elif separator == NO_SEPARATOR:
-        cells = [line.strip().strip('"')]
+        cells = [line.strip().strip('"') if line.strip(",; \t") else ""]
     else:
         cells = line.split() if separator == " " else line.split(separator)
     return [cell.strip().strip("'\ufeff\u200b") for cell in cells]

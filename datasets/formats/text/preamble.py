@@ -45,6 +45,8 @@ def is_statement(lines: Sequence[str], i: int) -> bool:
     name = " ".join(words(key))
     if rate_in(key, value) or (_UNIT_KEY.fullmatch(name) and value):
         return True
+    if name != "sep" and re.match(r"[#% ]*[^\W\d][\w ]*:?=", lines[i]):
+        return True
     if _LEAD_KEY.fullmatch(name):
         return guess_kind(value) == "ecg" and not re.search(r"[,;\t|]", value) and not re.match(r"\W*\w+ \d", lines[i])
     if _NAMES_KEY.fullmatch(name):

@@ -15,7 +15,7 @@ _ONE_NUMBER = re.compile(r"[-+−(]?[\d:]+(,\d+([eE][-+]?\d+)?)?\)?")
 
 def find_separator(lines: Sequence[str], has_preamble: bool, source: str) -> str:
     """Of those in most lines, the one that leaves the most numbers whole. No line is empty."""
-    if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0])):
+    if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0])) and declared[1] in lines[-1]:
         return declared[1]
     last = [line for line in lines if re.match(r"[^#]*(\d|nan|true|false)", line, re.IGNORECASE)][-100:] or lines[-1:]
 

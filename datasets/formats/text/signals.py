@@ -27,7 +27,8 @@ def read_text_record(path: Path, options: ReadOptions) -> Reading:
     table = TextTable(TextFile(str(path)))
     wanted = [column for column in table.columns if column.numeric]
     for column in table.misspelt():
-        if guess_kind(column.heading.name) != "other" or not column.heading.name or all(map(_is_time, wanted)):
+        is_needed = guess_kind(column.heading.name) != "other" or (_is_time(column) and not options.fs)
+        if is_needed or not column.heading.name or all(map(_is_time, wanted)):
             raise table.misspelling(column.cells[0])
     if not wanted:
         raise BeatbenchError(f"{path}: holds no numbers; a row for each sample is needed.")

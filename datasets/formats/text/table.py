@@ -55,7 +55,7 @@ class TextTable:
         self.numbered = bool(rows) and _counts_from_zero(rows[0][1])
         if rows and rows[0][1][0] == "" and _counts_from_zero(rows[0][1][1:]):  # the same, beside pandas' index
             rows[0] = (rows[0][0], [""] * len(rows[0][1]))
-        body, numeric, width = self._find_body(rows)
+        body, numeric, width = self._find_body(rows, max(stated, default=0))
         start = body[0][0] if body else len(head) + 1
         above = [(n, cells) for n, cells in rows if n < start]
         self.titles = [cells for _, cells in above]
@@ -110,7 +110,7 @@ class TextTable:
             "Save plain numbers, without units, signs after them or thousands separators."
         )
 
-    def _find_body(self, rows: list[Row]) -> tuple[list[Row], list[int], int]:
+    def _find_body(self, rows: list[Row], last_stated: int) -> tuple[list[Row], list[int], int]:
         """The first rows of numbers, which of their cells are numbers, and how many cells they have."""
         headed = [i for i, (_, cells) in enumerate(rows[:_PREAMBLE_LINES]) if is_surely_headings(cells)]
         for i in reversed(headed):  # a preamble is mostly text, unlike a table whose headings come again
@@ -122,10 +122,11 @@ class TextTable:
         data = [(n, cells) for n, cells in rows if not is_comment(cells[0]) and not is_text(cells)]
         if not data and (meant := [cell for _, cells in rows[1:][-1:] for cell in cells if is_damaged_number(cell)]):
             raise self.misspelling(meant[-1])
-        width = Counter(len(cells) for _, cells in data).most_common(1)[0][0] if data else 0
+        typical = [cells for n, cells in data if n > last_stated] or [cells for _, cells in data]
+        width = Counter(map(len, typical)).most_common(1)[0][0] if typical else 0
         check_size(0, width, self.source)
         numeric = [
-            i for i in range(width) if _mostly(is_value(c[i]) for _, c in data if i < len(c) and c[i].strip("-"))
+            i for i in range(width) if _mostly(is_value(c[i]) for c in typical if i < len(c) and c[i].strip("-"))
         ]
         body = [
             (n, cells)
