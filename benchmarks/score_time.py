@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from common import BEATBENCH, medians, run, show
+from common import BEATBENCH, measure, medians, run, show
 
 from beatbench.datasets.loading import located
 
@@ -28,4 +28,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    measure(main)

@@ -6,53 +6,19 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Iterable
-from functools import cache
 from importlib import import_module
-from typing import Annotated
+from typing import Any
 
-import typer
+from .wfdb import run_quickly
 
-_MODULES = ("ranking", "score", "ec57", "noise", "records", "analyze", "catalogue")
-# Scripts call these once for each record, so they start without the other commands.
-_IN_LOOPS = {"score": "score", "bxb": "ec57", "rxr": "ec57", "sumstats": "ec57"}
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
 
 
-def __getattr__(name: str) -> typer.Typer:
-    """`app` has every command."""
+def __getattr__(name: str) -> Any:
+    """`app`, the parser of all commands, is loaded on first use."""
     if name != "app":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return _app(_MODULES)
-
-
-@cache
-def _app(modules: Iterable[str]) -> typer.Typer:
-    app = typer.Typer(
-        add_completion=False,
-        rich_markup_mode=None,
-        pretty_exceptions_enable=False,
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
-    )
-    app.callback(invoke_without_command=True)(start)
-    unparsed = {"allow_extra_args": True, "ignore_unknown_options": True, "help_option_names": []}
-    for module in (import_module(f".{name}", __name__) for name in modules):
-        for name, command in module.COMMANDS.items():
-            app.command(name, context_settings=unparsed if name in getattr(module, "UNPARSED", ()) else None)(command)
-    return app
-
-
-def start(
-    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False
-) -> None:
-    """Rank heart-beat detectors, and see how they hold up in noise. Start with: beatbench leaderboard --db demo"""
-    if version:
-        from importlib import metadata
-
-        print(f"beatbench {metadata.version('beatbench')}")
-        raise typer.Exit
-    if context.invoked_subcommand is None:
-        print(context.get_help())
+    return import_module(".commands", __name__).app
 
 
 def main() -> None:
@@ -61,14 +27,15 @@ def main() -> None:
     if not any(name in os.environ for name in _THREAD_LIMITS):
         os.environ["OPENBLAS_NUM_THREADS"] = "1"  # its threads spin for longer than our small products take
     _show_messages()
-    module = _IN_LOOPS.get("".join(sys.argv[1:2]))
     try:
-        app = _app((module,) if module else _MODULES)
-        status = app(prog_name="beatbench", standalone_mode=False)
+        if (status := run_quickly("".join(sys.argv[1:2]), sys.argv[2:])) is None:
+            status = __getattr__("app")(prog_name="beatbench", standalone_mode=False)
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         status = 0
+    except KeyboardInterrupt:
+        status = 130
     except Exception as error:
         if (message := _users_mistake(error)) is None:
             raise

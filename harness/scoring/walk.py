@@ -77,7 +77,7 @@ def _episodes(symbols: NDArray[np.str_]) -> list[tuple[int, int]]:
 def within(times: Positions, stretches: list[tuple[int, int]]) -> NDArray[np.bool_]:
     """Whether each time lies in one of the stretches, ends included. They may overlap."""
     firsts, lasts = np.sort(np.array(stretches, np.int64).reshape(-1, 2).T)
-    return firsts.searchsorted(times, "right") > lasts.searchsorted(times, "left")
+    return np.asarray(firsts.searchsorted(times, "right") > lasts.searchsorted(times, "left"))
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,7 +25,7 @@ def contents(folder):
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
-    """Records a and b have atrial fibrillation, and in them the device shuts down between two beats. Record c is short."""
+    """Records a and b have atrial fibrillation, and the device shuts down once in each. Record c is short."""
     folder, random = tmp_path_factory.mktemp("ec57"), np.random.default_rng(0)
     with contextlib.chdir(folder):
         for name, seconds in [("a", 400), ("b", 360), ("c", 20)]:

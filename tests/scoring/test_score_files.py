@@ -1,9 +1,12 @@
 """`score` gives bxb's meaning to an end or a window of 0, and reads the files that bxb reads."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import wfdb
-from support import beatbench
+from support import COMMAND, beatbench
 
 from beatbench.datasets import BeatbenchError, load_reference
 
@@ -75,3 +78,21 @@ def test_a_beat_list_counts_at_the_full_rate_of_a_record_with_two_samples_per_fr
     rows = "".join(f"{sample},{sample / 200},N\n" for sample in range(200, 2001, 200))
     test_file.with_suffix(".found.csv").write_text("sample,seconds,symbol\n" + rows)
     assert score("-w", "0", test="found.csv") == ([10, 0, 0], "")
+
+
+@pytest.mark.parametrize("times", [[], ["-f", "2", "-t", "8", "-w", "0"]])
+def test_short_and_long_flags_give_the_same(test_file, times):
+    long = [{"-f": "--from", "-t": "--to", "-w": "--window"}.get(word, word) for word in times]
+    spelt_out = beatbench("score", "--record", "r", "--annotators", "atr", "qrs", *long).stdout
+    assert beatbench("score", *times, "-a", "atr", "qrs", "-r", "r").stdout == spelt_out
+    assert "Challenge score" in spelt_out
+
+
+@pytest.mark.parametrize("command", ["score", "bxb"])
+def test_a_command_for_loops_loads_numpy_alone(test_file, command):
+    words = [sys.executable, "-X", "importtime", *COMMAND, command, "-r", "r", "-a", "atr", "qrs", "-f", "0"]
+    loaded = {
+        line.split()[-1]
+        for line in subprocess.run(words, capture_output=True, text=True, check=True).stderr.splitlines()
+    }
+    assert loaded & {"numpy", "typer", "pandas", "scipy", "numba", "requests", "wfdb"} == {"numpy"}

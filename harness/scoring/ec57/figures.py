@@ -59,15 +59,15 @@ def cell(matrix: Positions, name: str) -> int:
 def matrix_of_cells(cells: dict[str, int]) -> Positions:
     """A full matrix that has these condensed counts."""
     matrix = np.zeros((7, 7), np.int64)
-    for (row, column, *_), count in cells.items():
-        matrix[_ROWS[row][-1], _COLUMNS[column][-1]] = count
+    for name, count in cells.items():
+        matrix[_ROWS[name[0]][-1], _COLUMNS[name[1]][-1]] = count
     return matrix
 
 
 def beat_ratios(matrix: Positions) -> dict[str, Ratio]:
     merged = np.add.reduceat(np.add.reduceat(matrix, range(6), axis=0), range(6), axis=1)  # O with X, and o with x
     n = {name: int(values[0]) for name, values in class_counts(merged).items()}
-    ratios = {}
+    ratios: dict[str, Ratio] = {}
     for name, kind in (("qrs", ""), ("veb", "veb_"), ("sveb", "sveb_")):
         tp, fn, fp = (n[kind + count] for count in ("tp", "fn", "fp"))
         ratios |= {f"{name}_se": Ratio(tp, tp + fn), f"{name}_ppv": Ratio(tp, tp + fp)}

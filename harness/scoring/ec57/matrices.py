@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -76,7 +77,7 @@ def verdict_marks(beats: BeatComparison, test: Annotations) -> tuple[Annotations
     With them, the place of each in the test file, or ABSENT for a comment.
     """
     places = np.where(beats.rows == beats.columns, beats.places, ABSENT)
-    marks = [
+    marks: list[tuple[Any, Any, Any]] = [
         ('"', LETTERS[row] + LETTERS[column].lower(), 0)
         if place == ABSENT
         else (test.symbols[place], test.notes[place], test.subtypes[place])

@@ -1,0 +1,88 @@
+"""What `beatbench score` does, once its flags are known."""
+
+import csv
+import json
+import math
+import sys
+from pathlib import Path
+from typing import Any
+
+from ....datasets import BeatbenchError
+from ....datasets.formats.recordings import ReadOptions
+from ...defaults import WINDOW_S
+from ...scoring import challenge
+from ...scoring.annotation_files import Comparison, TooShort, as_row
+
+_PLAIN = {"-f": "0", "-t": "e", "-w": str(WINDOW_S), "--format": "table"}
+
+
+def run_plain(words: list[str]) -> int | None:
+    """The exit status of a command in the usual spelling. None leaves all else to the full parser."""
+    given, rest = dict(_PLAIN), list(words)
+    if "-a" not in rest[:-2]:
+        return None
+    at = rest.index("-a")
+    reference, test = rest[at + 1 : at + 3]
+    del rest[at : at + 3]
+    given.update(zip(rest[::2], rest[1::2], strict=False))
+    if at % 2 or len(rest) % 2 or set(given) != {"-r", *_PLAIN} or given["--format"] not in ("table", "csv", "json"):
+        return None
+    comparison = Comparison(reference, test, given["-f"], given["-t"], given["-w"], ReadOptions())
+    return print_scores(comparison, Path(given["-r"]), given["--format"])
+
+
+def print_scores(comparison: Comparison, record: Path, form: str) -> int:
+    """The exit status is 1 if a record of a folder could not be scored."""
+    counts, problems = {}, []
+    for path in comparison.records(record):
+        try:
+            counts[path.name] = comparison.counts(path)
+        except BeatbenchError as error:
+            problems.append(error)
+    if not counts:
+        raise problems[0]
+    for problem in problems:
+        print(problem, file=sys.stderr)
+
+    rows = [as_row(name, item) for name, item in counts.items()]
+    if form == "csv":
+        _print_csv(rows)
+    elif form == "json":
+        records = [{**_defined(row), "matrix": counts[row["record"]].matrix.tolist()} for row in rows]
+        print(json.dumps({"records": records, "summary": _defined(_pooled(rows))}))
+    else:
+        _print_table(rows, _pooled(rows))
+    return int(not all(isinstance(problem, TooShort) for problem in problems))
+
+
+def _pooled(rows: list[dict[str, Any]]) -> dict[str, Any]:
+    rates = challenge.rates(challenge.terms([(row["tp"], row["fn"], row["fp"]) for row in rows]).sum(axis=0))
+    totals = {name: sum(row[name] for row in rows) for name in ("tp", "fn", "fp")}
+    return {"records": len(rows), **totals, **dict(zip(challenge.RATES, map(float, rates), strict=True))}
+
+
+def _defined(row: dict[str, Any]) -> dict[str, Any]:
+    return {key: None if isinstance(value, float) and math.isnan(value) else value for key, value in row.items()}
+
+
+def _print_csv(rows: list[dict[str, Any]]) -> None:
+    writer = csv.DictWriter(sys.stdout, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(map(_defined, rows))
+
+
+def _print_table(rows: list[dict[str, Any]], pooled: dict[str, Any]) -> None:
+    lines = [("Record", "TP", "FN", "FP", "Se", "+P")]
+    lines += [(row["record"], row["tp"], row["fn"], row["fp"], _rate(row["se"]), _rate(row["ppv"])) for row in rows]
+    if len(rows) > 1:
+        gross = (_rate(pooled["gross_se"]), _rate(pooled["gross_ppv"]))
+        lines.append(("Gross", pooled["tp"], pooled["fn"], pooled["fp"], *gross))
+        lines.append(("Average", "", "", "", _rate(pooled["avg_se"]), _rate(pooled["avg_ppv"])))
+    width = max(len(line[0]) for line in lines)
+    for name, *cells in lines:
+        print(f"{name:<{width}}", *(f"{cell:>8}" for cell in cells))
+    print(f"\nChallenge score: {_rate(pooled['score'])}")
+
+
+def _rate(percent: float) -> str:
+    return "-" if math.isnan(percent) else f"{percent:.2f}"
