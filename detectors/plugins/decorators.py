@@ -136,6 +136,6 @@ def _marking(name: Any, trained_on: Iterable[str], tuned_on: Iterable[str], data
 
 def _texts(argument: str, given: Paths) -> tuple[str, ...]:
     try:
-        return tuple(sorted(map(os.fspath, [given] if isinstance(given, str | os.PathLike) else given)))
+        return tuple(sorted(os.fspath(item) for item in ([given] if isinstance(given, str | os.PathLike) else given)))
     except TypeError:
         raise BeatbenchError(f"{argument} is {given!r}; a list of names in quotes is needed.") from None

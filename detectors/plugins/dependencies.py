@@ -7,10 +7,11 @@ import re
 import sys
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
+from types import FunctionType, ModuleType
 
 from ...datasets.digest import digest, package_digest
 from ...datasets.errors import BeatbenchWarning
@@ -28,7 +29,7 @@ class Dependencies:
     versions: dict[str, str] = field(default_factory=dict)
 
     def digest(self) -> str:
-        return digest(Bundle(self.modules).digest(), sorted(self.versions.items()))
+        return digest(Bundle(self.modules).digest(), sorted(self.versions.items()), _unlike_their_files(self.modules))
 
 
 def dependencies(names: Iterable[str] = (), sources: Mapping[str, bytes] | None = None) -> Dependencies:
@@ -65,17 +66,46 @@ def dependencies(names: Iterable[str] = (), sources: Mapping[str, bytes] | None 
 
 def warn_of_unsaved_settings(detector: str, modules: Mapping[str, bytes]) -> None:
     """Workers import the user's modules from their files, so they miss `tuning.HEIGHT = 2` typed into a notebook."""
+    for module, source in _loaded(modules):
+        for key, (value, saved) in _other_constants(module, source).items():
+            warnings.warn(
+                f"{detector}: {module.__name__}.{key} is {value!r} here, but workers read its file, where it is "
+                f"{saved!r}. Save and reload the module, or make the value a parameter of the detector.",
+                BeatbenchWarning,
+                stacklevel=1,
+            )
+
+
+def _unlike_their_files(modules: Mapping[str, bytes]) -> list[object]:
+    """What the modules hold in this process and their files do not.
+
+    `--debug` runs them as they are here, so its results must not be stored as those of the files.
+    """
+    found: list[object] = []
+    for module, source in _loaded(modules):
+        found += _other_constants(module, source).items()
+        with contextlib.suppress(SyntaxError, ValueError):
+            saved = compile(source, module.__name__, "exec", dont_inherit=True).co_consts
+            functions = [value for value in vars(module).values() if isinstance(value, FunctionType)]
+            own = [
+                one.__code__
+                for one in functions
+                if one.__globals__ is vars(module) and "." not in one.__code__.co_qualname
+            ]
+            found += [code.co_name for code in own if code not in saved]
+    return found
+
+
+def _loaded(modules: Mapping[str, bytes]) -> Iterator[tuple[ModuleType, bytes]]:
     for file, source in modules.items():
-        name = file.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
-        for key, saved in _constants(source).items() if name in sys.modules else ():
-            value = vars(sys.modules[name]).get(key)
-            if isinstance(value, int | float | str) and value != saved:
-                warnings.warn(
-                    f"{detector}: {name}.{key} is {value!r} here, but workers read {file}, where it is {saved!r}. "
-                    "Save and reload the module, or make the value a parameter of the detector.",
-                    BeatbenchWarning,
-                    stacklevel=1,
-                )
+        if module := sys.modules.get(file.removesuffix(".py").removesuffix("/__init__").replace("/", ".")):
+            yield module, source
+
+
+def _other_constants(module: ModuleType, source: bytes) -> dict[str, tuple[object, object]]:
+    """Each constant whose value in the loaded module is not that in the source, with both values."""
+    pairs = {key: (vars(module).get(key), saved) for key, saved in _constants(source).items()}
+    return {key: pair for key, pair in pairs.items() if isinstance(pair[0], int | float | str) and pair[0] != pair[1]}
 
 
 def _constants(source: bytes) -> dict[str, object]:

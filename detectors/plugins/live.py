@@ -60,7 +60,7 @@ class Feed:
             raise BadAnswer(
                 f"it yielded {item!r:.40}; a whole sample number or a (sample, symbol) pair is needed, one at a time."
             )
-        sample = math.floor(sample)
+        sample = int(float(sample))
         if sample < 0:
             raise BadAnswer(f"it yielded the position {sample}, which is before the record's start.")
         if sample >= self.handed_out:

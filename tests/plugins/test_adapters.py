@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from support import beatbench, counts
 
-from beatbench.datasets import BeatbenchError, Record, load_record, load_reference
+from beatbench.datasets import Annotations, BeatbenchError, Record, load_record, load_reference
 from beatbench.detectors import get_detector
 from beatbench.detectors.adapters.peers import NeuroKitMethod
 from beatbench.harness import compare, leaderboard
@@ -113,12 +113,13 @@ def test_stored_detections_keep_their_other_marks_and_need_a_database_for_db(her
 
 def test_ctrl_c_while_a_stored_file_is_read_is_no_result(here, monkeypatch):
     def interrupt(*given, **options):
+        monkeypatch.setattr(Annotations, "__init__", make)
         raise KeyboardInterrupt
 
-    with monkeypatch.context() as patch:
-        patch.setattr("beatbench.datasets.annotations.Annotations.__init__", interrupt)
-        with pytest.raises(KeyboardInterrupt):
-            outcome("ann:db/{record}.atr")
+    stored, record, make = get_detector("ann:db/{record}.atr"), load_record("db/a"), Annotations.__init__
+    monkeypatch.setattr(Annotations, "__init__", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        call(stored, record, SetupClock())
     assert counts(leaderboard("db", "ann:db/{record}.atr", records="a", out="out")) == [[20, 0, 0]]
 
 

@@ -86,6 +86,19 @@ def test_a_module_counts_however_a_function_reaches_it(notebook, cell):
     assert key(mine) != before
 
 
+@pytest.mark.filterwarnings("ignore:.*workers read")
+@pytest.mark.parametrize(("file", "old", "new"), [("tuning", "1", "12"), ("steps", "tuning.SKIP", "12")])
+def test_a_debug_run_before_the_reload_is_not_taken_for_one_after_it(notebook, file, old, new):
+    write_steps(1)
+    mine = notebook("import steps\ndef mine(record): return steps.find(record)")
+    path = Path(f"lib/{file}.py")
+    path.write_text(path.read_text().replace(old, new))
+    before = key(mine)
+    assert len(get_detector(mine)(load_record("db/a"))) == 19
+    importlib.reload(sys.modules[file])
+    assert (key(mine) != before, len(get_detector(mine)(load_record("db/a")))) == (True, 8)
+
+
 def test_a_value_that_only_the_notebook_has_gets_a_warning(notebook):
     write_steps(1)
     mine = notebook("import steps, tuning\ntuning.SKIP = 5\ndef mine(record): return steps.find(record)")
