@@ -234,7 +234,7 @@ def _checked(record: Record, meanings: Sequence[str]) -> Record:
         found = "; ".join(f"{record.channels[place].name!r} ({why})" for place, why in labels.items())
         warn(f"{record.name}: left out, so that no detector copies from it: {found}. Record(...) keeps any channel.")
         record = replace(record, channels=[c for place, c in enumerate(record.channels) if place not in labels])
-    if meanings and not any(meanings):
+    if not any(meanings) and any(channel.kind == "ecg" for channel in record.channels):
         look = look_of(record.ecg.__getitem__, record.n_samples, record.fs)
         if look == "smooth":
             warn(

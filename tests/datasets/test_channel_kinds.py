@@ -54,6 +54,10 @@ def test_nor_in_a_data_frame_or_an_array():
         assert_array_equal(Record.from_array(np.c_[MASK, ECG], FS).ecg, ECG)
 
 
+def test_an_array_may_have_empty_names():
+    assert kinds(Record.from_array(np.c_[ECG, PULSE], FS, names=["", ""])) == [("", "other")] * 2
+
+
 def test_nor_at_a_lower_rate_or_beside_a_flat_lead(tmp_path):
     slow = edfio.EdfSignal(1.0 * MASK.reshape(-1, 10).max(axis=1), FS / 10, label="DC")
     edfio.Edf([slow, edfio.EdfSignal(ECG, FS, label="II")]).write(tmp_path / "r.edf")

@@ -21,15 +21,15 @@ BOARD = {"a": {"sensor": ["RESP", "ECG"], "label": ["A1", "A2"], "column": ["nSe
 CHANNELS = "x.acq\n4 msec/sample\n2 channels\nRSP100C\nVolts\nECG100C\nmV\n"
 PREAMBLES = {
     "watch": table(ECG, head='Name,A B\nVersion,1.90\nDevice,"W6,1"\nSample Rate,250 hertz\n\nLead,Lead I\nUnit,µV\n'),
-    "german": table(COMMAS, head="Datum,2020-01-02 10:00:00\nMessrate,250 Hertz\n\nAbleitung,Ableitung I\nEinheit,µV\n"),
+    "german": table(COMMAS, head="Am,2020-01-02 10:00:00\nMessrate,250 Hertz\n\nAbleitung,Ableitung I\nEinheit,µV\n"),
     "french": table(COMMAS, head="Nom;A\nFréquence d’échantillonnage;250,000 hertz\nDérivation;Dérivation I\nUnité;µV"),
     "padded": table(ECG, head="Name,A\nVersion,1.90\nSample Rate,250 hertz\n,\nLead,Lead I\nUnit,µV\n,", end=","),
-    "json": table(ROWS % 16, ROWS * 0, BREATH, ECG, head=f"# Log\n# {json.dumps(BOARD)}\n# EndOfHeader", separator="\t"),
+    "json": table(ROWS % 16, ROWS * 0, BREATH, ECG, head=f"# {json.dumps(BOARD)}\n# EndOfHeader", separator="\t"),
     "channels": table(BREATH, ECG, head=f"{CHANNELS}CH1\tCH2\t\n{N}\t{N}\t", separator="\t", end="\t"),
     "with time": table(TIMES / 60, BREATH, ECG, head=f"{CHANNELS}min\tCH1\tCH2\n\t{N}\t{N}", separator="\t"),
     "comments": table(ECG, head="# Sampling Rate (Hz):= 250.00\n# Resolution:= 12\n# Labels:= ECG"),
     "one line": table(PULSE, ECG, head="% gain=24, fs=250, notch=50 Hz\nPPG,ECG"),
-    "interval": table(BREATH, ECG, head="Interval=\t0.004 s\nChannelTitle=\tResp\tECG\nRange=\t2 V\t2 V", separator="\t"),
+    "interval": table(BREATH, ECG, head="Interval=\t0.004 s\nChannelTitle=\tResp\tECG\nRange=\t2\t2", separator="\t"),
     "key above value": table(ECG, head="Sampling frequency\n250\nGain\n1000\nECG"),
     "two columns": table(ECG, PULSE, head="Heart rate,72\nLow pass,150 Hz\nSample rate,0.25 kHz\nAge,57\n\nII,Pleth"),
     "own column": table(ECG, [250] * N, head="ECG,sampling_rate"),

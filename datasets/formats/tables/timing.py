@@ -146,7 +146,8 @@ def _unevenness(clock: _Clock) -> tuple[bool, bool, bool, bool, float]:
 
 
 def _clock(column: Column) -> _Clock:
-    times = _unwrapped(column.values) if column.clock else column.values
+    times = np.where(np.abs(column.values) < 1e100, column.values, np.nan)
+    times = _unwrapped(times) if column.clock else times
     unit_s, step, dated = _stated_unit(column), rough_step(times), None
     sure = unit_s is not None
     if unit_s is None:

@@ -27,7 +27,8 @@ def read_text_record(path: Path, options: ReadOptions) -> Reading:
     table = TextTable(TextFile(str(path)))
     wanted = [column for column in table.columns if column.numeric]
     for column in table.misspelt():
-        is_needed = guess_kind(column.heading.name) != "other" or (_is_time(column) and not options.fs)
+        only_clock = _is_time(column) and not (options.fs or table.preamble.rate or any(map(_is_time, wanted)))
+        is_needed = only_clock or guess_kind(column.heading.name) != "other"
         if is_needed or not column.heading.name or all(map(_is_time, wanted)):
             raise table.misspelling(column.cells[0])
     if not wanted:
