@@ -27,7 +27,7 @@ def live_chen(
     memory: float = 1.0,
     recover: bool = True,
 ) -> Iterator[int]:
-    """Chen and Chen's detector in real time: each beat is reported about a quarter of a second after it.
+    """Chen and Chen's detector in real time: each beat is reported a little under 0.3 s after it.
 
     The parameters are those of `chen`. It differs from `chen` where that looks ahead:
     - A peak waits 0.16 s for a taller one, not 0.2 s.
