@@ -76,14 +76,10 @@ def analyze(record: Record, beats: Annotations | ArrayLike | None = None, *, ref
 
     Examples
     --------
-    >>> from beatbench.analysis import analyze
-    >>> from beatbench.datasets import Record
-    >>> record = Record.from_array([0] * 6000, fs=100, names=["Resp"])
-    >>> measures = analyze(record, range(40, 6000, 80), reference=True).measures
-    >>> round(measures["heart_rate"].value)
-    75
-    >>> measures["lf_power"].note
-    'too short: 59 s of NN intervals in one segment, 120 s needed'
+    >>> from beatbench.datasets import load_record, load_reference
+    >>> analysis = analyze(load_record("demo/sinus"), load_reference("demo/sinus"), reference=True)
+    >>> round(analysis.measures["heart_rate"].value)
+    68
     """
     check_record(record)
     has_ecg = any(channel.kind == "ecg" for channel in record.channels)

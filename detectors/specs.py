@@ -47,11 +47,10 @@ def get_detector(spec: Spec) -> Detector:
 
     Examples
     --------
-    >>> import numpy as np
-    >>> from beatbench.detectors import Record, get_detector
-    >>> one_a_second = Record.from_array(np.arange(1000) % 200 == 100, fs=200)
-    >>> len(get_detector("chen[m=5]")(one_a_second))
-    5
+    >>> from beatbench.datasets import load_record
+    >>> beats = get_detector("chen[m=5]")(load_record("demo/sinus"))
+    >>> len(beats)
+    678
     """
     found = resolve(spec)
     if len(found) > 1:

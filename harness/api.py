@@ -42,9 +42,9 @@ def leaderboard(db: DatabaseSpec, detectors: Spec | Iterable[Spec] = DETECTORS, 
 
     Examples
     --------
-    >>> run = leaderboard("demo", ["chen", "vollmer"], records="sinus", out="results/example")
+    >>> run = leaderboard("demo", ["chen", "szilagyi"], records="sinus", out="results/example")
     >>> sorted(run.summary.detector)
-    ['chen', 'vollmer']
+    ['chen', 'szilagyi']
     """
     return _warned(run_command(db, detectors, RunOptions(**options)))
 

@@ -57,12 +57,13 @@ def detector(
     Examples
     --------
     >>> import numpy as np
-    >>> from beatbench.detectors import Record, detector
-    >>> @detector("high", tuned_on=["mitdb"])
-    ... def high(record, *, height=0.5):
-    ...     return np.flatnonzero(record.ecg > height)
-    >>> high(Record.from_array([0, 1, 0, 0, 1], fs=4)).tolist()
-    [1, 4]
+    >>> from beatbench.datasets import load_record
+    >>> @detector("rise", tuned_on=["demo"])
+    ... def rise(record, *, height=0.5):
+    ...     above = record.ecg > height
+    ...     return np.flatnonzero(above[1:] & ~above[:-1]) + 1
+    >>> rise(load_record("demo/sinus"))[:3].tolist()
+    [122, 352, 576]
     """
     return _marking(name, trained_on, tuned_on, data, live=False)
 
@@ -97,15 +98,18 @@ def live_detector(
 
     Examples
     --------
-    >>> from beatbench.detectors import Record, get_detector, live_detector
-    >>> @live_detector("high")
-    ... def high(blocks, *, height=0.5):
-    ...     seen = 0
+    >>> from beatbench.datasets import load_record
+    >>> from beatbench.detectors import get_detector
+    >>> @live_detector("rise")
+    ... def rise(blocks, *, height=0.5):
+    ...     seen, above = 0, False
     ...     for block in blocks:
-    ...         yield from (seen + i for i, value in enumerate(block.ecg) if value > height)
-    ...         seen += block.n_samples
-    >>> list(high([Record.from_array([0, 1, 0], fs=4), Record.from_array([0, 1], fs=4)]))
-    [1, 4]
+    ...         for value in block.ecg:
+    ...             if value > height and not above:
+    ...                 yield seen
+    ...             seen, above = seen + 1, value > height
+    >>> get_detector(rise)(load_record("demo/sinus"))[:3].tolist()
+    [122, 352, 576]
     """
     return _marking(name, trained_on, tuned_on, data, live=True)
 

@@ -34,10 +34,27 @@ class CheckResult(NamedTuple):
 
 
 def check(detector: Spec, *, timeout: float | None = None) -> "pd.DataFrame":
-    """A table with a row per awkward signal and the columns `case`, `passed` and `detail`.
+    """Try a detector on awkward synthetic signals, such as gaps, flat lines and odd sampling rates.
 
-    `detector` is a spec or a function. It runs in a child process, so a crash or a hang fails one row. `timeout` is
-    in seconds per call; by default it grows with the signal's length.
+    It runs in a child process, so a crash or a hang fails only one case.
+
+    Parameters
+    ----------
+    detector : str or function
+        A spec such as `"my.py"`, or a function that takes a `Record`.
+    timeout : float, optional
+        The limit of each call in seconds. By default it grows with the signal's length.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each signal, with the columns `case`, `passed` and `detail`.
+
+    Examples
+    --------
+    >>> table = check("chen")
+    >>> table.case[~table.passed].tolist()
+    ['T taller than R']
     """
     import pandas as pd
 

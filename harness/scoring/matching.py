@@ -124,6 +124,14 @@ def compare(
     --------
     >>> compare([100, 460, 820], [102, 300, 815], fs=360)
     Counts(tp=2, fn=1, fp=1, se=66.67, ppv=66.67)
+
+    A detector on a whole record:
+
+    >>> from beatbench.datasets import load_record, load_reference
+    >>> from beatbench.detectors import get_detector
+    >>> record = load_record("demo/sinus")
+    >>> compare(load_reference("demo/sinus"), get_detector("chen")(record), record.fs, end=record.duration)
+    Counts(tp=678, fn=0, fp=0, se=100.00, ppv=100.00)
     """
     first, second = checked_lists(reference, detections, fs)
     check_times(start, window, end, allow_no_window=True)

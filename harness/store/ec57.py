@@ -71,11 +71,9 @@ def write_ec57(
 
     Examples
     --------
-    >>> import tempfile
     >>> from beatbench.harness import leaderboard
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     run = leaderboard("demo", detectors="chen-tma", records="ectopic", out=folder)
-    ...     print((write_ec57(run.folder) / "chen-tma/demo/bxb-beats.csv").is_file())
+    >>> run = leaderboard("demo", "chen-tma", records="ectopic", out="results/example")
+    >>> (write_ec57(run.folder) / "chen-tma/demo/bxb-beats.csv").is_file()
     True
     """
     check_times(start, window, allow_no_window=True)

@@ -34,10 +34,8 @@ class Run:
 
     Examples
     --------
-    >>> from tempfile import TemporaryDirectory
     >>> from beatbench.harness import leaderboard
-    >>> with TemporaryDirectory() as folder:
-    ...     run = leaderboard("demo", "chen", records="sinus", out=folder)
+    >>> run = leaderboard("demo", "chen", records="sinus", out="results/example")
     >>> run.summary[["database", "detector", "records"]]
       database detector  records
     0     demo     chen        1
@@ -74,13 +72,11 @@ class Run:
 
         Examples
         --------
-        >>> from tempfile import TemporaryDirectory
         >>> from beatbench.harness import leaderboard
-        >>> with TemporaryDirectory() as folder:
-        ...     run = leaderboard("demo", "chen,chen-mav", records="sinus", out=folder)
-        >>> run.compare("chen", "chen-mav")[["detector", "other", "subjects", "significant"]]
-          detector     other  subjects  significant
-        0     chen  chen-mav         1        False
+        >>> run = leaderboard("demo", "chen,szilagyi", records="sinus,tall-t", out="results/example")
+        >>> run.compare("szilagyi", "chen")[["detector", "other", "subjects", "significant"]]
+           detector other  subjects  significant
+        0  szilagyi  chen         2        False
         """
         return _differences(self, a, b).frame
 
@@ -99,11 +95,9 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
 
     Examples
     --------
-    >>> from tempfile import TemporaryDirectory
     >>> from beatbench.harness import leaderboard
-    >>> with TemporaryDirectory() as folder:
-    ...     _ = leaderboard("demo", "chen", records="sinus", out=folder)
-    ...     open_run(folder).records.record.tolist()
+    >>> _ = leaderboard("demo", "chen", records="sinus", out="results/example")
+    >>> open_run("results/example").records.record.tolist()
     ['sinus']
     """
     path = Path(folder).expanduser()

@@ -61,11 +61,10 @@ def plot_records(records: pd.DataFrame) -> "Figure":
 
     Examples
     --------
-    >>> import pandas as pd
-    >>> rows = {"record": ["easy", "hard"], "tp": [600, 540], "fn": [0, 60], "fp": [0, 12]}
-    >>> records = pd.DataFrame(rows).assign(database="made up", detector="mine", status="ok")
-    >>> [label.get_text() for label in plot_records(records).axes[0].get_xticklabels()]
-    ['easy', 'hard']
+    >>> from beatbench.harness import leaderboard
+    >>> run = leaderboard("demo", "chen,szilagyi", records="sinus,tall-t", out="results/example")
+    >>> [label.get_text() for label in plot_records(run.records).axes[0].get_xticklabels()]
+    ['sinus', 'tall-t']
     """
     from matplotlib.colors import ListedColormap
 

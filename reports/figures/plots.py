@@ -36,11 +36,12 @@ def plot_leaderboard(summary: pd.DataFrame) -> "Figure":
 
     Examples
     --------
-    >>> import pandas as pd
-    >>> rows = {"detector": ["new", "old"], "score": [99.8, 99.1]}
-    >>> summary = pd.DataFrame(rows).assign(database="made up", records=20)
-    >>> [label.get_text() for label in plot_leaderboard(summary).axes[0].get_yticklabels()]
-    ['new', 'old']
+    >>> from beatbench.harness import leaderboard
+    >>> run = leaderboard("demo", "chen,szilagyi", records="sinus,tall-t", out="results/example")
+    >>> figure = plot_leaderboard(run.summary)
+    >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
+    ['szilagyi', 'chen']
+    >>> figure.savefig("leaderboard.svg")
     """
     summary = parts.checked(summary)
     panels = _panels(summary, ["database", "noise", "channels", "snr", "scope"])
@@ -76,12 +77,10 @@ def plot_noise_curves(summary: pd.DataFrame) -> "Figure":
 
     Examples
     --------
-    >>> import pandas as pd
-    >>> rows = {"snr": [12.0, 0.0], "score": [99.8, 91.0], "gross_se": [99.9, 95.0], "gross_ppv": [99.7, 87.0]}
-    >>> summary = pd.DataFrame(rows).assign(database="made up", detector="mine", records=20)
-    >>> summary = summary.assign(noise="em", channels="ecg", scope="whole", protocol="whole")
-    >>> [axes.get_ylabel() for axes in plot_noise_curves(summary).axes]
-    ['Score (%)', 'Gross Se (%)', 'Gross +P (%)']
+    >>> from beatbench.harness import stress
+    >>> run = stress("demo", "chen", records="sinus", snr=[12, 0], out="results/example-noise")
+    >>> [axes.get_ylabel() for axes in plot_noise_curves(run.summary).axes]
+    ['Score, whole records (%)', 'Gross Se, noisy stretches (%)', 'Gross +P, noisy stretches (%)']
     """
     summary = parts.checked(summary)
     if "snr" not in summary:

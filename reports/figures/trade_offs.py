@@ -34,10 +34,9 @@ def plot_speed(summary: pd.DataFrame) -> "Figure":
 
     Examples
     --------
-    >>> import pandas as pd
-    >>> rows = {"detector": ["slow", "quick"], "score": [99.8, 99.1], "seconds_per_hour": [4.0, 0.1]}
-    >>> summary = pd.DataFrame(rows).assign(database="made up", records=20)
-    >>> plot_speed(summary).axes[0].get_xlabel()
+    >>> from beatbench.harness import leaderboard
+    >>> run = leaderboard("demo", "chen,szilagyi", records="sinus,tall-t", out="results/example")
+    >>> plot_speed(run.summary).axes[0].get_xlabel()
     'Seconds per hour of recording'
     """
     summary = parts.checked(summary)
@@ -70,10 +69,9 @@ def plot_latency(summary: pd.DataFrame) -> "Figure":
 
     Examples
     --------
-    >>> import pandas as pd
-    >>> rows = {"detector": ["late", "early"], "score": [99.8, 99.1], "latency_ms": [900.0, 150.0]}
-    >>> summary = pd.DataFrame(rows).assign(database="made up", records=20)
-    >>> plot_latency(summary).axes[0].get_xlabel()
+    >>> from beatbench.harness import leaderboard
+    >>> run = leaderboard("demo", "live:chen", records="sinus", out="results/example-live")
+    >>> plot_latency(run.summary).axes[0].get_xlabel()
     'Latency (ms)'
     """
     summary = parts.checked(summary)

@@ -116,7 +116,8 @@ def plot_rhythm_spectra() -> "Figure":
 
     Examples
     --------
-    >>> from beatbench.harness.evaluation import plot_rhythm_spectra
+    This needs the real records of mitdb.
+
     >>> plot_rhythm_spectra().savefig("spectra.png")  # doctest: +SKIP
     """
     from matplotlib.figure import Figure

@@ -36,7 +36,8 @@ def score_waves(records: Iterable[str] | None = None) -> pd.DataFrame:
 
     Examples
     --------
-    >>> from beatbench.harness.evaluation import score_waves
+    This needs a real record, since `demo` has no wave marks.
+
     >>> score_waves(["qtdb/sel301"]).wave.tolist()  # doctest: +SKIP
     ['P', 'T']
     """

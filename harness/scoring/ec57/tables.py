@@ -69,14 +69,13 @@ def ec57_tables(
 
     Examples
     --------
-    >>> from beatbench.datasets import Annotations
-    >>> reference = Annotations([300, 600, 900, 1200, 1500], "NVVNN")
-    >>> device = Annotations([302, 598, 905, 1201], "NVNN")
-    >>> tables = ec57_tables({"a": (reference, device, 360)}, start=0)
+    A device that finds every beat, and calls them all normal:
+
+    >>> from beatbench.datasets import load_reference
+    >>> reference = load_reference("demo/ectopic")
+    >>> tables = ec57_tables({"ectopic": (reference, reference.beats().samples, 250)})
     >>> tables["beats"].loc["Gross", ["qrs_se", "veb_se"]].tolist()
-    [80.0, 50.0]
-    >>> int(tables["ve_runs"].loc["a", "couplet_fn"])
-    1
+    [100.0, 0.0]
     """
     check_times(start, window, end, allow_no_window=True)
     need = "a dict such as {'100': (reference, detections, fs)} is needed"
