@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from ..datasets import Annotations, BeatbenchError, BeatbenchWarning, Channel, Record, load_record, load_reference
+from ..datasets.formats.beats import is_annotation_file
+from ..datasets.formats.outputs import refuse_hiding
 from ..datasets.formats.wfdb.annotation_file import read_annotations, write_annotations
 from ..datasets.formats.wfdb.write import write_record
 from ..datasets.record import replace_channel, stored_samples
@@ -43,6 +45,8 @@ def write_noisy_record(
     header = Path(f"{out}.hea")
     if header.is_file() and SIGNATURE.encode() not in header.read_bytes():
         raise BeatbenchError(f"{out}: the output would overwrite a record that nst did not make. Change -o.")
+    if not header.is_file():
+        refuse_hiding(header, "-o")
     for beside in (Path(f"{out}.dat"), Path(f"{out}.{annotator or 'atr'}")):
         if beside.exists() and not header.is_file():
             raise BeatbenchError(f"{beside}: the output would overwrite this file, which nst did not make. Change -o.")
@@ -70,7 +74,8 @@ def write_noisy_record(
     )
     suffix = annotator or "atr"
     original, copy = Path(f"{source}.{suffix}"), Path(f"{out}.{suffix}")
-    if original.is_file() and np.array_equal(read_annotations(original).samples, reference.samples):
+    is_wfdb = original.is_file() and is_annotation_file(original.name, original.read_bytes())
+    if is_wfdb and np.array_equal(read_annotations(original).samples, reference.samples):
         shutil.copyfile(original, copy)  # keeps the fields that Annotations does not hold
     elif len(reference):
         write_annotations(copy, reference)

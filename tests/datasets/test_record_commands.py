@@ -1,12 +1,16 @@
 """`detect` and `inspect`, and the files that they and `analyze` must not replace."""
 
+import subprocess
 from pathlib import Path
 
 import edfio
 import pytest
 from made_up_signals import BEATS, ECG, FS, MASK, TIMES, save, table
+from support import COMMAND
 
-from beatbench.datasets import BeatbenchError, BeatbenchWarning
+from beatbench.datasets import BeatbenchError, BeatbenchWarning, load_record, load_reference
+from beatbench.datasets.formats.wfdb.annotation_file import write_annotations
+from beatbench.datasets.formats.wfdb.write import write_record
 from beatbench.harness.cli import app
 
 
@@ -40,6 +44,9 @@ def files():
         "detect study/c --out study/c.qrs",
         "detect study/c --out study/c.atr",
         "detect study/d --out study/d.csv",
+        "detect study/c --out study/d.atr",
+        "detect study/c --out study/c.ignore.csv",
+        "nst -i study/c synthetic -o study/d -s 6",
         "detect study/c --detector ann:found/study/{record}.csv --out found/study/c.csv",
         "analyze study/c --annotator beats --plot study/c.pdf",
         "inspect study/c --plot study/c.pdf",
@@ -60,9 +67,40 @@ def test_detect_replaces_its_own_result_and_ends_with_a_summary(capsys, out):
     assert capsys.readouterr().err.splitlines() == [summary] * 2
 
 
+def test_bxb_adds_no_report_to_a_signal_file():
+    write_record("w", load_record("study/c"))
+    write_annotations(Path("w.atr"), load_reference("study/c"))
+    before = files()
+    done = subprocess.run(
+        [*COMMAND, "bxb", "-r", "w", "-a", "atr", "atr", "-f", "0", "-c", "w.dat"], capture_output=True, text=True
+    )
+    assert "nothing is written to it" in done.stderr
+    assert files() == before
+
+
+def test_detections_that_would_become_the_reference_are_told():
+    Path("study/c.beats.csv").unlink()
+    with pytest.warns(BeatbenchWarning, match=r"taken for the reference beats of c\.csv"):
+        run("detect study/c --detector ann:found/study/{record}.csv --out study/c_ann.csv")
+
+
+@pytest.mark.filterwarnings("ignore:.*noise")
+def test_nst_reads_a_beat_list_by_its_content():
+    Path("study/c.beats.csv").rename("study/c.beats")
+    run("nst -i study/c synthetic -o noisy -s 6 -a beats")
+    assert load_reference("noisy", annotator="beats").samples.tolist() == BEATS.tolist()
+
+
+def test_detect_gives_stored_detections_their_unit(capsys):
+    save(Path("c.txt"), "1\n2\n3\n")
+    run("detect study/c --detector ann:{record}.txt --beat-unit seconds")
+    assert capsys.readouterr().out.split()[1:] == ["250,1.0000,N", "500,2.0000,N", "750,3.0000,N"]
+
+
 def test_detect_refuses_a_rate_that_the_header_contradicts():
     edfio.Edf([edfio.EdfSignal(ECG, FS, label="ECG")]).write("e.edf")
-    for record in ("e.edf", "demo/sinus"):
+    write_record("w", load_record("e.edf"))
+    for record in ("e.edf", "w", "demo/sinus"):
         with pytest.raises(BeatbenchError, match="250 Hz, but --fs gives 500"):
             run(f"detect {record} --fs 500")
 

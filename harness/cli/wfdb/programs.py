@@ -11,6 +11,7 @@ import numpy as np
 from ....datasets import BeatbenchError
 from ....datasets.formats.beats import is_annotation_file
 from ....datasets.formats.files import MAX_BEAT_FILE_BYTES, decode_text, read_bytes
+from ....datasets.formats.outputs import files_of
 from ....datasets.formats.wfdb.annotation_file import decode_channels_and_numbers, write_annotations
 from ....datasets.record import to_samples
 from ...scoring.annotation_files import read_time
@@ -71,7 +72,8 @@ class _Job:
         self.pairing = Pairing(reference, test, files.fs, first, last, to_samples(window, files.fs))
 
     def refuse_input(self, path: Path) -> None:
-        if path.exists() and any(map(path.samefile, [self.record.header, *self.inputs])):
+        used = [*files_of(self.record.header), *self.inputs] if path.exists() else []
+        if any(file.exists() and path.samefile(file) for file in used):
             raise Unwritable(f"{path}: is one of the files to compare, so nothing is written to it. Use another name.")
 
     @contextlib.contextmanager
