@@ -24,8 +24,9 @@ _SIGNAL_WORD = re.compile(
 )
 _FILLER_WORD = re.compile(r"raw|clean(ed)?|filtered|signal|ch|channel|chest|wrist|finger|blood|imp|[lr][al]|[a-z]")
 _GENERIC = re.compile(
-    r"(record .*, )?((raw|analog|adc|ain?|a|ch|chan|channel|kanal|col|column|signal|sig|data|samples?|val|values?|wert"
-    r"|amplitude|voltage|volts?|input|x|y|arr|var|unnamed:?)[ .]?)+\d*"
+    r"(record .*, |\w+ ?\d*: )?((raw|analog|adc|ain?|a|ch|chan|channel|kanal|col|column|signal|sig|data|samples?|val"
+    r"|values?|wert|amplitude|voltage|volts?|potential|exg|sensor|reading|waveform|input|x|y|arr|var|unnamed:?)"
+    r"[ .]?)+\d*"
 )
 
 
@@ -54,7 +55,7 @@ def is_plain(name: str) -> bool:
     """Whether the name is that of a signal and no more: `ECG 2`, `V5` and `Resp`, but not `ECG_R_Peaks` or `D1`."""
     parts = re.findall(r"[^\W\d_]+", name.lower())
     others = [part for part in parts if not _SIGNAL_WORD.fullmatch(part)]
-    if re.fullmatch(r"i+ ?\d+", name.lower()):  # a digital input, not lead I
+    if re.fullmatch(r"i+ ?\d+|v", name.lower()):  # perhaps a digital input, or marks of ventricular beats
         return False
     if parts[-1:] == ["r"] and len(parts) > 1 and not re.search(r"\dr$", name.lower()):  # R peaks, unlike lead V4R
         return False

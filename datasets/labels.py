@@ -67,7 +67,11 @@ def names_labels(name: str) -> bool:
 def _why_content(name: str, values: NDArray[Any], fs: float) -> str | None:
     """Labels stand still, and change at a heart's pace."""
     is_rate = not _RATE_WORDS.isdisjoint(words(name))
-    if len(values) < _FEWEST_ROWS or (_is_varied(values) and not is_rate):
+    if len(values) < _FEWEST_ROWS:
+        return None
+    if _is_smoothed_mask(values, fs):
+        return "labels, with 0 between peaks of 1"
+    if _is_varied(values) and not is_rate:
         return None
     levels, starts = _runs(values)
     if not 4 <= len(starts) <= _MOST_CHANGES * len(values) / fs + 2:
@@ -81,6 +85,15 @@ def _why_content(name: str, values: NDArray[Any], fs: float) -> str | None:
     return "a rate that steps at each beat" if is_rate else None
 
 
+def _is_smoothed_mask(values: NDArray[Any], fs: float) -> bool:
+    """The target on which a network is trained: mostly 0, with a bump up to 1 at each beat."""
+    if values.dtype.kind != "f" or not (values.min() == 0 and values.max() == 1):
+        return False
+    n_bumps, n_tops = (np.count_nonzero(np.diff(values > level)) // 2 for level in (0.01, 0.9))
+    is_paced = 2 <= n_bumps <= _MOST_CHANGES * len(values) / fs / 2 and n_tops >= 0.9 * n_bumps
+    return bool(is_paced and np.mean(values < 0.01) > 0.5 and ((values > 0) & (values < 1)).any())
+
+
 def _why_idle(values: NDArray[Any]) -> str | None:
     if len(values) < _FEWEST_ROWS:
         return None
@@ -91,9 +104,13 @@ def _why_idle(values: NDArray[Any]) -> str | None:
     if not ((low < given) & (given < high)).any():
         return CONSTANT if low == high else "a flag, with only 2 different values"
     moves = np.diff(given)
+    return COUNTER if _counts_up(moves, high - low) or _counts_up(-moves, high - low) else None
+
+
+def _counts_up(moves: NDArray[Any], span: float) -> bool:
+    """Whether values only rise, but for starting again."""
     n_rises, falls = np.count_nonzero(moves > 0), -moves[moves < 0]
-    wraps = not len(falls) or np.median(falls) > (high - low) / 2
-    return COUNTER if n_rises >= max(10, 2.5 * len(falls)) and wraps else None
+    return bool(n_rises >= max(10, 2.5 * len(falls)) and (not len(falls) or np.median(falls) > span / 2))
 
 
 def _is_varied(values: NDArray[Any]) -> bool:

@@ -1,6 +1,6 @@
 """`beatbench inspect`: how a file is read, and why."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -52,8 +52,8 @@ def inspect(
         for doubt in reference_doubts(marks, loaded.fs, loaded.n_samples):
             warn(f"{record}: {doubt}")
     except BeatbenchError as error:
-        if annotator is None and "no reference beats" in str(error):
-            print(f"\n{'Reference':<11}none. {str(error).rpartition('. ')[2]}")
+        if annotator is None and "no reference beats in " in str(error):
+            print(f"\n{'Reference':<11}none in {str(error).partition('no reference beats in ')[2]}")
         else:
             failure = error
     if plot is not None:
@@ -107,7 +107,7 @@ def _about_signals(reading: "Reading") -> Iterator[str]:
         yield from _aligned([("Left out", "Why"), *reading.left_out])
 
 
-def _aligned(rows: list[tuple[str, ...]]) -> Iterator[str]:
+def _aligned(rows: Sequence[tuple[str, ...]]) -> Iterator[str]:
     widths = [max(9, *map(len, column)) for column in zip(*rows, strict=True)]
     yield ""
     for row in rows:

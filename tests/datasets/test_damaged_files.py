@@ -17,7 +17,7 @@ TOKENS = [
     *(b"", b"nan", b"inf", b"1e308", b"1e-320", b"-1", b"9" * 30, b"212", b"516", b"\xff\xfe", b"sep="),
 ]
 EDITS = st.lists(
-    st.tuples(st.integers(0, 800), st.integers(0, 6), st.sampled_from(TOKENS) | st.binary(max_size=4)), max_size=4
+    st.tuples(st.integers(0, 2000), st.integers(0, 6), st.sampled_from(TOKENS) | st.binary(max_size=4)), max_size=4
 )
 TEXTS = {
     "r.hea": "r 2 250/3(1) 20 10:00:00\nr.dat 212x2:1+3 200(5)/mV 12 0 0 0 0 II\nr.dat 212 10/mmHg 12 0 0 0 0 BP\n",
@@ -36,6 +36,7 @@ TEXTS = {
     "r.b.csv": "0,01\n0,03\n",
 }
 BINARY = ["r.atr", "e.edf", "g.edf", "b.bdf", "n.npy", "z.npz", "o.mat", "p.mat", "q.mat", "k.csv.gz"]
+BINARY += ["r.dat", "r.e.npy", "r.f.mat", "r.g.csv.gz", "h.edf.gz"]
 
 
 @pytest.fixture(scope="module")
@@ -56,11 +57,15 @@ def folder(tmp_path_factory):
     savemat(folder / "q.mat", variables, do_compression=True)
     savemat(folder / "o.mat", {"ecg": np.arange(10.0)}, format="4")
     (folder / "k.csv.gz").write_bytes(gzip.compress(TEXTS["s.csv"].encode(), mtime=0))
+    (folder / "r.g.csv.gz").write_bytes(gzip.compress(TEXTS["r.a.csv"].encode(), mtime=0))
+    (folder / "h.edf.gz").write_bytes(gzip.compress((folder / "e.edf").read_bytes(), mtime=0))
+    np.save(folder / "r.e.npy", [5, 15])
+    savemat(folder / "r.f.mat", {"R_peak": [5, 15]})
     return folder
 
 
 def read(folder, name):
-    if name.startswith("r.") and name != "r.hea":
+    if name.startswith("r.") and name not in ("r.hea", "r.dat"):
         return load_reference(folder / "r", annotator=name.split(".")[1].replace("ignore", "atr")).samples
     return [channel.samples for channel in load_record(folder / name, fs=250).channels]
 
@@ -74,7 +79,7 @@ def test_the_undamaged_files_are_read(folder, name):
 @pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::beatbench.datasets.BeatbenchWarning")
 @pytest.mark.parametrize("name", [*TEXTS, *BINARY])
 @settings(max_examples=60)
-@given(edits=EDITS, kept=st.none() | st.integers(0, 100))
+@given(edits=EDITS, kept=st.none() | st.integers(0, 100) | st.integers(-100, -1))
 def test_damage_gives_a_result_or_a_message(folder, name, edits, kept):
     data = original = (folder / name).read_bytes()
     for at, n_replaced, text in edits:

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import pickle
 from datetime import datetime, timedelta
 
 import edfio
@@ -12,6 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat
 
 from beatbench.datasets import BeatbenchError, BeatbenchWarning, load_record
+from beatbench.datasets.formats.beats import read_beats
 
 pytestmark = pytest.mark.filterwarnings("error::beatbench.datasets.BeatbenchWarning")
 N = len(ECG)
@@ -189,8 +191,13 @@ def test_an_array_of_objects_is_not_unpickled(tmp_path):
             return (tmp_path / "ran").mkdir, ()
 
     np.save(tmp_path / "r.npy", np.array([MakesFolder()], object))
+    np.savez(tmp_path / "r.npz", ecg=ECG, note=np.array([MakesFolder()], object))
+    (tmp_path / "r.mat").write_bytes(pickle.dumps(MakesFolder()))
+    for name in ("r.npy", "r.npz", "r.mat"):
+        with pytest.raises(BeatbenchError, match="no valid .mat" if name == "r.mat" else "could run code"):
+            load_record(tmp_path / name, fs=FS)
     with pytest.raises(BeatbenchError, match="could run code"):
-        load_record(tmp_path / "r.npy", fs=FS)
+        read_beats("r.npy", (tmp_path / "r.npy").read_bytes(), FS)
     assert not (tmp_path / "ran").exists()
 
 
@@ -199,8 +206,12 @@ def test_limits_hold_for_what_a_file_unpacks_to(tmp_path, monkeypatch):
     write_gzip(tmp_path / "r.csv.gz", b"0.5\n" * 10**6)
     with pytest.raises(BeatbenchError, match="unpacks to over the limit of 1 MB"):
         load_record(tmp_path / "r.csv.gz", fs=FS)
+    for module, name in (("text.lines", "r.csv.gz"), ("beats", "r.npy.gz")):
+        monkeypatch.setattr(f"beatbench.datasets.formats.{module}.MAX_BEAT_FILE_BYTES", 10**6)
+        with pytest.raises(BeatbenchError, match="unpacks to over the limit of 1 MB"):
+            read_beats(name, (tmp_path / "r.csv.gz").read_bytes(), FS)
     monkeypatch.setattr("beatbench.datasets.formats.files.MAX_SAMPLES", N - 1)
-    for name in ("r.npy", "r.npz", "struct.mat", "r.bdf"):
+    for name in ("r.npy", "r.npz", "struct.mat", "r.mat", "old.mat", "r.bdf", "r.edf.gz"):
         CONTAINERS[name](tmp_path / name)
         with pytest.raises(BeatbenchError, match="samples are over the limit"):
             load_record(tmp_path / name, fs=FS)

@@ -2,6 +2,7 @@
 
 import pickle
 from pathlib import Path
+from unittest.mock import Mock
 
 import edfio
 import numpy as np
@@ -10,6 +11,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from beatbench.datasets import Annotations, BeatbenchError, Record, load_record, load_reference
+from beatbench.datasets.formats.wfdb import header
 from beatbench.datasets.formats.wfdb.annotation_file import write_annotations
 from beatbench.datasets.formats.wfdb.write import write_record
 from beatbench.datasets.sources.catalogue import open_databases
@@ -54,6 +56,17 @@ def test_a_folder_without_a_list_is_a_database(folder):
         assert (labelled.record.name, labelled.record.fs) == (name, 250)
         assert labelled.reference.samples.tolist() == BEATS.tolist()
         assert_allclose(labelled.record.ecg, ECG, atol=1e-3)
+
+
+def test_a_header_is_parsed_once_to_list_and_read_its_record(folder, monkeypatch):
+    parse = Mock(wraps=header.parse_header)
+    monkeypatch.setattr(header, "parse_header", parse)
+    write_record(folder / "a", Record.from_array(ECG, 250))
+    write_annotations(folder / "a.atr", Annotations(BEATS))
+    (database,) = open_databases(str(folder))
+    for name in database.record_names():
+        database.read(name, ReadOptions())
+    assert [call.args[1].name for call in parse.call_args_list] == ["a.hea", "a.1.hea"]
 
 
 def test_other_records_run_beside_a_damaged_one(folder, tmp_path):

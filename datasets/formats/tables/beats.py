@@ -12,7 +12,7 @@ from ...kinds import words
 from ...record import Positions, Samples
 from ..reading import Timebase
 from ..selection import beat_columns, marked_rows
-from .column import TIME_WORDS, Column, seconds_per_unit
+from .column import TIME_WORDS, Column, names_time, seconds_per_unit
 
 SAMPLE_WORDS = {"sample", "samples", "index", "indices", "idx"}
 POSITION_WORDS = {"time", "times", "t", "beat", "beats", "peak", "peaks", "rpeak", "rpeaks", "position", "qrs", "r"}
@@ -28,14 +28,18 @@ def beats_from_columns(
     unit: str | None,
     where: Callable[[int], str],
     source: str,
+    own_fs: float | None = None,
 ) -> Annotations:
-    """The marks of a table, with a symbol for each row if it has any. `where` names a row in messages."""
+    """The marks of a table, with a symbol for each row if it has any.
+
+    `where` names a row in messages. `own_fs` is the rate that the file states for its sample numbers.
+    """
     if not len(columns[0].values):
         return Annotations([])
     rows: Positions = np.arange(len(columns[0].values))
     if _has_a_row_per_sample(columns, timebase):
         rows, columns = _marked(columns, symbols, timebase, source)
-    column = _position_column(columns, source)
+    column = _position_column(_without_row_numbers(columns, timebase.fs), source)
     values = column.values[rows]
 
     def refuse(wrong: NDArray[np.bool_], problem: str) -> None:
@@ -52,11 +56,15 @@ def beats_from_columns(
         unit_s = _unstated_unit(column, timebase, unit, source)
     if unit_s is None:
         refuse(values != np.rint(values), "is no whole sample number. Head the column 'seconds' if it is that.")
-        _check_rate(column, columns, timebase.fs, source)
+        _check_rate(column, columns, own_fs or timebase.fs, source)
+        if own_fs and abs(own_fs / timebase.fs - 1) > 0.001:
+            warn(f"{source}: states {own_fs:g} Hz. Its sample numbers are converted to the record's {timebase.fs:g}.")
+            unit_s = 1 / own_fs
     samples = to_sample_numbers(values, unit_s, column.clock, timebase, source)
-    refuse(samples < 0, "is no position in a record. Mend or delete the line.")
+    refuse(samples < 0, "is no position in the record, as it lies before its start. Mend or delete the line.")
     last = timebase.n_samples or 2**52
-    refuse(samples > last, f"lies after the record's end at {last / timebase.fs:g} s. Check --beat-unit and --fs.")
+    remedy = "Check --beat-unit and --fs. Milliseconds need the heading 'time (ms)'."
+    refuse(samples > last, f"lies after the record's end at {last / timebase.fs:g} s. {remedy}")
     return Annotations(samples, None if symbols is None else [symbols[row] or "N" for row in rows])
 
 
@@ -96,13 +104,23 @@ def to_sample_numbers(
         alike += [origin.value * origin.unit_s * fs for origin in timebase.origins if origin.unit_s]
     for start in alike:
         start_s = start / fs if unit_s is None else start
-        if abs(start_s) * fs > 1.5 and fits(shifted := counted_from(start)):  # counting from 1 is no other clock
+        if abs(start_s) * fs <= 1.5:  # counting from 1 is no other clock
+            continue
+        if fits(shifted := counted_from(start)):
             if fits(plain) and plain.min() < 2 * fs:
                 warn(
                     f"{source}: its positions are read on the signal's clock, which starts at {start_s:g} s. "
                     "If they count from the first row, give --time none and --fs."
                 )
             return shifted
+        if np.mean((shifted >= 0) & (shifted <= last)) > 0.5:
+            if not fits(plain):
+                return shifted  # so that the caller finds fault with the right row
+            if plain.min() >= 2 * fs and not open_end:
+                warn(
+                    f"{source}: its positions are counted from the signal's first row, as some lie outside the "
+                    f"signal's clock, which starts at {start_s:g} s. If they are on that clock, delete those."
+                )
     return plain
 
 
@@ -151,6 +169,14 @@ def _marked(
     return rows, [replace(columns[0], name="sample", unit="", clock=False, values=np.arange(float(n_rows)))]
 
 
+def _without_row_numbers(columns: Sequence[Column], fs: float) -> list[Column]:
+    """Beside times, an `index` that rises too slowly for sample numbers is what is left of a longer table's."""
+    timed = any(names_time(column.name, column.unit) for column in columns)
+    indices = [c for c in columns if timed and c.name.lower() in ("index", "idx") and len(c.values) > 2]
+    with np.errstate(all="ignore"):
+        return [c for c in columns if c not in indices or not np.median(np.diff(c.values)) < fs / 20]
+
+
 def _position_column(columns: Sequence[Column], source: str) -> Column:
     """Sample numbers if there are any, as they are exact; else times; else the only column that could be either."""
     columns = [c for c in columns if not heading(c) & _INTERVAL_WORDS and not np.isnan(c.values).all()]
@@ -168,7 +194,11 @@ def _position_column(columns: Sequence[Column], source: str) -> Column:
             return choice[0] if len(choice) == 1 else plain[0]
         if choice:
             break
-    listed = ", ".join(repr(column.label) for column in choice)
+    of_beats = [column for column in choice if beat_columns([column.name])]
+    rising = [column for column in choice if (column.values[:-1] < column.values[1:]).all()]
+    if len(likely := of_beats or rising) == 1 and likely[0] in rising and len(likely[0].values) > 4:
+        return likely[0]
+    listed = ", ".join(repr(column.label) for column in choice[:9])
     raise BeatbenchError(f"{source}: any of the columns {listed} may hold the beats. Head one 'sample' or 'seconds'.")
 
 
@@ -203,6 +233,8 @@ def _unstated_unit(column: Column, timebase: Timebase, unit: str | None, source:
     if not whole:
         return 1.0
     if n_samples and last > n_samples / fs and not (fs > 1000 and last <= 1000 * n_samples / fs):  # nor milliseconds
+        if heading(column) & TIME_WORDS and fs != 1000 and any(origin.unit_s == 1e-3 for origin in timebase.origins):
+            warn(f"{source}: {column.label!r} is read as sample numbers. Head it 'time (ms)' if it is milliseconds.")
         return None
     raise BeatbenchError(
         f"{source}: the unit of {values[0]:.0f} is not stated. "

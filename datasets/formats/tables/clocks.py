@@ -10,8 +10,11 @@ _EVEN_S = 0.01  # how far from its place a time of an even clock may lie
 _JITTER_S = 2.0  # and one that was stamped on arrival, or cut to whole seconds
 _WANDER_S = 0.05  # and the middle of many such times
 _RATES = (20.0, 50_000.0)  # Hz: a unit that would give another rate is not guessed
-# Present-day dates as seconds, ms, µs and ns since 1970 or 2000, and as the days of spreadsheets and of MATLAB.
+# Present-day dates as the ticks of .NET and of Windows, as seconds, ms, µs and ns since 1970 or 2000, and as the days
+# of spreadsheets and of MATLAB.
 _EPOCHS = (
+    (6.3e17, 6.6e17, 1e-7),
+    (1.25e17, 1.55e17, 1e-7),
     *((3e8 / unit, 4e9 / unit, unit) for unit in (1.0, 1e-3, 1e-6, 1e-9)),
     (3e4, 7e4, 86400.0),
     (7.2e5, 7.7e5, 86400.0),
@@ -74,6 +77,8 @@ def fit_clock(times: Samples, unit_s: float | None) -> ClockFit:
     if not complete:
         raise UnevenClock(f"has no time in row {np.argmin(np.abs(times) < 1e100) + 1} of the data")
     steps = np.diff(times)
+    if (steps <= 0).all() and steps.any():
+        raise UnevenClock("runs backwards, so the rows may need sorting")
     row = np.argmax(np.abs(steps - np.median(steps))) + 2
     raise UnevenClock(f"does not rise in even steps; see row {row} of the data")
 

@@ -63,7 +63,8 @@ def _is_constant(values: Samples) -> bool:
 def _check_counter(column: Column, source: str) -> None:
     """A counter that starts again shows that rows are missing, but not how many."""
     steps = np.diff(column.values)
-    if np.mean(steps == 1) > 0.7 and (skips := np.flatnonzero((steps > 1) | (steps == 0))).size:
+    turn = np.nanmin(column.values) - np.nanmax(column.values)
+    if np.mean(steps == 1) > 0.7 and (skips := np.flatnonzero((steps > turn) & (steps != 1))).size:
         warn(
             f"{source}: the counter {column.label!r} skips {len(skips):,} times, first in row {skips[0] + 2} of the "
             "data. If samples were lost there, later beats come too early."

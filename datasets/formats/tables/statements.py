@@ -38,6 +38,13 @@ def stated_rate(pairs: Iterable[tuple[str, str]]) -> StatedRate | None:
     return None
 
 
+def rate_in_headings(names: Iterable[str]) -> StatedRate | None:
+    """The rate in a heading such as `ECG (250 Hz)`. It is not sure, as it may be a filter's."""
+    found = (re.search(r"[(\[@] ?(\d{3,5}(?:\.\d+)?) ?hz\b", name, re.IGNORECASE) for name in names)
+    rates = {float(match[1]): match.string for match in found if match and float(match[1]) >= 100}
+    return StatedRate(*rates.popitem(), sure=False) if len(rates) == 1 else None
+
+
 def rate_in(key: str, value: str) -> StatedRate | None:
     """The rate that one key and its value give, if they give one."""
     name, text = " ".join(words(key[:200])), f"{key} {value}".strip()[:60]

@@ -14,7 +14,12 @@ from .clocks import ClockFit, UnevenClock, epoch_unit, fit_clock, rough_step, ro
 from .column import COUNTER_WORDS, Column, names_time, seconds_per_unit
 from .statements import StatedRate
 
-_UNIT_NAMES = {1.0: "seconds", 1e-3: "ms", 1e-6: "µs", 1e-9: "ns", 60.0: "minutes", 3600.0: "hours", 86400.0: "days"}
+_UNIT_NAMES = {
+    **{1.0: "seconds", 1e-3: "ms", 1e-6: "µs", 1e-7: "ticks of 100 ns", 1e-9: "ns"},
+    **{60.0: "minutes", 3600.0: "hours", 86400.0: "days"},
+}
+_DIALS = (3600, 43200, 86400)  # times of day start again after an hour, half a day or a day
+_REGISTERS = (2**16, 2**24, 2**32)  # and a device's timer when its bits are used up
 
 
 @dataclass(frozen=True)
@@ -147,7 +152,7 @@ def _unevenness(clock: _Clock) -> tuple[bool, bool, bool, bool, float]:
 
 def _clock(column: Column) -> _Clock:
     times = np.where(np.abs(column.values) < 1e100, column.values, np.nan)
-    times = _unwrapped(times) if column.clock else times
+    times = _unwrapped(times, _DIALS if column.clock else _REGISTERS)
     unit_s, step, dated = _stated_unit(column), rough_step(times), None
     sure = unit_s is not None
     if unit_s is None:
@@ -164,10 +169,12 @@ def _stated_unit(column: Column) -> float | None:
     return 1.0 if column.clock else seconds_per_unit(column.name, column.unit)
 
 
-def _unwrapped(times: Samples) -> Samples:
-    """Times of day, counted on where the dial starts again: after an hour, half a day or a day."""
+def _unwrapped(times: Samples, periods: Sequence[int]) -> Samples:
+    """The times, counted on where they start again after one of the periods."""
     falls = -np.diff(times, prepend=times[:1])
-    turns = sum(period * (np.abs(falls - period) < period / 200) for period in (3600, 43200, 86400))
+    if not (falls > periods[0] / 2).any():
+        return times
+    turns = sum(period * (np.abs(falls - period) < period / 200) for period in periods)
     return np.asarray(times + np.cumsum(turns))
 
 

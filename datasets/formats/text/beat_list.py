@@ -2,15 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from itertools import islice
-from pathlib import Path
+from itertools import islice, pairwise
 
 import numpy as np
 
 from ...annotations import BEAT_SYMBOLS, Annotations
 from ...errors import BeatbenchError, warn
 from ...kinds import words
-from ..files import MAX_BEAT_FILE_BYTES, read_bytes
 from ..reading import Timebase
 from ..tables.beats import POSITION_WORDS, SAMPLE_WORDS, beats_from_columns
 from ..tables.column import Column
@@ -28,19 +26,18 @@ _RDANN = re.compile(
 )
 
 
-def read_beat_list(path: Path, fs: float, unit: str | None = None, n_samples: int | None = None) -> Annotations:
-    return decode_beat_list(str(path), read_bytes(path, MAX_BEAT_FILE_BYTES), Timebase(fs, None, n_samples), unit)
-
-
 def decode_beat_list(source: str, content: bytes, timebase: Timebase, unit: str | None) -> Annotations:
     """The marks of the file called `source`. `unit` is for a list whose headings name none."""
     file = TextFile(source, content)
     head = [line for line in islice(file.lines(), 50) if line.strip()]
     if head and 2 * sum(bool(_RDANN.fullmatch(line)) for line in head) >= len(head):
         return _read_rdann(file, timebase)
+    if len(head) == 1 and (cells := _one_row(head[0])):
+        file = TextFile(source, "\n".join(cells).encode())
     table = TextTable(file)
-    if misspelt := [column for column in table.misspelt() if _heading(column) & {*SAMPLE_WORDS, "seconds"}]:
-        raise table.misspelling(misspelt[0].cells[0])
+    for column, cell in table.misspelt():
+        if _heading(column) & {*SAMPLE_WORDS, "seconds"}:
+            raise table.misspelling(cell)
     if not any(column.numeric for column in table.columns):
         headings = set(words(" ".join(cell for row in table.titles[-2:] for cell in row)))
         if table.titles and not headings & {*SAMPLE_WORDS, *POSITION_WORDS, "seconds"}:
@@ -58,11 +55,22 @@ def decode_beat_list(source: str, content: bytes, timebase: Timebase, unit: str 
         labels = labels if 4 * len(symbols) < (timebase.n_samples or 0) * 20 / timebase.fs else None
     elif labels:
         symbols = ["" if symbol == "0" else symbol for symbol in symbols] if "N" in symbols else symbols
-    marks = beats_from_columns(
-        columns, symbols if labels else None, timebase, unit, lambda row: f"{source}, line {line_numbers[row]}", source
-    )
+
+    def where(row: int) -> str:
+        return f"{source}, line {line_numbers[row]}"
+
+    own_fs = rate.fs if (rate := table.preamble.rate) and rate.sure else None
+    marks = beats_from_columns(columns, symbols if labels else None, timebase, unit, where, source, own_fs)
     _check_symbols(set(marks.symbols.tolist()), source)
     return marks
+
+
+def _one_row(line: str) -> list[str]:
+    """The positions in a line such as `77,370,662,946`, as a row vector or a Python list is saved. Else none."""
+    cells = re.split(r"\s*[,;\s]\s*", line.strip("[] \t,;"))
+    if len(cells) < 4 or not all(re.fullmatch(r"\d+(\.\d*)?(e[-+]\d+)?", cell, re.IGNORECASE) for cell in cells):
+        return []
+    return cells if all(float(a) < float(b) for a, b in pairwise(cells)) else []
 
 
 def read_rows(table: TextTable, labels: TextColumn | None) -> tuple[list[Column], list[str], list[int]]:
@@ -71,7 +79,8 @@ def read_rows(table: TextTable, labels: TextColumn | None) -> tuple[list[Column]
     A column that is no number in some row is dropped, as it may be a remark. If it was needed, that is the error.
     """
     wanted = [column for column in table.columns if column.numeric and column.cells] or table.columns[:1]
-    blocks, texts, line_numbers = [np.empty((0, len(wanted)))], [], []
+    blocks, texts = [np.empty((0, len(wanted)))], []
+    line_numbers: list[int] = []
     errors: dict[int, BeatbenchError] = {}
     for first, lines in table.blocks(2**14):
         if not any(lines):

@@ -76,6 +76,11 @@ def is_damaged_number(cell: str) -> bool:
     return re.fullmatch(r"[-(]?\d[\d\s.,'’)%-]*|\S* ?-?\d+[.,]\d+ ?\S*|#[A-Z/0]+[!?]", cell[:60]) is not None
 
 
+def is_misspelt(cell: str) -> bool:
+    """Whether a number has thousands separators, or its sign after it."""
+    return re.fullmatch(r"-?\d{1,3}(([\s'’]\d{3})+([.,]\d+)?|([.,]\d{3})+[.,]\d+)|[\d.,]+[-%]", cell[:60]) is not None
+
+
 def is_comment(cell: str) -> bool:
     """Whether a line that starts with this cell is a comment."""
     return cell.startswith("#") and not is_missing(cell) and not is_damaged_number(cell)

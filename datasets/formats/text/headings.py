@@ -24,6 +24,8 @@ def find_heading_rows(above: Sequence[list[str]], numeric: list[int], width: int
         cells = [cells[0].lstrip("#% "), *cells[1:]]
         if separator == " ":
             cells = re.findall(r"\S+(?: [(\[]\S*[)\]])?", " ".join(cells))
+        if width == 1 and _is_key_and_value(cells):
+            break
         units = _are_units(cells)
         names = sum(map(bool, cells)) >= len(numeric) - 1 and (any(cells[1:]) or numeric == [0])
         fits = len(cells) == width if separator == " " else len(cells) > max(numeric, default=0)
@@ -32,6 +34,13 @@ def find_heading_rows(above: Sequence[list[str]], numeric: list[int], width: int
             if not units or len(rows) == 2:
                 break
     return rows
+
+
+def _is_key_and_value(cells: list[str]) -> bool:
+    """`Heart rate: 75` above a single column ends a preamble, and is not the column's name."""
+    is_pair = re.match(r"[^(\[]+(: \S|[,;=\t] *\d)", cells[0]) is not None
+    name = split_heading(cells[0])[0]
+    return is_pair and guess_kind(name) == "other" and not (is_surely_headings(cells) or is_generic(name))
 
 
 def _are_units(cells: Sequence[str]) -> bool:
@@ -50,7 +59,8 @@ def is_surely_headings(cells: list[str]) -> bool:
     """Whether a row names a signal or the time, so that any numbers above it belong to a preamble."""
     parts = [split_heading(cell) for cell in cells if cell]
     known = any(guess_kind(name) != "other" or names_time(name, unit) for name, unit in parts)
-    return ends_preamble(cells) or (known and is_text(cells))
+    holds_value = len(parts) == 1 and re.match(r"[^(\[]+[,;:=\t] *\d", "".join(cells))  # `Start time: 10:00`
+    return ends_preamble(cells) or (known and is_text(cells) and not holds_value)
 
 
 def read_headings(rows: Sequence[list[str]], width: int) -> list[Heading]:

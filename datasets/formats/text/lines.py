@@ -33,7 +33,7 @@ class TextFile:
                 *lines, rest = (rest + chunk).split("\n")
                 if max(map(len, [rest, *lines])) > _MAX_LINE:
                     raise BeatbenchError(
-                        f"{self.source}: has a line of over {_MAX_LINE:,} characters. Use a row a value."
+                        f"{self.source}: has a line of over {_MAX_LINE:,} characters. Give each sample or beat a row."
                     )
                 yield from lines
             if rest := rest.rstrip("\x1a\0"):

@@ -13,7 +13,7 @@ from ..tables.statements import StatedRate, rate_in, stated_rate
 _PAIR = re.compile(r"([^\d\s,;:=|][^,;:=|\t]*?)\"?\s*(?::=|[,;:=|\t])[\s,;]*(.*)")
 _UNIT_KEY = re.compile(r"(unit|einheit|unité|unidad|unità|unidade|eenheid)(s|en|es)?( ?name)?")
 _LEAD_KEY = re.compile(r"leads?|ableitung|d[eé]riva(tion|ción|zione|ção)|afleiding")
-_NAMES_KEY = re.compile(r"columns?|labels|signals?|(column|channel|signal) ?(name|label|title)s?")
+_NAMES_KEY = re.compile(r"columns?|labels|signals?|channels|(column|channel|signal) ?(name|label|title)s?")
 _VOLTAGE = re.compile(r"[muµμ]v", re.IGNORECASE)
 
 
@@ -62,7 +62,9 @@ def read_preamble(lines: Sequence[str]) -> Preamble:
     lists: dict[str, list[str]] = {"names": [], "units": [], "sensor": [], "label": []}
     for key, value in pairs:
         name = " ".join(words(key))
-        items = [item.strip("\"' ") for item in re.split(r"[,;\t|]", value)]
+        items = [item.strip("\"' ") for item in re.split(r"[,;\t|]", re.sub(r"^\[(.*)\]$", r"\1", value))]
+        if name in ("columns", "signals", "channels") and value[:1].isdigit():  # how many there are, or their numbers
+            continue
         if _NAMES_KEY.fullmatch(name) or (_LEAD_KEY.fullmatch(name) and guess_kind(value) == "ecg"):
             lists["names"] += items
         elif _UNIT_KEY.fullmatch(name):

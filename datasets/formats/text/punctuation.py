@@ -38,6 +38,8 @@ def _commas_are_decimal(lines: Sequence[str], has_preamble: bool, source: str) -
     n_above = sum(not is_text(split(line, ",")) for line in lines[:first])
     if len(body) <= n_above or not all(map(_ONE_NUMBER.fullmatch, body)):
         return False
+    if all(re.match(r"\d{12,},", line) for line in body):  # dates in ms or less need no decimals
+        return False
     above = split(lines[first - 1], ",") if first else []
     if above[:1] == [""] and not has_preamble:  # pandas leaves the heading of its index empty
         return False

@@ -14,6 +14,7 @@ from ..files import check_size, record_name
 from ..reading import Reading, ReadOptions
 from ..tables.column import names_time
 from ..tables.signals import read_columns
+from ..tables.statements import StatedRate, rate_in_headings
 from .cells import seconds
 from .lines import TextFile
 from .table import TextColumn, TextTable
@@ -26,11 +27,11 @@ def read_text_record(path: Path, options: ReadOptions) -> Reading:
     """Read a table of signals."""
     table = TextTable(TextFile(str(path)))
     wanted = [column for column in table.columns if column.numeric]
-    for column in table.misspelt():
+    for column, cell in table.misspelt():
         only_clock = _is_time(column) and not (options.fs or table.preamble.rate or any(map(_is_time, wanted)))
         is_needed = only_clock or guess_kind(column.heading.name) != "other"
         if is_needed or not column.heading.name or all(map(_is_time, wanted)):
-            raise table.misspelling(column.cells[0])
+            raise table.misspelling(cell)
     if not wanted:
         raise BeatbenchError(f"{path}: holds no numbers; a row for each sample is needed.")
     if table.numbered and not any(cell.lstrip("-").isdigit() for cell in wanted[-1].cells[1:]):
@@ -43,9 +44,11 @@ def read_text_record(path: Path, options: ReadOptions) -> Reading:
     columns = [column.filled(np.concatenate([block.pop(0) for block in blocks])) for column in wanted]
     if _starts_with_counts([column.values for column in columns], bool(table.preamble.channels)):
         columns = [replace(column, values=column.values[1:]) for column in columns]
-    reading = read_columns(
-        columns, table.preamble.rate, options, source=table.source, name=record_name(path), format="text table"
-    )
+    rate = table.preamble.rate or rate_in_headings(column.name for column in columns)
+    if _starts_with_date_and_rate([column.values for column in columns]):
+        rate = rate or StatedRate(float(columns[0].values[1]), f"{columns[0].values[1]:g}", sure=False)
+        columns = [replace(column, values=column.values[2:]) for column in columns]
+    reading = read_columns(columns, rate, options, source=table.source, name=record_name(path), format="text table")
     others = [column.heading.name for column in table.columns if not column.numeric and column.heading.name]
     return replace(reading, left_out=[*reading.left_out, *((name, "no number in most rows") for name in others)])
 
@@ -62,6 +65,14 @@ def _starts_with_counts(columns: Sequence[Samples], expected: bool) -> bool:
     apart = all(not (values[1:] >= values[0] / 2).any() for values in counted)
     exact = max(values[0] for values in counted) == len(counted[0]) - 1
     return (exact and apart) or (expected and (exact or apart))
+
+
+def _starts_with_date_and_rate(columns: Sequence[Samples]) -> bool:
+    """Whether every column starts with the same time in seconds since 1970, and then with the same rate."""
+    if len(columns[0]) < 4 or len({tuple(values[:2]) for values in columns}) > 1:
+        return False
+    date, rate = columns[0][:2]
+    return bool(1e9 < date < 4e9 and 1 <= rate <= 1e5 and not any((values[2:] > 1e8).any() for values in columns))
 
 
 def _numbers(table: TextTable, columns: Sequence[TextColumn]) -> Iterator[Samples]:

@@ -1,6 +1,7 @@
 """NAME.ignore.csv: the stretches of a recording that have no reference."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...errors import BeatbenchError, warn
 from ...kinds import words
@@ -27,7 +28,7 @@ def read_stretches(source: str, content: bytes, timebase: Timebase, unit: str | 
     start, end = _start_and_end(columns, source)
     values = np.column_stack([start.values, end.values])
 
-    def refuse(wrong: Samples, problem: str) -> None:
+    def refuse(wrong: np.bool_ | NDArray[np.bool_], problem: str) -> None:
         if wrong.any():
             raise BeatbenchError(f"{source}, line {line_numbers[int(np.argmax(wrong))]}: {problem}")
 

@@ -1,5 +1,6 @@
 """subjects.csv: which person each record of a folder was taken from."""
 
+import re
 from pathlib import Path
 
 from ...errors import BeatbenchError
@@ -9,11 +10,13 @@ from .cells import split
 
 _RECORD_WORDS = {"record", "records", "recording", "file", "filename"}
 _SUBJECT_WORDS = {"subject", "subjects", "patient", "participant", "person"}
+_QUOTED = re.compile(r'(?<![^,;|\t\r\n])"[^"]*(""[^"]*)*"(?![^,;|\t\r\n])')  # a whole cell, which may hold line breaks
 
 
 def read_subjects(path: Path) -> dict[str, str]:
     """The subject of each record, as written. A record whose cell is empty is left out."""
-    lines = decode_text(read_bytes(path, MAX_HEADER_BYTES)).rstrip("\x1a\0").splitlines()
+    text = decode_text(read_bytes(path, MAX_HEADER_BYTES)).replace("\0", "").rstrip("\x1a")
+    lines = _QUOTED.sub(_in_one_line, text).splitlines()
     first, separator, places = _find_headings(lines, path)
     subjects: dict[str, str] = {}
     for line_number, line in enumerate(lines[first:], first + 1):
@@ -29,6 +32,10 @@ def read_subjects(path: Path) -> dict[str, str]:
                 "Keep one."
             )
     return subjects
+
+
+def _in_one_line(cell: re.Match[str]) -> str:
+    return " ".join(cell[0].splitlines())
 
 
 def _find_headings(lines: list[str], path: Path) -> tuple[int, str, tuple[int, int]]:

@@ -8,11 +8,22 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from ...errors import BeatbenchError
+from ...errors import BeatbenchError, warn
 from ...record import Samples
-from ..files import check_size
+from ..files import MAX_CHANNELS, check_size
 from ..tables.column import Column
-from .cells import is_clock, is_comment, is_damaged_number, is_missing, is_number, is_text, is_value, number, split
+from .cells import (
+    is_clock,
+    is_comment,
+    is_damaged_number,
+    is_missing,
+    is_misspelt,
+    is_number,
+    is_text,
+    is_value,
+    number,
+    split,
+)
 from .headings import Heading, find_heading_rows, is_surely_headings, read_headings, with_preamble
 from .lines import TextFile
 from .preamble import is_statement, read_preamble
@@ -21,6 +32,7 @@ from .punctuation import find_decimal, find_separator
 _HEAD_LINES = 2000
 _HEAD_CHARACTERS = 500_000
 _PREAMBLE_LINES = 200
+_FOOTER_LINES = 20
 
 Row = tuple[int, list[str]]  # a line's number and its cells
 
@@ -71,16 +83,35 @@ class TextTable:
     def blocks(self, n_lines: int) -> Iterator[tuple[int, list[str]]]:
         """The lines below the headings, some at a time, with the number of the first."""
         lines, first = islice(self._file.lines(), self._first_line - 1, None), self._first_line
-        while block := list(islice(lines, n_lines)):
+        block = list(islice(lines, n_lines + _FOOTER_LINES))
+        while following := list(islice(lines, n_lines)):
+            yield first, block[:n_lines]
+            first, block = first + n_lines, block[n_lines:] + following
+        if block := self._without_footer(first, block):
             yield first, block
-            first += len(block)
+
+    def _without_footer(self, first: int, lines: list[str]) -> list[str]:
+        """Words below the last numbers, such as `End of recording`, belong to no row."""
+        end = len(lines)
+        while end > max(1, len(lines) - _FOOTER_LINES) and self._is_words(lines[end - 1]):
+            end -= 1
+        texts = [(n, line.strip()) for n, line in enumerate(lines[end:], first + end) if line.strip(',;| \t"')]
+        if not (texts := [(n, text) for n, text in texts if not is_comment(text)]):
+            return lines
+        warn(f"{self.source}, line {texts[0][0]}: {texts[0][1][:40]!r} is taken for the end of the table.")
+        return lines[:end]
+
+    def _is_words(self, line: str) -> bool:
+        cells = [cell for cell in split(line, self.separator) if cell]
+        return not any(is_missing(cell) or is_value(cell) or is_damaged_number(cell) for cell in cells)
 
     def cells(self, line_number: int, line: str) -> list[str]:
         """The cells of a line below the headings; none for a comment."""
         cells = split(line, self.separator)
         if cells and is_comment(cells[0]):
             return []
-        if any(cells[len(self.columns) :]):
+        extra = [cell for cell in cells[len(self.columns) :] if cell]
+        if extra and not is_comment(extra[0]):
             raise self.error(line_number, f"{len(cells)} values, but the table has {len(self.columns)} columns")
         return cells
 
@@ -90,23 +121,29 @@ class TextTable:
         cell = cells[column.index]
         value = number(cell, self.decimal)
         if value is None or (is_clock(cell) != column.clock and not is_missing(cell)):
-            raise self.error(line_number, f"found {cell[:40]!r} where a number like those above it is needed")
+            raise self._bad_cell(line_number, cell)
         return value
+
+    def _bad_cell(self, line_number: int, cell: str) -> BeatbenchError:
+        if is_misspelt(cell):
+            return self.misspelling(cell, line_number)
+        return self.error(line_number, f"found {cell[:40]!r} where a number like those above it is needed")
 
     def error(self, line_number: int, problem: str) -> BeatbenchError:
         return BeatbenchError(f"{self.source}, line {line_number}: {problem}. Mend or delete the line.")
 
-    def misspelt(self) -> list[TextColumn]:
-        """The columns that are not numeric, but surely hold numbers: with a unit, say, or a thousands separator."""
+    def misspelt(self) -> list[tuple[TextColumn, str]]:
+        """The columns that surely hold numbers, but with a unit, say, or a thousands separator; and a cell of each."""
         return [
-            column
+            (column, next((cell for cell in column.cells if not is_number(cell)), column.cells[0]))
             for column in self.columns
             if not column.numeric and len(set(column.cells)) > 2 and _mostly(map(is_damaged_number, column.cells))
         ]
 
-    def misspelling(self, cell: str) -> BeatbenchError:
+    def misspelling(self, cell: str, line_number: int | None = None) -> BeatbenchError:
+        where = f"{self.source}, line {line_number}" if line_number else self.source
         return BeatbenchError(
-            f"{self.source}: found {cell[:40]!r} where a number is needed. "
+            f"{where}: found {cell[:40]!r} where a number is needed. "
             "Save plain numbers, without units, signs after them or thousands separators."
         )
 
@@ -124,6 +161,8 @@ class TextTable:
             raise self.misspelling(meant[-1])
         typical = [cells for n, cells in data if n > last_stated] or [cells for _, cells in data]
         width = Counter(map(len, typical)).most_common(1)[0][0] if typical else 0
+        if width > MAX_CHANNELS and len(typical) < 50:
+            raise BeatbenchError(f"{self.source}: has {width:,} values in a row. Save it with a row for each sample.")
         check_size(0, width, self.source)
         numeric = [
             i for i in range(width) if _mostly(is_value(c[i]) for c in typical if i < len(c) and c[i].strip("-"))
@@ -147,6 +186,8 @@ class TextTable:
         headed = [n for n, cells in above if len(cells) == width and all(cells) and is_text(cells)]
         for n, cells in reversed(above):
             if len(cells) == width and _is_damaged_row(cells, numeric, bool(headed) and headed[0] < n):
+                if damaged := [cells[i] for i in numeric if is_damaged_number(cells[i]) and not is_number(cells[i])]:
+                    raise self._bad_cell(n, damaged[0])
                 raise self.error(n, f"{self.separator.join(cells)[:60]!r} is neither headings nor numbers")
             if find_heading_rows([cells], numeric, width, self.separator):
                 break
