@@ -55,12 +55,17 @@ def _smoothed(signal: Samples, reach: int) -> Samples:
 @compiled
 def _moving_mean(signal: Samples, reach: int) -> Samples:
     """Near an end, the mean is over the samples that there are."""
-    n = len(signal)
-    out, total = np.empty(n), signal[:reach].sum()
+    n, width = len(signal), 2 * reach + 1
+    sums, total = np.zeros(n + width), 0.0  # of all samples before each, with `reach` more on either side
+    filled = sums[reach + 1 :]
     for i in range(n):
-        total += (signal[i + reach] if i + reach < n else 0.0) - (signal[i - reach - 1] if i > reach else 0.0)
-        out[i] = total / (min(i + reach + 1, n) - max(i - reach, 0))
-    return out
+        total += signal[i]
+        filled[i] = total
+    filled[n:] = total
+    ahead = sums[width:]
+    for i in range(n):
+        sums[i] = (ahead[i] - sums[i]) / (min(i + reach + 1, n) - max(i - reach, 0))
+    return sums[:n]
 
 
 @compiled
@@ -74,13 +79,15 @@ def _compressed(wave: Samples, level: Samples, least: float) -> Series:
 
 @compiled
 def _blank_flat(samples: Samples, length: int) -> None:
-    start = 0
-    for i in range(1, len(samples)):
-        if i - start >= length and samples[i] != samples[start]:
-            samples[start:i] = np.nan
-        start = start if samples[i] == samples[i - 1] else i
-    if len(samples) - start >= length:
-        samples[start:] = np.nan
+    """A flat stretch holds a sample whose number is a multiple of `length`, so only those need a look."""
+    for middle in range(0, len(samples), length):
+        first = last = middle
+        while first > 0 and samples[first - 1] == samples[middle]:
+            first -= 1
+        while last < len(samples) and samples[last] == samples[middle]:
+            last += 1
+        if last - first >= length:
+            samples[first:last] = np.nan
 
 
 @compiled
@@ -88,11 +95,12 @@ def _average(samples: Samples, step: float, out: Samples) -> Samples:
     """Means under a triangle, one every `step` samples. They are NaN where no sample is valid."""
     reach = max(step, 1.0)
     for k in range(len(out)):
-        centre, total, weights = k * step, 0.0, 0.0
-        for i in range(max(0, int(centre - reach + 1)), min(len(samples), int(centre + reach) + 1)):
-            if samples[i] == samples[i]:
-                weight = reach - abs(i - centre)
-                total += weight * samples[i]
-                weights += weight
+        first = max(0, int(k * step - reach + 1))
+        offset, total, weights = first - k * step, 0.0, 0.0
+        for value in samples[first : first + math.ceil(2 * reach)]:
+            weight = max(reach - abs(offset), 0.0) if value == value else 0.0
+            total += weight * (value if value == value else 0.0)
+            weights += weight
+            offset += 1.0
         out[k] = total / weights
     return out

@@ -13,10 +13,14 @@ from .placement import on_the_peak
 from .records import TRAINED_ON, TUNED_ON
 
 THRESHOLD = 0.35
+STRICT_THRESHOLD = 0.9  # for a beat that is lonely or tiny
+COMPANY_S, COMPANY = 12.0, 3.0  # a beat is lonely if the probabilities within this time of it add up to less
+TINY_BEAT = 0.15  # of the size of the lead's sure beats
 
 # The network spreads a broad complex over more time, so a beat's probability is gathered over 0.17 s. The sum is about
 # 1 for a sure beat.
 _GATHER = np.array([2, 4, 6, 8, 9, 10, 9, 8, 6, 4, 2], np.float32) / 50
+_APART = round(REFRACTORY_S * OUTPUT_RATE)
 
 
 @detector("beatnet", trained_on=TRAINED_ON, tuned_on=TUNED_ON)
@@ -59,12 +63,31 @@ def beat_probability(signal: Samples, live: Mask, weights: Weights) -> Series:
     """At the network's output rate, a curve whose peaks are about as high as a beat there is likely."""
     odds = log_odds(normalized(signal, live), weights)
     near = live[::2] / (1 + np.exp(-np.maximum(odds, -30)))
-    return np.asarray(np.convolve(near, _GATHER, "same") * live[::2], np.float32)
+    probability = np.asarray(np.convolve(near, _GATHER, "same") * live[::2], np.float32)
+    around = _doubtful(probability, signal)[:, None] + np.arange(-len(_GATHER) // 2, len(_GATHER) // 2 + 1)
+    probability[np.clip(around, 0, len(probability) - 1)] *= THRESHOLD / STRICT_THRESHOLD
+    return probability
+
+
+def _doubtful(probability: Series, signal: Samples) -> Positions:
+    """The beats that are lonely or tiny, and not sure.
+
+    The network sees a few seconds at their own scale. In a long pause it can so mistake a P wave or a blip of noise.
+    """
+    beats, reach = _highest_peaks(probability, THRESHOLD / 2, _APART), COMPANY_S * OUTPUT_RATE
+    heights = probability[beats]
+    sums = np.append(0, np.cumsum(heights * (heights > THRESHOLD)))
+    company = sums[np.searchsorted(beats, beats + reach)] - sums[np.searchsorted(beats, beats - reach)]
+    doubtful = company < COMPANY * min(len(probability) / (2 * reach), 1)
+    if (sure := heights > STRICT_THRESHOLD).any():
+        sizes = np.ptp(signal.take(2 * beats + np.arange(-10, 11)[:, None], mode="clip"), axis=0)
+        doubtful |= sizes < TINY_BEAT * np.median(sizes[sure])
+    return np.asarray(beats[doubtful & ~sure])
 
 
 def likely_beats(probability: Series) -> Positions:
     """The peaks above the threshold. Of two within the refractory time, the higher stays."""
-    return _highest_peaks(probability, THRESHOLD, round(REFRACTORY_S * OUTPUT_RATE))
+    return _highest_peaks(probability, THRESHOLD, _APART)
 
 
 @compiled

@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 
 from ...datasets import BeatbenchError
-from .network import Weights
+from .conditioning import Series
 from .training.corpus import FOLDERS, FOLDS, TrainingRecord, read_noises, read_records, shares
 from .training.examples import example
 from .training.windows import batches
 
-STEPS = 30_000
+STEPS = 40_000
 
 
-def train(records: Sequence[TrainingRecord], steps: int, seed: int) -> Weights:
+def train(records: Sequence[TrainingRecord], steps: int, seed: int) -> dict[str, Series]:
     from .training.fitting import fit
 
     made = [(entry.database, example(entry.record, entry.reference)) for entry in records]

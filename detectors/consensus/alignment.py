@@ -1,106 +1,92 @@
-"""Stage 5: keep the channels that show the heart, and move each onto the time of the QRS."""
+"""Keep the channels that show the same heart, and move each pulse onto the time of the QRS."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...datasets.record import Positions
-from .channels import ChannelView
-from .series import RATE, padded, ticks
+from ..beatnet.conditioning import RATE
+from .channels import USUAL_DELAY_S
+from .evidence import ChannelEvidence
+from .leads import Lead
+from .series import distance, padded, spread, ticks
 
-USUAL_DELAY_S = 0.2  # from the QRS to the steepest point of a pulse, where no ECG tells better
-PPG_DELAY_S = 0.35  # the same for a finger
-DELAYS_S = (-0.1, 0.65)
-SAME_BEAT_S = 0.1  # ECG leads are no further apart
+DELAYS_S = (-0.05, 0.9)
+SAME_BEAT_S = 0.1  # two channels that show one beat are no further apart
 SLACK_S = 0.035  # how far a delay varies from beat to beat
-AGREEMENT = 0.3  # the share of beats that must keep one delay
-NAMED = 1.5  # the advantage, in a close contest for the anchor, of a lead that is also named as one
+AGREEMENT = 0.3  # the share of beats, beyond chance, that must keep one delay
+FIRST = 0.1  # the quality by which a later channel must be better than the first to take its place
 FEW = 8  # beats: too few to show a delay
-FAIR = 0.55  # the merit from which an ECG lead may be of use
-GOOD = 0.9  # and a pulse, since smooth noise resembles itself more
 
 
-def align(views: list[ChannelView]) -> list[ChannelView]:
-    """The anchor, then the channels whose beats follow the anchor's at a steady delay, the best first."""
-    views = [view for view in views if view.merit > (FAIR if view.is_ecg else GOOD)]
-    if not views:
+def agreeing_leads(leads: Sequence[Lead]) -> list[Lead]:
+    """The leads that see the beats of the best one, which comes first."""
+    best = max(leads, key=lambda lead: lead.quality.mean() + FIRST * (lead is leads[0]), default=None)
+    if best is None:
         return []
-    views.sort(key=lambda view: -view.merit)
-    anchor = _anchor(views)
-    kept = [_earlier(anchor, _usual_delay(anchor))]
-    for view in views:
-        if view is anchor:
-            continue
-        apart = _near(kept[0].sure, view.sure, 1.0) < FEW  # the one is good only while the other is not
-        ours, theirs = (kept[0].beats, view.beats) if apart else (kept[0].sure, view.sure)
-        lag, agreement = delay(ours, theirs)
-        if view.is_ecg and _coincide(ours, theirs):
-            kept.append(_earlier(view, lag if abs(lag) < ticks(SAME_BEAT_S) else 0))
-        elif not view.is_ecg and agreement > AGREEMENT:
-            kept.append(_earlier(view, lag))
-        elif apart and view.merit > GOOD:
-            kept.append(_earlier(view, _usual_delay(view)))
-    return kept
-
-
-def _usual_delay(view: ChannelView) -> int:
-    return 0 if view.is_ecg else ticks(PPG_DELAY_S if view.named == "ppg" else USUAL_DELAY_S)
-
-
-def _anchor(views: list[ChannelView]) -> ChannelView:
-    """The channel that sets the time: the ECG lead that the others bear out best, unless a good pulse refutes it."""
-
-    def standing(view: ChannelView) -> float:
-        support = sum(delay(view.sure, other.sure)[1] * _strength(other) for other in views)
-        if view.is_ecg and view.named == "ecg":
-            support *= NAMED
-        # Among leads, a ringing catheter is the blunter. Among pulses, a ventilator's trace is the slower.
-        return float(support * _strength(view) * np.sqrt(view.sharpness if view.is_ecg else len(view.beats)))
-
-    lead = max((view for view in views if view.is_ecg), key=standing, default=None)
-    pulse = max((view for view in views if not view.is_ecg), key=standing, default=None)
-    if lead is None or pulse is None:
-        return lead or pulse or views[0]
-    refuted = lead.merit < GOOD and delay(lead.sure, pulse.sure)[1] < AGREEMENT
-    return pulse if refuted else lead
-
-
-def _strength(view: ChannelView) -> float:
-    return float(-np.log(1.01 - view.merit))
+    return [best, *(lead for lead in leads if lead is not best and _coincide(best.sure, lead.sure))]
 
 
 def _coincide(beats: Positions, others: Positions) -> bool:
-    """Do two leads see the same beats? One of them may see only the large ones."""
-    shared, by_chance = (_near(beats + ticks(lag), others, SAME_BEAT_S) for lag in (0, 2.2 * SAME_BEAT_S))
-    return shared - by_chance > AGREEMENT * max(_near(beats, others, 1.0), FEW)
+    """Do two leads see the same beats where both see any? One of them may see only the large ones."""
+    both = _near(beats, others, 1.0)
+    return both < FEW or _near(beats, others, SAME_BEAT_S) > 0.5 * both
 
 
-def delay(beats: Positions, later: Positions) -> tuple[int, float]:
+def timed_pulses(pulses: Sequence[tuple[ChannelEvidence, float]], ecg: ChannelEvidence) -> list[ChannelEvidence]:
+    """The pulses that follow the ECG's beats, on their time. Each comes with the delay that is usual for its kind.
+
+    A pulse that is good only while the ECG is not is timed by a better pulse, or else by its usual delay.
+    """
+    kept: list[ChannelEvidence] = []
+    beats, sure = ecg.beats, ecg.sure
+    for pulse, usual in sorted(pulses, key=lambda pair: -pair[0].quality.mean() - FIRST * (pair is pulses[0])):
+        for known in (sure, *(other.sure for other in kept[:1]), beats):
+            if _near(known, pulse.sure, 1.0) >= FEW:
+                lag, agreement = _delay(known, pulse.sure)
+                if agreement > AGREEMENT:
+                    kept.append(_borne_out(_earlier(pulse, lag), sure))
+                if known is not beats or agreement > AGREEMENT:
+                    break
+        else:
+            kept.append(_earlier(pulse, ticks(usual)))
+    return kept
+
+
+def _delay(beats: Positions, later: Positions) -> tuple[int, float]:
     """The commonest delay from one list of beats to another, and the share of beats, beyond chance, that keep it."""
     first, last = ticks(DELAYS_S[0]), ticks(DELAYS_S[1])
-    following = np.searchsorted(later, beats + first)[:, None] + np.arange(4)
-    lags = np.append(later, np.full(4, 2**40))[following] - beats[:, None]
+    following = np.searchsorted(later, beats + first)[:, None] + np.arange(5)
+    lags = np.append(later, np.full(5, 2**40))[following] - beats[:, None]
     counts = np.bincount(lags[lags <= last] - first, minlength=last - first + 1)
     # In a fast and steady rhythm, delays a whole beat apart fit alike. The usual one is then preferred.
-    usual = np.exp(-0.5 * ((np.arange(first, last + 1) / RATE - USUAL_DELAY_S) / 0.6) ** 2)
+    usual = np.exp(-0.5 * ((np.arange(first, last + 1) / RATE - USUAL_DELAY_S) / 1.0) ** 2)
     best = int(np.argmax(np.convolve(counts, np.bartlett(2 * ticks(SLACK_S) + 3), "same") * usual))
     near = np.convolve(counts, np.ones(2 * ticks(SLACK_S) + 1), "same")
-    return best + first, float((near[best] - near.mean()) / max(_near(beats, later, 1.0), FEW))
+    return best + first, float((near[best] - near.mean()) / _near(beats, later, 1.0))
+
+
+def _borne_out(pulse: ChannelEvidence, sure: Positions) -> ChannelEvidence:
+    """The pulse with a lower quality near stretches where it shows beats that a legible ECG does not, such as steps."""
+    after = np.searchsorted(sure, pulse.beats)
+    intervals = np.diff(sure, prepend=-(2**40), append=2**40)
+    tested = pulse.beats[(intervals[after] < 1.5 * np.median(intervals)) & (pulse.quality[pulse.beats] > 0.5)]
+    if len(tested) < FEW:
+        return pulse
+    right = (distance(tested, sure) < ticks(SAME_BEAT_S)).astype(np.float64)
+    share = np.convolve(np.pad(right, 2 * FEW, mode="reflect"), np.ones(4 * FEW + 1) / (4 * FEW + 1), "valid")
+    return replace(
+        pulse, quality=pulse.quality * spread(np.interp(share, (0.4, 0.85), (0, 1)), tested, len(pulse.odds))
+    )
 
 
 def _near(beats: Positions, others: Positions, seconds: float) -> int:
     """How many beats have one of the other list within so many seconds: the smaller count of the two lists."""
-    reach = ticks(seconds)
-    pairs = (beats, others), (others, beats)
-    return min(int(np.sum(np.searchsorted(b, a - reach) < np.searchsorted(b, a + reach, "right"))) for a, b in pairs)
+    return min(int(np.sum(distance(a, b) <= ticks(seconds))) for a, b in ((beats, others), (others, beats)))
 
 
-def _earlier(view: ChannelView, lag: int) -> ChannelView:
-    def moved(signal: NDArray[Any]) -> NDArray[Any]:
-        return padded(signal, max(-lag, 0), max(lag, 0))[max(lag, 0) :][: len(signal)]
-
-    beats, sure = (x[(x >= lag) & (x - lag < len(view.live))] - lag for x in (view.beats, view.sure))
-    signal, wave, feature, live = map(moved, (view.signal, view.wave, view.feature, view.live))
-    return replace(view, signal=signal, wave=wave, feature=feature, live=live, beats=beats, sure=sure)
+def _earlier(pulse: ChannelEvidence, lag: int) -> ChannelEvidence:
+    n, beats = len(pulse.odds), pulse.beats - lag
+    odds, quality = (padded(x, max(-lag, 0), max(lag, 0))[max(lag, 0) :][:n] for x in (pulse.odds, pulse.quality))
+    return ChannelEvidence(odds, quality, beats[(beats >= 0) & (beats < n)])

@@ -1,75 +1,83 @@
 """The stages in order."""
 
-import math
-from itertools import pairwise
+from collections.abc import Sequence
 
 import numpy as np
 
-from ...datasets import BeatbenchError, Record
+from ...datasets import Record
 from ...datasets.record import Positions, physical
+from ..beatnet.conditioning import RATE
+from ..beatnet.network import Weights, load_weights
+from ..beatnet.pieces import in_pieces
+from ..beatnet.placement import on_the_peak
+from ..beatnet.records import TRAINED_ON, TUNED_ON
 from ..plugins.decorators import detector
-from .alignment import align
-from .channels import ChannelView, examine
-from .evidence import pool, testimony
-from .pacing import without_spikes
-from .placement import on_the_qrs
-from .resampling import resample
-from .series import RATE, Values
+from .alignment import agreeing_leads, timed_pulses
+from .channels import examine
+from .evidence import ChannelEvidence, no_ecg, pool, with_pulse
+from .leads import Lead
 from .templates import matched
-from .tracking import REFRACTORY_S, track
+from .tracking import track
 
-MIN_FS = 50
-SHORTEST_S = 0.5
-PIECE_S = 1000  # at most. Channel kinds, delays and beat shapes are learnt afresh for each piece of a record
-OVERLAP_S = 15
+# Where only a pulse shows a beat, some references mark the unseen QRS and others the foot of the pulse. Our mark lies
+# this far from the first towards the second, and so within 150 ms of both.
+TOWARDS_PULSE_S = 0.05
 
 
-@detector("consensus")
+@detector("consensus", trained_on=TRAINED_ON, tuned_on=TUNED_ON)
 def consensus(record: Record) -> Positions:
-    """Pools the evidence of all ECG and pulse channels by local quality, then picks the likeliest rhythm.
+    """Pools the network of beatnet over all ECG leads, falls back on pulses, and picks the likeliest rhythm.
 
-    It has no parameters and no training data. docs/consensus.md names the records that its constants were chosen on.
+    It has no parameters. docs/consensus.md says how it was validated and where it fails.
+
+    Parameters
+    ----------
+    record : Record
+        Any mix of ECG leads, pressures and PPG, sampled at 50 Hz or more. Other channels do no harm.
+
+    Returns
+    -------
+    numpy.ndarray
+        The sample numbers of the beats: on the R peak, or where a pulse says that it was.
+
+    Examples
+    --------
+    >>> from beatbench.datasets import load_record
+    >>> consensus(load_record("demo/sinus"))[:3].tolist()
+    [125, 352, 580]
     """
-    fs = record.fs
-    if fs < MIN_FS:
-        raise BeatbenchError(f"{record.name}: the sampling rate is {fs:g} Hz; consensus needs {MIN_FS} Hz or more.")
-    found = np.empty(0, np.int64)
-    if record.duration < SHORTEST_S:
-        return found
-    edges = np.linspace(0, record.n_samples, math.ceil(record.duration / PIECE_S) + 1).astype(np.int64)
-    overlap, refractory = round(OVERLAP_S * fs), REFRACTORY_S * fs
-    pieces = []
-    for start, stop in pairwise(edges):
-        part = slice(max(start - overlap, 0), stop + overlap)
-        beats = part.start + np.rint(find_beats(channel_views(record, part)) * fs / RATE).astype(np.int64)
-        beats = np.unique(np.clip(beats, 0, record.n_samples - 1))
-        # A beat on a seam may be placed on either side of it by either piece, and must be kept once.
-        first = max(start - refractory, found[-1] + refractory if len(found) else 0)
-        found = beats[(beats >= first) & (beats < stop)]
-        pieces.append(found)
-    return np.concatenate(pieces)
+    return find_beats(record, load_weights())
 
 
-def channel_views(record: Record, part: slice) -> list[ChannelView]:
-    """The channels that show the heart in a part of the record, on the time of the QRS."""
-    views = []
-    for channel in record.channels:
-        signal, live = resample(physical(channel, part), record.fs)
-        if live.any():
-            views.append(examine(signal, live, channel.kind))
-    return align(without_spikes(views))
+def find_beats(record: Record, weights: Weights) -> Positions:
+    return in_pieces(record, "consensus", lambda part: _beats_in(record, part, weights))
 
 
-def find_beats(views: list[ChannelView]) -> Values:
-    """Beats at the working rate. Each pass learns levels, shapes and intervals from the beats of the one before."""
-    if not views:
-        return np.empty(0)
-    odds = pool([testimony(view, view.beats) for view in views])
-    beats = track(odds, track(odds))
+def _beats_in(record: Record, part: slice, weights: Weights) -> Positions:
+    leads, untimed = examine(record, part, weights)
+    leads = agreeing_leads(leads)
+    if not (leads or untimed):
+        return np.empty(0, np.int64)
+    ecg = pool(leads) if leads else no_ecg(len(untimed[0][0].odds))
+    pulses = timed_pulses(untimed, ecg)
+    pulse = pool(pulses) if pulses else None
+    # Each pass learns the beats' shapes and intervals from the one before.
+    first = track(with_pulse(ecg.odds, ecg.quality, pulse), ecg.beats if leads else pulse.beats) if pulse else ecg.beats
+    odds = ecg.odds + matched(leads, first, ecg.quality) if leads else ecg.odds
+    odds = with_pulse(odds, ecg.quality, pulse) if pulse else odds
+    beats = track(odds, track(odds, first))
+    return _placed(beats, leads, pulse, record.fs, part)
 
-    leads = [view for view in views if view.is_ecg]
-    from_leads = [testimony(lead, beats) for lead in leads]
-    from_pulses = [testimony(view, beats) for view in views if not view.is_ecg]
-    from_filters = matched(leads, beats, np.max([said.weight for said in from_leads], axis=0)) if leads else []
-    odds = pool(from_leads + from_pulses + from_filters)
-    return on_the_qrs(track(odds, track(odds, beats)), leads, from_leads)
+
+def _placed(
+    beats: Positions, leads: Sequence[Lead], pulse: ChannelEvidence | None, fs: float, part: slice
+) -> Positions:
+    """At the record's rate, each beat on its R peak in the first lead that sees it."""
+    placed, left = np.rint(beats * (fs / RATE)).astype(np.int64), np.ones(len(beats), bool)
+    for lead in leads:
+        if (seen := left & (lead.odds[beats] > 0)).any():
+            placed[seen] = on_the_peak(physical(lead.channel, part), fs, placed[seen])
+            left &= ~seen
+    if pulse:
+        placed[left & (pulse.odds[beats] > 0)] += round(TOWARDS_PULSE_S * fs)
+    return placed

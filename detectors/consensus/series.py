@@ -1,4 +1,4 @@
-"""Arithmetic on signals at the working rate, which every stage shares."""
+"""Arithmetic on signals at the network's rate, which every stage shares."""
 
 from typing import Any, TypeAlias
 
@@ -7,17 +7,15 @@ from numpy.typing import NDArray
 
 from ...datasets.compiled import compiled
 from ...datasets.record import Positions
+from ..beatnet.conditioning import RATE, Series
 
-RATE = 120  # Hz
 TINY = 1e-12
 
-Series: TypeAlias = NDArray[np.float32]
 Values: TypeAlias = NDArray[np.floating[Any]]
-Mask: TypeAlias = NDArray[np.bool_]
 
 
 def ticks(seconds: float) -> int:
-    """Seconds as samples at the working rate."""
+    """Seconds as samples at the network's rate."""
     return round(seconds * RATE)
 
 
@@ -64,10 +62,11 @@ def windows(signal: Series, centres: Positions, before: int, after: int) -> Seri
     return np.lib.stride_tricks.sliding_window_view(padded(signal, before, after), before + after + 1)[centres]
 
 
-def tips(signal: Series, places: Positions, reach: int) -> Positions:
-    """The largest deflection within `reach` samples of each place."""
-    offsets = np.abs(windows(signal, places, reach, reach)).argmax(axis=1) - reach
-    return np.asarray(np.clip(places + offsets, 0, len(signal) - 1))
+def distance(times: Positions, others: Positions) -> Values:
+    """How many samples lie between each time and the nearest of the others, which are sorted."""
+    fenced = np.concatenate([[-np.inf], others, [np.inf]])
+    after = np.searchsorted(fenced, times)
+    return np.asarray(np.minimum(fenced[after] - times, times - fenced[after - 1]))
 
 
 def blocks(signal: NDArray[Any], size: int) -> NDArray[Any]:

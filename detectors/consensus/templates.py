@@ -1,4 +1,4 @@
-"""Stage 7: where the ECG is noisy, look for this heart's own beat shapes with filters that cancel the local noise."""
+"""Where the ECG is noisy, look for this heart's own beat shapes with filters that cancel the local noise."""
 
 from collections.abc import Sequence
 
@@ -6,9 +6,9 @@ import numpy as np
 
 from ...datasets.compiled import compiled
 from ...datasets.record import Positions
-from .channels import ChannelView
-from .evidence import ChannelEvidence
-from .series import TINY, Series, Values, blocks, running, ticks, widened, windows
+from ..beatnet.conditioning import Series
+from .leads import Lead
+from .series import TINY, Values, blocks, ticks, widened, windows
 
 REACH_S = 0.1  # of a shape, on either side of the beat
 BLOCK_S = 4.0  # each block has filters of its own, from the covariance in it and its two neighbours
@@ -17,44 +17,43 @@ MAX_SHAPES = 5
 SAME = 0.88  # the correlation from which two beats have one shape
 FEWEST = 4  # beats that make a shape
 LOADING = 0.003  # of white noise, added so that a filter forgives a beat for differing a little from its shape
-CLEAN = 3.6  # the weight from which a lead needs no help
-THRESHOLD = 0.45  # of a filter's response to its shape
-RARITY = 0.05  # evidence lost by a shape for each factor of e by which it is rarer than the commonest
-WEIGHT, MAX_WEIGHT = 0.8, 3.0  # the factor of the log signal-to-noise ratio. A clean lead outweighs the filters
-# In standard deviations of the response. Noise alone reaches the first every two seconds; beats reach the second.
-ABOVE_NOISE = (3.0, 3.4)
-SILENCE_S = 1.2  # filters that find nothing within this time lose weight: the beats may have a shape of their own
+CLEAN = (0.75, 0.92)  # as the best lead's quality rises from the first to the second, the filters lose their say
+THRESHOLD = 0.5  # of a filter's response to its shape
+GAIN = 16.0  # from the response over that threshold to the rhythm's costs
+RARITY = 0.025  # response lost by a shape for each factor of e by which it is rarer than the commonest
+SNR = (6, 25)  # as a filter's power ratio of shape to noise rises from the first to the second, it gains its say
+MOST = 0.4  # the response beyond the threshold, either way, that counts in full
 
 
-def matched(leads: Sequence[ChannelView], beats: Positions, quality: Series) -> list[ChannelEvidence]:
-    """What the matched filters say in the blocks where the best lead's weight, `quality`, is poor, if there are any."""
+def matched(leads: Sequence[Lead], beats: Positions, quality: Series) -> Series:
+    """What the matched filters add to the odds of a beat. It is 0 where the best lead's `quality` is high."""
     n, size, reach, leads = len(quality), ticks(BLOCK_S), ticks(REACH_S), leads[:MAX_LEADS]
-    noisy = np.flatnonzero(blocks(quality, size).min(axis=1) < CLEAN)
-    if not len(noisy) or len(beats) < 2 * FEWEST:
-        return []
-    good = beats[quality[beats] >= min(CLEAN, float(np.median(quality[beats])))]
-    waves = np.stack([lead.wave / _scale(lead, good) for lead in leads])
-    shapes, shares = common_shapes(waves, good)
-    if not len(shapes):
-        return []
-    filters, snr = minimum_variance(shapes, covariances(waves, noisy))
-    response = np.zeros((len(shapes), len(noisy), size), np.float32)
-    _apply(response, np.pad(waves, ((0, 0), (reach, size + reach))), filters, noisy)
+    noisy, odds = (
+        np.flatnonzero(blocks(quality, size).min(axis=1) < CLEAN[1]),
+        np.zeros((-(-n // size), size), np.float32),
+    )
+    good = beats[quality[beats] >= min(CLEAN[1], float(np.median(quality[beats])))] if len(beats) else beats
+    if len(noisy) and len(good) >= 2 * FEWEST:
+        waves = np.stack([lead.wave / _scale(lead.wave, good) for lead in leads])
+        shapes, shares = common_shapes(waves, good)
+        if len(shapes):
+            filters, snr = minimum_variance(shapes, covariances(waves, noisy))
+            response = np.zeros((len(shapes), len(noisy), size), np.float32)
+            _apply(response, np.pad(waves, ((0, 0), (reach, size + reach))), filters, noisy)
+            # A shape that is more like the noise than the commonest is, as broad ectopic beats are, counts for less.
+            clarity = np.minimum(snr / np.minimum(snr[0], 64), 1)[:, :, None]
+            rarity = RARITY * np.log(shares / shares[0], dtype=np.float32)[:, None, None]
+            excess = np.clip((clarity * (response - THRESHOLD) + rarity).max(axis=0), -MOST, MOST)
+            odds[noisy] = GAIN * excess * np.interp(snr[0], SNR, (0, 1))[:, None]
+    flat = odds.ravel()[:n]
+    return np.asarray(
+        (0.8 * widened(flat, ticks(0.025)) + 0.2 * flat) * np.clip((CLEAN[1] - quality) / (CLEAN[1] - CLEAN[0]), 0, 1)
+    )
 
-    # A shape that is more like the noise than the commonest is, as broad ectopic beats are, counts for less.
-    clarity = np.minimum(snr / np.minimum(snr[0], 64), 1)[:, :, None]
-    rarity = RARITY * np.log(shares / shares[0], dtype=np.float32)[:, None, None]
-    found = widened(response.max(axis=0).ravel(), ticks(SILENCE_S)).reshape(-1, size)
-    evidence, weight = np.zeros((2, -(-n // size), size), np.float32)
-    evidence[noisy] = np.clip((2 * clarity * (response - THRESHOLD) + rarity).max(axis=0), -2, 1.2)
-    weight[noisy] = np.clip(WEIGHT * np.log(snr[0]), 0, MAX_WEIGHT)[:, None] * np.clip(found / 0.8, 0.2, 1)
-    tops = (response * np.sqrt(snr)[:, :, None]).reshape(len(shapes), -1, size // 2).max(axis=(0, 2))
-    weight[noisy] *= np.interp(running(tops, 5)[::2, None], ABOVE_NOISE, (0, 1))
-    return [ChannelEvidence(evidence.ravel()[:n], weight.ravel()[:n] * np.any([lead.live for lead in leads], axis=0))]
 
-
-def _scale(lead: ChannelView, beats: Positions) -> np.float32:
-    return np.float32(max(np.median(lead.feature[beats]), 0.1 * lead.feature.mean()) + TINY)
+def _scale(wave: Series, beats: Positions) -> np.float32:
+    tops = np.abs(windows(wave, beats, ticks(0.05), ticks(0.05))).max(axis=1)
+    return np.float32(0.4 * max(np.median(tops), np.abs(wave).mean()) + TINY)
 
 
 def common_shapes(waves: Series, beats: Positions) -> tuple[Series, Values]:

@@ -1,12 +1,13 @@
-"""Stage 8: choose the sequence of beats that has the most evidence and the likeliest intervals."""
+"""Choose the sequence of beats that has the most evidence and the likeliest intervals."""
 
 import numpy as np
 
 from ...datasets.compiled import compiled
 from ...datasets.record import Positions
-from .series import RATE, Series, peaks, ticks
+from ..beatnet.conditioning import RATE, Series
+from ..beatnet.pieces import REFRACTORY_S
+from .series import peaks, ticks
 
-REFRACTORY_S = 0.2
 LONGEST_S = 2.5  # all longer intervals are pauses, and cost the same
 HASTE = ((0.2, 0.3, 0.45), (4.0, 1.5, 0.0))  # seconds, and the cost of so short an interval unless it is common
 BLOCK_S = 4.0

@@ -37,7 +37,17 @@ class CheckCase:
 
 def short_cases() -> list[CheckCase]:
     """The first of them is a plain ECG."""
-    groups = (_gaps(), _nothing(), _ends(), _scales(), _sampling_rates(), _hearts(), _channels())
+    groups = (
+        _gaps(),
+        _nothing(),
+        _ends(),
+        _scales(),
+        _sampling_rates(),
+        _hearts(),
+        _channels(),
+        _pulses(),
+        _no_heart(),
+    )
     return [_ecg("plain ECG"), *(case for group in groups for case in group)]
 
 
@@ -158,6 +168,43 @@ def _channels() -> Iterator[CheckCase]:
     yield case("unnamed channels", ["", ""], first, second, refusal=("channel",))
     yield case("pressure but no ECG", ["Resp", "ABP"], breath, pressure, refusal=("Resp", "ABP"))
     yield CheckCase("respiration alone", case("", ["Resp"], breath).record, refusal=("Resp",))
+
+
+def _pulses() -> Iterator[CheckCase]:
+    """Pulses that would mislead a detector. The T waves are tall, and so stand where a late pulse suggests a QRS."""
+    plain, rhythm = _ecg("", lead=waves.Lead(t=0.6)), _rhythm()
+    n_samples, pressure = plain.record.n_samples, waves.pressure(rhythm, DURATION_S, FS)
+
+    def beside(name: str, channel: str, pulse: Samples) -> CheckCase:
+        signals = np.column_stack([plain.record.ecg, pulse])
+        return replace(plain, name=name, record=Record.from_array(signals, FS, names=["II", channel], name="awkward"))
+
+    def finger(delay: float) -> Samples:
+        return waves.ppg(normal_beats(rhythm.times + delay - waves.PPG_DELAY_S), DURATION_S, FS)
+
+    for delay in (0.1, 0.4, 0.7):
+        yield beside(f"pulse {delay} s after the QRS", "PLETH", finger(delay))
+    steps = waves.ppg(normal_beats(np.arange(0.1, DURATION_S, 0.37)), DURATION_S, FS)
+    yield beside("pulse shows steps", "PLETH", steps + 0.1 * finger(waves.PPG_DELAY_S))
+    pumped = waves.bumps(rhythm.times + 0.62, np.full(len(rhythm.times), 45.0), 0.06, n_samples, FS)
+    yield beside("balloon pump", "ABP", pressure + pumped)
+
+    t = np.arange(round(FS)) / FS
+    ringing = np.exp(-t / 0.07) * np.cos(2 * np.pi * 11 * t)  # a catheter with too little damping
+    sharp = pressure + 4 * np.convolve(np.diff(pressure, prepend=pressure[0]).clip(0) ** 2, ringing)[:n_samples]
+    record = Record.from_array(sharp, FS, names=["ABP"], name="awkward")
+    yield replace(plain, name="sharp arterial trace alone", record=record, refusal=("ABP",))
+
+
+def _no_heart() -> Iterator[CheckCase]:
+    n_samples, rhythm = round(DURATION_S * FS), _rhythm()
+    hiss = 0.004 * np.random.RandomState(3).randn(n_samples)
+    yield CheckCase("asystole", _record(hiss))
+    yield CheckCase("mains hum alone", _record(hiss + 0.2 * np.sin(2 * np.pi * 50.03 * np.arange(n_samples) / FS)))
+    for seconds in (3, 15):
+        paused = normal_beats(rhythm.times[(rhythm.times < 25) | (rhythm.times > 25 + seconds)])
+        beats = paused.reference(FS).samples
+        yield CheckCase(f"pause of {seconds} s", _record(_signal(paused)), beats, excused=_both_ends(DURATION_S))
 
 
 def first_tenth(case: CheckCase) -> Record:

@@ -1,7 +1,7 @@
 """Run a detector through the awkward signals, and say which it survives."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 TIME_RATIO = 40
 TIME_SLACK_S = 10.0
 MEMORY_RATIO = 15
+
+ORDER_CASE = "cases in another order"
 
 
 class CheckResult(NamedTuple):
@@ -52,9 +54,9 @@ def check(detector: Spec, *, timeout: float | None = None) -> "pd.DataFrame":
 
     Examples
     --------
-    >>> table = check("chen")
-    >>> table.case[~table.passed].tolist()
-    ['T taller than R']
+    >>> table = check(lambda record: [])  # a detector that finds nothing
+    >>> table.set_index("case").passed[["plain ECG", "asystole"]].tolist()
+    [False, True]
     """
     import pandas as pd
 
@@ -71,13 +73,13 @@ def run_cases(
 ) -> Iterator[CheckResult]:
     """A detector that hangs on the first case is not tried on the others, each of which would wait as long."""
     with Supervisor() as supervisor:
+        outcomes = {}
         for case in short:
-            outcome = supervisor.call(detector, case.record, timeout)
-            yield judge(case, outcome)
-            if case is short[0] and outcome.status == "timeout":
-                yield from (
-                    CheckResult(rest.name, False, f"not run: {case.name} timed out") for rest in [*short[1:], *long]
-                )
+            outcomes[case] = supervisor.call(detector, case.record, timeout)
+            yield judge(case, outcomes[case])
+            if outcomes[short[0]].status == "timeout":
+                rest = [*(other.name for other in [*short[1:], *long]), ORDER_CASE]
+                yield from (CheckResult(name, False, f"not run: {case.name} timed out") for name in rest)
                 return
         # A process knows only its highest memory so far, so all the tenths go before any whole.
         tenths = [supervisor.call(detector, first_tenth(case), timeout) for case in long]
@@ -87,6 +89,32 @@ def run_cases(
             else:
                 whole = supervisor.call(detector, case.record, timeout or 60 + _time_allowed(tenth))
                 yield judge_growth(judge(case, whole), tenth, whole)
+    if outcomes:
+        yield _in_reverse(detector, outcomes, timeout)
+
+
+def _in_reverse(detector: Detector, outcomes: Mapping[CheckCase, Outcome], timeout: float | None) -> CheckResult:
+    """Whether a fresh process that meets the cases in reverse gives the very same answers."""
+    cases, changed = [case for case in reversed(list(outcomes)) if outcomes[case].status != "timeout"], []
+    with Supervisor() as supervisor:
+        for case in cases:
+            first, second = outcomes[case], supervisor.call(detector, case.record, timeout)
+            if _answer(first) != _answer(second):
+                changed.append(case.name)
+            if second.status == "timeout":
+                break
+    if not changed:
+        return CheckResult(ORDER_CASE, True, f"the same answers to {len(cases)} cases")
+    return CheckResult(
+        ORDER_CASE,
+        False,
+        f"other answers to {len(changed)} of {len(cases)} cases, such as {changed[-1]!r}. "
+        "It keeps state between calls, or draws random numbers without a seed.",
+    )
+
+
+def _answer(outcome: Outcome) -> tuple[str, list[int], list[str]]:
+    return outcome.status, outcome.beats.samples.tolist(), outcome.beats.symbols.tolist()
 
 
 def judge(case: CheckCase, outcome: Outcome) -> CheckResult:

@@ -10,6 +10,7 @@ import pytest
 from beatbench.datasets import BeatbenchError
 from beatbench.datasets.record import Record
 from beatbench.detectors import get_detector
+from beatbench.detectors.chen import chen
 from beatbench.detectors.registry import BUILT_IN
 from beatbench.detectors.vollmer import vollmer
 from beatbench.harness.checks import judge as checking
@@ -21,14 +22,17 @@ CASES = {case.name: case for case in short_cases()}
 WITH_BEATS = {name for name, case in CASES.items() if len(case.beats)} | {"24 hours, clean"}
 
 # The rows of accuracy that a method cannot meet. docs/check.md has the same table.
+NO_HEART = {"asystole", "mains hum alone"}
 LIMITS = {
     "consensus": set(),
-    "vollmer": set(),
-    "chen": {"T taller than R"},
-    "chen-tma": {"T taller than R"},
-    "chen-mav": WITH_BEATS - {"25 Hz", "unnamed channels", "pressure but no ECG"},
-    "szilagyi": set(),
-    "szilagyi-rbf": set(),
+    "beatnet": set(),
+    "vollmer": NO_HEART,
+    "chen": NO_HEART | {"T taller than R", "pause of 15 s"},
+    "chen-tma": NO_HEART | {"T taller than R", "pause of 15 s"},
+    "chen-mav": NO_HEART
+    | WITH_BEATS - {"25 Hz", "unnamed channels", "pressure but no ECG", "sharp arterial trace alone"},
+    "szilagyi": NO_HEART | {"pause of 15 s"},
+    "szilagyi-rbf": NO_HEART,
 }
 
 
@@ -38,7 +42,7 @@ def test_a_built_in_detector_fails_only_its_documented_limits(name, monkeypatch)
         monkeypatch.setattr(checking, "long_cases", lambda: long_cases(7200))
     table = check(name)
     assert list(table.columns) == ["case", "passed", "detail"]
-    assert list(table.case) == [*CASES, "24 hours, clean", "24 hours of noise"]
+    assert list(table.case) == [*CASES, "24 hours, clean", "24 hours of noise", "cases in another order"]
     failed = table[~table.passed]
     assert set(failed.case) == LIMITS[name], failed.to_string()
     assert failed.detail.str.match(r"\d+ beats: ").all(), "a limit is never an error, a hang or a matter of cost"
@@ -108,7 +112,19 @@ def refuses_without_a_reason(record):
     return vollmer(record)
 
 
+def trusts_the_pulse(record):
+    pulse = record.channels[-1].samples
+    tops = on(np.maximum(np.gradient(pulse), 0) ** 2, record)
+    return tops[tops > 0.2 * record.fs] - round(0.2 * record.fs) if len(record.channels) > 1 else vollmer(record)
+
+
+def takes_anything_for_an_ecg(record):
+    return chen(Record.from_array(record.channels[0].samples, record.fs))
+
+
 FAULTS = {
+    trusts_the_pulse: ["pulse 0.4 s after the QRS", "pulse 0.7 s after the QRS", "pulse shows steps", "balloon pump"],
+    takes_anything_for_an_ecg: ["sharp arterial trace alone", "asystole", "mains hum alone"],
     gives_up_at_a_nan: ["one NaN", "5 s of NaN"],
     fills_gaps_with_zeros: ["5 s of NaN"],
     beats_on_through_gaps: ["5 s of NaN", "flat start", "3 minutes flat"],
@@ -123,7 +139,7 @@ FAULTS = {
         "amplitude rises fivefold",
     ],
     rests_too_long: ["220 beats a minute"],
-    fills_long_intervals: ["30 beats a minute"],
+    fills_long_intervals: ["30 beats a minute", "pause of 3 s", "pause of 15 s"],
     takes_the_first_channel: ["ECG not first"],
     insists_on_unique_names: ["repeated names", "unnamed channels"],
     refuses_without_a_reason: ["25 Hz", "ten samples", "unnamed channels", "pressure but no ECG", "respiration alone"],
@@ -147,8 +163,29 @@ def test_a_crash_or_a_hang_fails_one_row():
 
     cases = [CASES[name] for name in ("all flat", "no samples", "ten samples", "all NaN")]
     rows = list(run_cases(get_detector(fragile), cases, [], timeout=2))
-    assert [row.passed for row in rows] == [True, False, False, True]
+    assert [row.passed for row in rows] == [True, False, False, True, True]
     assert "status 3" in rows[1].detail and rows[2].detail.startswith("timeout")
+
+
+REMEMBERS = """
+import numpy as np
+from beatbench.detectors import detector
+
+heights = []
+
+@detector
+def remembers(record):
+    heights.append(record.ecg.max())
+    return np.flatnonzero(np.diff((record.ecg > 0.5 * {kept}).astype(int)) > 0)
+"""
+
+
+@pytest.mark.parametrize("kept", ["heights[0]", "heights[-2:][0]"], ids=["first", "last"])
+def test_state_that_is_kept_between_calls_is_caught(kept, tmp_path):
+    (plugin := tmp_path / "remembers.py").write_text(REMEMBERS.format(kept=kept))
+    plain, *_, order = run_cases(get_detector(str(plugin)), [CASES["plain ECG"], CASES["volts"]], [], None)
+    assert plain.passed and not order.passed
+    assert "'plain ECG'" in order.detail and "keeps state between calls" in order.detail
 
 
 def test_a_detector_that_always_hangs_is_waited_for_once():

@@ -15,6 +15,7 @@ from .examples import STORED_RATE
 
 WINDOW_S = 8
 TIME = np.arange(WINDOW_S * RATE) / RATE
+ECTOPIC_SPAN = (-round(0.12 * STORED_RATE), round(0.42 * STORED_RATE))  # of a borrowed beat, around its mark
 
 # Kind of noise -> how often it is chosen, and its highest RMS.
 NOISES = {"em": (0.42, 0.6), "ma": (0.22, 0.35), "bw": (0.08, 1.5), "coloured": (0.2, 0.3), "motion": (0.08, 0.8)}
@@ -77,11 +78,15 @@ def usual_interval(beats: Samples) -> float:
     return float(beats[-1] - beats[0]) / (len(beats) - 1) if len(beats) > 1 else 1.0
 
 
-def shrink_complexes(signal: Samples, beats: Samples, dice: Dice) -> None:
-    """A QRS that is low beside its P and T waves: in all beats, or in some."""
-    gain = np.ones(len(signal))
-    cuts = np.full(len(beats), dice.between(0.3, 0.75)) * (dice.random_sample(len(beats)) < dice.between(0.2, 2))
-    add_waves(gain, beats, -cuts, 0.05, 0.05)
+def resize_complexes(signal: Samples, beats: Samples, dice: Dice) -> None:
+    """A QRS that is low beside its P and T waves, in all beats or in some, or one that dwarfs them."""
+    if dice.chance(0.65):
+        gain = np.ones(len(signal))
+        changes = -dice.between(0.3, 0.75) * (dice.random_sample(len(beats)) < dice.between(0.2, 2))
+        add_waves(gain, beats, changes, 0.05, 0.05)
+    else:
+        gain, width = np.full(len(signal), dice.between(0.2, 0.6)), dice.between(0.015, 0.04)
+        add_waves(gain, beats, np.full(len(beats), 1 - gain[0]), width, width)
     signal *= gain
 
 
@@ -111,13 +116,13 @@ def add_spikes(signal: Samples, beats: Samples, dice: Dice) -> None:
         trains = [beats + dice.between(0.2, 0.8) * usual_interval(beats)] if kind < 0.85 else [_steady(0.8, dice)]
     for train in trains:
         times = train[dice.random_sample(len(train)) < dice.between(0.3, 3)]
-        heights = dice.around(dice.sign() * dice.factor(0.3, 5), dice.between(0.03, 0.3), len(times))
-        width = dice.between(0.003, 0.007)
+        heights = dice.around(dice.sign() * dice.factor(0.3, 4), dice.between(0.08, 0.3), len(times))
+        width = dice.between(0.003, 0.0055)
         add_waves(signal, times, heights, width, width)
         for _ in range(dice.index(3)):  # the amplifier swings back, or rings
-            times, heights = times + dice.between(1.5, 3) * width, -dice.factor(0.08, 0.9) * heights
+            times, heights = times + dice.between(1.5, 3) * width, -dice.factor(0.08, 0.7) * heights
             add_waves(signal, times, heights, width, width if dice.chance(0.5) else dice.between(0.01, 0.03))
-        if dice.chance(0.3):
+        if dice.chance(0.5):
             add_waves(signal, times + width, -dice.between(0.03, 0.2) * heights, width, dice.between(0.03, 0.1))
 
 
@@ -126,21 +131,36 @@ def _steady(interval: float, dice: Dice) -> Samples:
     return np.arange(-dice.between(0, interval), WINDOW_S + interval, interval)
 
 
-def drop_beats(signal: Samples, beats: Samples, dice: Dice) -> Samples:
+def drop_beats(signal: Samples, beats: Samples, stretch: tuple[float, float], dice: Dice) -> Samples:
     """Make a pause, in which the P waves may go on alone. Returns the beats that are left."""
-    start, end = dice.stretch(0.8, 14)
-    dropped, blocked = (beats > start) & (beats < end), dice.chance(0.6)
-    for beat, following in zip(beats[dropped], np.append(beats[1:], np.inf)[dropped], strict=True):
-        rest = min(following, beat + 2) - beat
-        first = max(round((beat - 0.1) * RATE), 0)
-        last = min(round((beat + (rest - 0.25 if blocked and rest > 0.7 else rest - 0.09)) * RATE), len(signal) - 1)
-        if 0 <= first < last:
-            signal[first:last] = np.linspace(
-                signal[first] if first else 0, signal[last] * (last < len(signal) - 1), last - first
-            )
-            signal[last] *= last < len(signal) - 1
+    dropped, blocked = (beats > stretch[0]) & (beats < stretch[1]), dice.chance(0.6)
+    kept = np.ones(len(signal), bool)
+    for beat, following in zip(beats[dropped], np.append(beats[1:], WINDOW_S + 1)[dropped], strict=True):
+        end = following - (0.25 if blocked and following - beat > 0.7 else 0.09)
+        kept[max(round((beat - 0.1) * RATE), 0) : max(round(end * RATE), 0)] = False
+    signal *= np.convolve(kept, np.ones(3) / 3, "same")
     signal += dice.factor(0.002, 0.02) * low_passed(dice.standard_normal(len(signal)), dice.factor(10, 100))
     return np.asarray(beats[~dropped])
+
+
+def add_ectopic_beats(signal: Samples, beats: Samples, shape: Series, dice: Dice) -> Samples:
+    """Put another heart's beat between two of this one's, or a fast run of it in their place. Returns all beats."""
+    if dice.chance(0.4):
+        (start, end), interval = dice.stretch(1, 14), dice.factor(0.23, 0.5)
+        beats = drop_beats(signal, beats, (start - 0.25, end + 0.3), dice)
+        count = int((end - start) / interval)
+        times = start + interval * np.arange(count) + dice.uniform(0, 0.1 * interval, count)
+    else:
+        gaps, interval = np.diff(beats), 0.5
+        chosen = (gaps > 0.6) & (dice.random_sample(len(gaps)) < dice.between(0.15, 0.7))
+        times = (beats[:-1] + np.clip(gaps * dice.between(0.35, 0.6), 0.3, gaps - 0.28))[chosen]
+    # The QRS keeps about its width, and the T wave is drawn in to fit the interval.
+    offsets = np.arange(*ECTOPIC_SPAN) / STORED_RATE
+    offsets = np.minimum(offsets, 0.06 + (offsets - 0.06) * min(2 * interval, 1)) * dice.factor(0.85, 1.25)
+    shape = (shape - np.linspace(shape[0], shape[-1], len(shape))) / max(np.ptp(shape[: -2 * ECTOPIC_SPAN[0]]), 0.3)
+    for time, height in zip(times, dice.around(dice.sign() * dice.factor(0.6, 2.5), 0.1, len(times)), strict=True):
+        signal += height * np.interp(TIME, time + offsets, shape)
+    return np.sort(np.concatenate([beats, times]))
 
 
 def excerpt(source: Series, dice: Dice, speed: float) -> Samples:

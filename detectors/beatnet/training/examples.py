@@ -23,6 +23,7 @@ class Example:
     known: Mask
     beats: Positions
     unusual: Positions  # the beats that are not of the record's commonest kind
+    ventricular: Positions
 
 
 def waves(channels: Sequence[Channel], fs: float) -> Samples:
@@ -59,4 +60,5 @@ def example(record: Record, reference: Annotations) -> Example | None:
         np.tile(known[first:last], repeats),
         beats,
         beats[np.tile(symbols[:-1] != kinds[counts.argmax()], repeats)],
+        beats[np.tile(symbols[:-1] == "V", repeats)],
     )

@@ -9,7 +9,7 @@ from torch import nn
 from torch.nn import functional
 
 from ..conditioning import Series
-from ..network import LAYERS, Weights, through_layers
+from ..network import LAYERS, through_layers
 
 LEARNING_RATE = 0.012
 WEIGHT_DECAY = 0.03
@@ -33,9 +33,9 @@ class Network(nn.Module):
         self.bias = nn.Parameter(torch.full((1,), -2.5))
 
     def forward(self, signals: torch.Tensor) -> torch.Tensor:
-        return through_layers(signals[:, :, None], self._apply_layer, torch.add)[:, :, 0].float() + self.bias
+        return through_layers(signals[:, :, None], self._apply_layer)[:, :, 0].float() + self.bias
 
-    def _apply_layer(self, name: str, features: torch.Tensor) -> torch.Tensor:
+    def _apply_layer(self, name: str, features: torch.Tensor, skipped: torch.Tensor | None) -> torch.Tensor:
         layer, n_windows = LAYERS[name], len(features)
         width = layer.fold * layer.n_inputs
         out = functional.conv2d(
@@ -46,11 +46,12 @@ class Network(nn.Module):
         )
         if name != "leave":
             out = torch.relu_(self.norms[name](out))
-        return out.permute(0, 2, 3, 1).reshape(n_windows, -1, layer.n_outputs)
+        out = out.permute(0, 2, 3, 1).reshape(n_windows, -1, layer.n_outputs)
+        return out if skipped is None else out + skipped
 
     @torch.no_grad()
-    def folded(self) -> Weights:
-        """The weights for inference, with each norm folded into its layer."""
+    def folded(self) -> dict[str, Series]:
+        """The weights as their file has them, with each norm folded into its layer."""
         weights = {}
         for name, kernel in self.kernels.items():
             gain, bias = torch.ones(len(kernel)), self.bias.expand(len(kernel))
@@ -62,7 +63,7 @@ class Network(nn.Module):
         return weights
 
 
-def fit(batches: Iterator[tuple[Series, Series]], steps: int, seed: int) -> Weights:
+def fit(batches: Iterator[tuple[Series, Series]], steps: int, seed: int) -> dict[str, Series]:
     """Weights from batches of (inputs, targets). A target of NaN has no loss."""
     torch.set_num_threads(1)
     torch.manual_seed(seed)

@@ -11,7 +11,7 @@ from .distortions import TIME, WINDOW_S, Dice, add_waves
 from .examples import STORED_RATE, Example
 
 BATCH = 32
-MADE_UP, NO_HEART = 0.05, 0.06  # shares of the windows
+MADE_UP, NO_HEART = 0.05, 0.09  # shares of the windows
 ON_BEAT_S, OFF_BEAT_S = 0.035, 0.06  # the target is 1 within the first, 0 beyond the second, and has no loss between
 QRS_S = 0.07  # on either side of a beat: the part that is stretched apart from the rest of the cycle
 SHORTEST_INTERVAL_S = 0.21
@@ -25,21 +25,36 @@ def batches(
     examples: Sequence[Example], shares: Samples, noises: Mapping[str, Series], seed: int
 ) -> Iterator[tuple[Series, Series]]:
     """Inputs and targets without end. `shares` says how often each example is drawn."""
-    dice = Dice(seed)
+    dice, ectopics = Dice(seed), _ectopic_shapes(examples)
     while True:
         chosen = dice.choice(len(examples), BATCH, p=shares / shares.sum())
-        inputs, targets = zip(*(_window(examples[index], noises, dice) for index in chosen), strict=True)
+        inputs, targets = zip(*(_window(examples[index], ectopics, noises, dice) for index in chosen), strict=True)
         yield np.stack(inputs), np.stack(targets)
 
 
-def _window(example: Example, noises: Mapping[str, Series], dice: Dice) -> tuple[Series, Series]:
+def _ectopic_shapes(examples: Sequence[Example]) -> Series:
+    """Up to about 20 ventricular beats from each lead of each record."""
+    span, shapes = np.arange(*distortions.ECTOPIC_SPAN), []
+    for example in examples:
+        alone = np.isin(example.beats[1:-1], example.ventricular) & (np.diff(example.beats)[1:] > 0.5 * STORED_RATE)
+        beats = example.beats[1:-1][alone]
+        shapes.append(example.leads[:, beats[:: len(beats) // 20 + 1, None] + span].reshape(-1, len(span)))
+    found = np.concatenate(shapes)
+    return found[np.ptp(found[:, : -2 * span[0]], axis=1) > 0.6]
+
+
+def _window(example: Example, ectopics: Series, noises: Mapping[str, Series], dice: Dice) -> tuple[Series, Series]:
     kind, live = dice.random_sample(), np.ones(len(TIME), bool)
     if kind < NO_HEART:
         return normalized(_no_heart(noises, dice), live), np.zeros(len(_OUTPUT_TIME), np.float32)
     signal, beats, known = _made_up(dice) if kind < NO_HEART + MADE_UP else _warped(example, dice)
+    if dice.chance(0.1):
+        beats = distortions.add_ectopic_beats(signal, beats, ectopics[dice.index(len(ectopics))], dice)
     if not dice.chance(0.2):
         beats = _distort(signal, beats, noises, dice)
     distortions.pass_through_device(signal, dice)
+    if dice.chance(0.11):  # after the filters, which would make a spike as broad as a narrow QRS
+        distortions.add_spikes(signal, beats, dice)
     if dice.chance(0.04):  # the amplifier saturates
         rail = dice.between(0.4, 1) * np.abs(signal).max()
         signal = np.clip(signal, -rail, rail)
@@ -59,15 +74,13 @@ def _window(example: Example, noises: Mapping[str, Series], dice: Dice) -> tuple
 def _distort(signal: Samples, beats: Samples, noises: Mapping[str, Series], dice: Dice) -> Samples:
     """Change the signal in place, and return the beats that are left in it."""
     if dice.chance(0.07):
-        beats = distortions.drop_beats(signal, beats, dice)
-    if dice.chance(0.15):
-        distortions.shrink_complexes(signal, beats, dice)
+        beats = distortions.drop_beats(signal, beats, dice.stretch(0.8, 14), dice)
+    if dice.chance(0.2):
+        distortions.resize_complexes(signal, beats, dice)
     if dice.chance(0.17):
         distortions.add_t_waves(signal, beats, dice)
     if dice.chance(0.1):
         distortions.add_atrial_waves(signal, beats, dice)
-    if dice.chance(0.17):
-        distortions.add_spikes(signal, beats, dice)
     for chance in (0.55, 0.2):
         if dice.chance(chance):
             distortions.add_noise(signal, noises, dice)
@@ -85,7 +98,7 @@ def _warped(example: Example, dice: Dice) -> tuple[Samples, Samples, Mask]:
     n_leads, n_samples = example.leads.shape
     qrs_speed = rest_speed = dice.factor(0.8, 1.3)
     if dice.chance(0.45):
-        qrs_speed, rest_speed = dice.factor(0.55, 1.6), dice.factor(0.55, 3.5)
+        qrs_speed, rest_speed = dice.factor(0.55, 1.7), dice.factor(0.55, 3.5)
     length = round(1.3 * max(qrs_speed, rest_speed) * WINDOW_S * STORED_RATE) + 4 * STORED_RATE
     first = dice.index(n_samples - length)
     if len(example.unusual) and dice.chance(min(0.5, len(example.unusual) / 30)):
@@ -126,12 +139,12 @@ def _made_up(dice: Dice) -> tuple[Samples, Samples, Mask]:
     signal, second = np.zeros(len(TIME)), dice.random_sample(len(beats)) < dice.between(-0.5, 0.5)
     scale = min(interval, 1.3) ** 0.5
     for times, size in (beats[~second], 1.0), (beats[second], dice.sign() * dice.factor(0.5, 2.5)):
-        width, heights = dice.factor(0.007, min(0.045, interval / 8)), dice.around(size, 0.06, len(times))
+        width, heights = dice.factor(0.006, min(0.05, interval / 7)), dice.around(size, 0.06, len(times))
         add_waves(signal, times, heights, width * dice.factor(0.7, 1.4), width * dice.factor(0.7, 1.4))
         for side, highest in (-1, 0.4), (1, 1.0):
             height = highest * dice.between(-1, 0.3)
             add_waves(signal, times + side * width * dice.between(1.8, 3), height * heights, width, width)
-        t_height, t_width = dice.between(-0.7, 0.6 if width < 0.02 else 0), scale * dice.between(0.045, 0.075)
+        t_height, t_width = dice.between(-0.7, 0.6 if width < 0.017 else -0.15), scale * dice.between(0.045, 0.075)
         add_waves(signal, times + scale * dice.between(0.24, 0.36), t_height * heights, 1.2 * t_width, t_width)
         add_waves(
             signal, times - min(scale, 1) * dice.between(0.13, 0.22), dice.between(-0.1, 0.2) * heights, 0.022, 0.022
@@ -142,18 +155,22 @@ def _made_up(dice: Dice) -> tuple[Samples, Samples, Mask]:
 
 def _no_heart(noises: Mapping[str, Series], dice: Dice) -> Samples:
     """Noise, hum, jolts or atrial waves alone; or a pulse, which shows a heart but no QRS."""
-    signal = dice.factor(0.002, 0.05) * distortions.excerpt(noises["coloured"], dice, 1)
-    if dice.chance(0.25):
+    hiss = dice.standard_normal(len(TIME)) if dice.chance(0.5) else distortions.excerpt(noises["coloured"], dice, 1)
+    if dice.chance(0.5):  # drift
+        steps = np.append(0, dice.standard_normal(len(TIME) - 1))
+        hiss += dice.factor(2, 500) * distortions.low_passed(steps, dice.factor(0.05, 2))
+    signal = dice.factor(0.002, 0.05) * (hiss - hiss.mean()) / hiss.std()
+    if dice.chance(0.18):
         return 0.2 * signal + distortions.excerpt(noises["pulse"], dice, dice.factor(0.8, 1.3))
-    if dice.chance(0.6):
+    if dice.chance(0.35):
         distortions.add_noise(signal, noises, dice)
-    if dice.chance(0.25):
+    if dice.chance(0.2):
         distortions.add_hum(signal, dice)
     if dice.chance(0.15):
         distortions.add_jolts(signal, dice)
-    if dice.chance(0.15):
+    if dice.chance(0.2):
         distortions.add_atrial_waves(signal, np.empty(0), dice)
     if dice.chance(0.15):  # only the last bit changes
-        signal = np.rint(signal / signal.std() * dice.factor(0.2, 1.5) + dice.between(0, 1))
+        signal = np.rint(signal / signal.std() * dice.factor(0.15, 1.2) + dice.between(0, 0.4))
     distortions.pass_through_device(signal, dice)
     return signal
