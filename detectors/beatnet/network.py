@@ -96,7 +96,7 @@ def _apply(weights: Weights, name: str, features: Series, skipped: Series | None
 def _sum_taps(products: Series, biases: Series, shift: int, floor: np.float32) -> Series:
     """The sum of the biases and the taps' products, each `shift` further along than the last, and at least `floor`."""
     taps, n = products.shape
-    out = products[taps // 2]
+    out: Series = products[taps // 2]
     for start in range(0, n, len(biases)):
         block = out[start : start + len(biases)]
         for tap in range(taps):

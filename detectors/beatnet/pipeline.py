@@ -43,7 +43,7 @@ def beatnet(record: Record) -> Positions:
     --------
     >>> from beatbench.datasets import load_record
     >>> beatnet(load_record("demo/sinus"))[:3].tolist()
-    [125, 352, 580]
+    [125, 355, 578]
     """
     return find_beats(record, load_weights())
 

@@ -50,7 +50,7 @@ def as_lead(channel: Channel, signal: Samples, live: Mask, weights: Weights) -> 
     overdue = distance(times, beats) / np.minimum(interval, ticks(2))
     overdue[_quiet_gaps(wave, beats)[np.searchsorted(beats, times)]] = 0
     quality = np.maximum(quality * np.interp(overdue, (0.7, 1.0), (1, OVERDUE)), FAINT)
-    return Lead(odds, spread(quality, times, len(signal)) * live, beats, channel, wave)
+    return Lead(np.asarray(odds, np.float32), spread(quality, times, len(signal)) * live, beats, channel, wave)
 
 
 def _quiet_gaps(wave: Series, beats: Positions) -> Mask:

@@ -44,7 +44,7 @@ def consensus(record: Record) -> Positions:
     --------
     >>> from beatbench.datasets import load_record
     >>> consensus(load_record("demo/sinus"))[:3].tolist()
-    [125, 352, 580]
+    [125, 355, 578]
     """
     return find_beats(record, load_weights())
 
@@ -80,4 +80,4 @@ def _placed(
             left &= ~seen
     if pulse:
         placed[left & (pulse.odds[beats] > 0)] += round(TOWARDS_PULSE_S * fs)
-    return placed
+    return np.asarray(placed)

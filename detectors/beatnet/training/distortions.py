@@ -83,7 +83,7 @@ def resize_complexes(signal: Samples, beats: Samples, dice: Dice) -> None:
     if dice.chance(0.65):
         gain = np.ones(len(signal))
         changes = -dice.between(0.3, 0.75) * (dice.random_sample(len(beats)) < dice.between(0.2, 2))
-        add_waves(gain, beats, changes, 0.05, 0.05)
+        add_waves(gain, beats, np.asarray(changes), 0.05, 0.05)
     else:
         gain, width = np.full(len(signal), dice.between(0.2, 0.6)), dice.between(0.015, 0.04)
         add_waves(gain, beats, np.full(len(beats), 1 - gain[0]), width, width)
@@ -157,7 +157,8 @@ def add_ectopic_beats(signal: Samples, beats: Samples, shape: Series, dice: Dice
     # The QRS keeps about its width, and the T wave is drawn in to fit the interval.
     offsets = np.arange(*ECTOPIC_SPAN) / STORED_RATE
     offsets = np.minimum(offsets, 0.06 + (offsets - 0.06) * min(2 * interval, 1)) * dice.factor(0.85, 1.25)
-    shape = (shape - np.linspace(shape[0], shape[-1], len(shape))) / max(np.ptp(shape[: -2 * ECTOPIC_SPAN[0]]), 0.3)
+    size = max(float(np.ptp(shape[: -2 * ECTOPIC_SPAN[0]])), 0.3)
+    shape = (shape - np.linspace(shape[0], shape[-1], len(shape))) / size
     for time, height in zip(times, dice.around(dice.sign() * dice.factor(0.6, 2.5), 0.1, len(times)), strict=True):
         signal += height * np.interp(TIME, time + offsets, shape)
     return np.sort(np.concatenate([beats, times]))

@@ -40,7 +40,7 @@ def _ectopic_shapes(examples: Sequence[Example]) -> Series:
         beats = example.beats[1:-1][alone]
         shapes.append(example.leads[:, beats[:: len(beats) // 20 + 1, None] + span].reshape(-1, len(span)))
     found = np.concatenate(shapes)
-    return found[np.ptp(found[:, : -2 * span[0]], axis=1) > 0.6]
+    return np.asarray(found[np.ptp(found[:, : -2 * span[0]], axis=1) > 0.6])
 
 
 def _window(example: Example, ectopics: Series, noises: Mapping[str, Series], dice: Dice) -> tuple[Series, Series]:
@@ -128,7 +128,7 @@ def _warped(example: Example, dice: Dice) -> tuple[Samples, Samples, Mask]:
         signal /= usual
         for beat in shown[sizes < INVISIBLE * usual]:
             known &= np.abs(TIME - beat) > 0.25
-    return signal, beats, known
+    return np.asarray(signal), beats, known
 
 
 def _made_up(dice: Dice) -> tuple[Samples, Samples, Mask]:
@@ -159,7 +159,7 @@ def _no_heart(noises: Mapping[str, Series], dice: Dice) -> Samples:
     if dice.chance(0.5):  # drift
         steps = np.append(0, dice.standard_normal(len(TIME) - 1))
         hiss += dice.factor(2, 500) * distortions.low_passed(steps, dice.factor(0.05, 2))
-    signal = dice.factor(0.002, 0.05) * (hiss - hiss.mean()) / hiss.std()
+    signal: Samples = dice.factor(0.002, 0.05) * (hiss - hiss.mean()) / hiss.std()
     if dice.chance(0.18):
         return 0.2 * signal + distortions.excerpt(noises["pulse"], dice, dice.factor(0.8, 1.3))
     if dice.chance(0.35):
