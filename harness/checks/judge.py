@@ -54,9 +54,9 @@ def check(detector: Spec, *, timeout: float | None = None) -> "pd.DataFrame":
 
     Examples
     --------
-    >>> table = check(lambda record: [])  # a detector that finds nothing
-    >>> table.set_index("case").passed[["plain ECG", "asystole"]].tolist()
-    [False, True]
+    >>> passed = check("chen").set_index("case").passed
+    >>> passed[["plain ECG", "T taller than R"]].tolist()
+    [True, False]
     """
     import pandas as pd
 

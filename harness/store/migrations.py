@@ -1,4 +1,4 @@
-"""The store's format, as the steps that lead to it. A new store takes them all. docs/run-folder.md describes it."""
+"""The store's format, as the steps that lead to it. A new store takes them all. docs/store.md describes it."""
 
 import json
 import sqlite3
