@@ -82,6 +82,15 @@ class Channel:
 
     @cached_property
     def samples(self) -> Samples:
+        """The physical values, in the channel's `units`, with NaN where a sample is invalid.
+
+        Examples
+        --------
+        >>> from beatbench.datasets import load_record
+        >>> lead = load_record("demo/sinus").channels[0]
+        >>> lead.samples.shape, lead.units
+        ((150000,), 'mV')
+        """
         if self._writable:
             return physical(self)
         samples = self._data.view() if self.calibration is None else physical(self)
@@ -143,9 +152,12 @@ class Record:
 
     Examples
     --------
-    >>> record = Record("rest", 250, [Channel("Resp", np.zeros(500)), Channel("II", np.ones(500))])
-    >>> record.duration, float(record.ecg[0])
-    (2.0, 1.0)
+    >>> from beatbench.datasets import load_record
+    >>> record = load_record("demo/sinus")
+    >>> [channel.name for channel in record.channels]
+    ['II', 'V1', 'ABP', 'PLETH', 'RESP']
+    >>> Record("leads alone", record.fs, record.channels[:2]).duration
+    600.0
     """
 
     name: str
@@ -189,6 +201,7 @@ class Record:
 
         Examples
         --------
+        >>> import numpy as np
         >>> record = Record.from_array(np.zeros((500, 2)), fs=250, names=["II", "Pleth"])
         >>> [channel.kind for channel in record.channels]
         ['ecg', 'ppg']
@@ -214,16 +227,44 @@ class Record:
 
     @property
     def n_samples(self) -> int:
+        """The length of each channel.
+
+        Examples
+        --------
+        >>> from beatbench.datasets import load_record
+        >>> load_record("demo/sinus").n_samples
+        150000
+        """
         return len(stored_samples(self.channels[0])) if self.channels else 0
 
     @property
     def duration(self) -> float:
-        """Length in seconds."""
+        """The length in seconds.
+
+        Examples
+        --------
+        >>> from beatbench.datasets import load_record
+        >>> load_record("demo/sinus").duration
+        600.0
+        """
         return self.n_samples / self.fs
 
     @property
     def ecg(self) -> Samples:
-        """The samples of the first ECG lead, or of the one that was chosen with `--ecg`."""
+        """The samples of the first ECG lead, or of the one that was chosen with `--ecg`.
+
+        Raises
+        ------
+        BeatbenchError
+            If the record has no ECG. The message lists its channels.
+
+        Examples
+        --------
+        >>> from beatbench.datasets import load_record
+        >>> record = load_record("demo/sinus", ecg="V1")
+        >>> bool((record.ecg == record.channels[1].samples).all())
+        True
+        """
         return ecg_channels(self)[0].samples
 
 
