@@ -31,6 +31,7 @@ plugins:
           paths: [build/api]  # filled by the hooks
           options:
             docstring_style: numpy
+            extensions: [docs/scripts/api_defaults.py]
             docstring_section_style: list
             heading_level: 3
             members_order: source
@@ -38,6 +39,7 @@ plugins:
             merge_init_into_class: true
             separate_signature: true
             show_bases: false
+            show_overloads: false
             show_root_heading: true
             show_root_full_path: false
             show_source: false
