@@ -99,6 +99,7 @@ LISTS = {
     "a Python list": str(SECONDS.tolist()),
     "the index of a longer table": table(30 + 2 * np.arange(len(BEATS)), SECONDS, head="index,time (s)"),
     "an index of samples": table(BEATS, SECONDS.round(1), head="index,time (s)"),
+    "grouped thousands": table([f"{n:,}".replace(",", " ") for n in BEATS], SECONDS, head="sample,seconds"),
     "several waves": table(BEATS - 30, BEATS, BEATS + 60, head="ECG_P_Peaks,ECG_R_Peaks,ECG_T_Peaks"),
     "times and intervals": table(SECONDS, np.diff(SECONDS, prepend=0).round(3), separator="\t"),
 }

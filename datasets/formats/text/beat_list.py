@@ -35,8 +35,9 @@ def decode_beat_list(source: str, content: bytes, timebase: Timebase, unit: str 
     if len(head) == 1 and (cells := _one_row(head[0])):
         file = TextFile(source, "\n".join(cells).encode())
     table = TextTable(file)
+    has_seconds = any(column.numeric and column.cells and "seconds" in _heading(column) for column in table.columns)
     for column, cell in table.misspelt():
-        if _heading(column) & {*SAMPLE_WORDS, "seconds"}:
+        if not has_seconds and _heading(column) & {*SAMPLE_WORDS, "seconds"}:
             raise table.misspelling(cell)
     if not any(column.numeric for column in table.columns):
         headings = set(words(" ".join(cell for row in table.titles[-2:] for cell in row)))
