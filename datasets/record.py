@@ -40,11 +40,13 @@ class Channel:
     Parameters
     ----------
     name : str
+        Such as `II` or `ABP`.
     samples : array_like
         Physical values, NaN where invalid. They are copied.
     kind : {"ecg", "pressure", "ppg", "other"}, optional
         By default it is guessed from the name and the units.
     units : str, optional
+        Such as `mV` or `mmHg`.
 
     Attributes
     ----------
@@ -145,6 +147,7 @@ class Record:
     Parameters
     ----------
     name : str
+        Its name in tables and messages.
     fs : float
         The sampling rate in Hz.
     channels : sequence of Channel
