@@ -1,6 +1,5 @@
 """The network: its layers, and inference with numpy. `training/fitting.py` runs the same layers in PyTorch."""
 
-import math
 from collections.abc import Callable, Mapping
 from functools import cache, partial
 from pathlib import Path
@@ -14,9 +13,9 @@ from .conditioning import RATE, Series
 WEIGHTS_FILE = Path(__file__).with_name("weights.npz")
 OUTPUT_RATE = RATE // 2
 STRIDE = 16  # input samples for each step of the slowest layers
-PIECE = 128 * RATE  # input samples in one pass, few enough for the processor's cache
+PIECE = 256 * RATE  # input samples in one pass, few enough for the processor's cache
 MARGIN = 4 * RATE  # further than any output can see
-_BLOCK = 32  # steps. BLAS has a quicker way with matrices this small
+_BLOCK = 32  # steps that are summed at a time
 
 Weights: TypeAlias = Mapping[str, tuple[Series, Series]]  # per layer, a matrix for each tap, and the biases of a block
 Features = TypeVar("Features")
@@ -67,7 +66,7 @@ def load_weights(path: Path = WEIGHTS_FILE) -> Weights:
     with np.load(path) as stored:
         for name, layer in LAYERS.items():
             rows = stored[name]
-            kernel = rows[:, :-1].T.reshape(layer.taps, 1, -1, len(rows)).copy()
+            kernel = rows[:, :-1].T.reshape(layer.taps, -1, len(rows)).copy()
             weights[name] = kernel, np.tile(rows[:, -1], _BLOCK)
     return weights
 
@@ -86,8 +85,8 @@ def log_odds(signal: Series, weights: Weights) -> Series:
 def _apply(weights: Weights, name: str, features: Series, skipped: Series | None) -> Series:
     """One layer on (time, channel) features."""
     layer, (kernel, biases) = LAYERS[name], weights[name]
-    products = features.reshape(-1, math.gcd(len(features) // layer.fold, _BLOCK), kernel.shape[2]) @ kernel
-    floor, shift = np.float32(-np.inf if name == "leave" else 0), layer.dilation * kernel.shape[3]
+    products = features.reshape(-1, kernel.shape[1]) @ kernel
+    floor, shift = np.float32(-np.inf if name == "leave" else 0), layer.dilation * kernel.shape[2]
     out = _sum_taps(products.reshape(layer.taps, -1), biases, shift, floor).reshape(-1, layer.n_outputs)
     return out if skipped is None else np.add(out, skipped, out)
 
