@@ -102,10 +102,10 @@ class Reading:
 class AnnotatedRecord:
     """A record with all marks of its reference. `has_length` is false if its header gives no length.
 
-    `frame_fs` is what a WFDB header calls the rate. With several samples per frame, annotation files count in it.
+    `timebase` is that of its file, if it has one. Detections made elsewhere are read with it, as the reference was.
     """
 
     record: Record
     reference: Annotations
     has_length: bool
-    frame_fs: float | None = None
+    timebase: Timebase | None = None

@@ -138,7 +138,7 @@ def read_labelled(path: Path, options: ReadOptions) -> AnnotatedRecord:
     timebase = reading.timebase
     known = timebase if timebase.n_samples else replace(timebase, n_samples=reading.record.n_samples or None)
     reference, _ = reference_of(path, options, known, dict(reading.marks))
-    return AnnotatedRecord(reading.record, reference, timebase.n_samples is not None, timebase.frame_fs)
+    return AnnotatedRecord(reading.record, reference, timebase.n_samples is not None, timebase)
 
 
 def reference_of(

@@ -22,6 +22,7 @@ from ...datasets.annotations import BEAT_SYMBOLS, with_symbols
 from ...datasets.digest import digest
 from ...datasets.errors import BeatbenchWarning
 from ...datasets.formats.beats import read_beats
+from ...datasets.formats.reading import Timebase
 from ...datasets.record import ecg_channels
 from ..plugins.answers import Answer
 from ..plugins.bundle import Bundle, folder_or_archive, python_sources, scratch_folder
@@ -89,14 +90,14 @@ class StoredDetections:
 
     path: str
     content: bytes | None = field(default=None, repr=False)
-    frame_fs: float | None = None
+    timebase: Timebase | None = None
     beat_unit: str | None = None
     is_filled_in: bool = field(default=False, repr=False)
 
     def load(self) -> Callable[[Record], Answer]:
         return self._read
 
-    def of(self, database: str, record: str, frame_fs: float | None = None) -> "StoredDetections":
+    def of(self, database: str, record: str, timebase: Timebase | None = None) -> "StoredDetections":
         if "{db}" in self.path and not database:
             raise BeatbenchError(
                 f"ann:{self.path}: {record} is in no database that could stand for {{db}}. Spell it out."
@@ -104,13 +105,13 @@ class StoredDetections:
         path, content = Path(self.path.replace("{db}", database).replace("{record}", record)), None
         with contextlib.suppress(OSError):
             content = path.read_bytes()
-        return replace(self, path=str(path), content=content, frame_fs=frame_fs, is_filled_in=True)
+        return replace(self, path=str(path), content=content, timebase=timebase, is_filled_in=True)
 
     def _read(self, record: Record) -> Answer:
         file = self if self.is_filled_in else self.of("", record.name)
         if file.content is None:
             raise BeatbenchError(f"{file.path}: no such file of detections, or it cannot be read.")
-        return _file_answer(file.path, file.content, record, file.frame_fs, file.beat_unit)
+        return _file_answer(file.path, file.content, record, file.timebase, file.beat_unit)
 
 
 def command(line: str) -> Detector:
@@ -163,12 +164,12 @@ def stored(pattern: str) -> Detector:
     )
 
 
-def for_record(detector: Detector, database: str, record: str, frame_fs: float | None = None) -> Detector:
+def for_record(detector: Detector, database: str, record: str, timebase: Timebase | None = None) -> Detector:
     """The detector as it runs on one record. For `ann:` that is the record's file, whose content is then its source."""
     if not isinstance(detector.code, StoredDetections):
         return detector
-    file = detector.code.of(database, record, frame_fs)
-    return replace(detector, code=file, source=digest(file.content, own_revision(_ADAPTER)))
+    file = detector.code.of(database, record, timebase)
+    return replace(detector, code=file, source=digest(file.content, repr(timebase), own_revision(_ADAPTER)))
 
 
 @dataclass(frozen=True)
@@ -257,11 +258,15 @@ def _written_answer(file: Path, record: Record, ended: _Ending, setup: _Ending |
 
 
 def _file_answer(
-    name: str, content: bytes, record: Record, frame_fs: float | None = None, beat_unit: str | None = None
+    name: str, content: bytes, record: Record, timebase: Timebase | None = None, beat_unit: str | None = None
 ) -> Answer:
     """A file must give each beat some label, so one with nothing but `N` counts as unlabelled."""
+    base = timebase or Timebase(record.fs)
     with warnings.catch_warnings(record=True, action="always", category=BeatbenchWarning) as caught:
-        marks = read_beats(name, content, record.fs, frame_fs=frame_fs, n_samples=record.n_samples, beat_unit=beat_unit)
+        marks = read_beats(
+            name, content, record.fs, frame_fs=base.frame_fs, n_samples=record.n_samples, beat_unit=beat_unit,
+            origins=base.origins,
+        )  # fmt: skip
     scored = with_symbols(marks, BEAT_SYMBOLS + "![]")
     note = " ".join(str(warning.message) for warning in caught or [])
     return Answer(scored.samples if (scored.symbols == "N").all() else scored, note, marks)

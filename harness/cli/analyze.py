@@ -60,7 +60,7 @@ def analyze(
         check_plot(plot, file_of(record))
     if annotator is None:
         source = detector or DEFAULT_DETECTOR
-        beats = find_beats(source, record, loaded, timeout, beat_unit=beat_unit)
+        beats = find_beats(source, record, loaded, timeout, time=time, beat_unit=beat_unit)
     else:
         source = f"the .{annotator} file"
         beats = load_reference(record, annotator=annotator, fs=fs, beat_unit=beat_unit, time=time)

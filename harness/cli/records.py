@@ -1,6 +1,7 @@
 """Commands that work on one recording."""
 
 import sys
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -52,7 +53,7 @@ def detect(
     recording = load_record(record, ecg=ecg, fs=fs, ppg=ppg, pressure=pressure, time=time)
     if out is not None:
         check_output(out, "--out", file_of(record), _holds_detections, _stored_detections(detector, record, recording))
-    beats = find_beats(detector, record, recording, timeout, block=block, beat_unit=beat_unit)
+    beats = find_beats(detector, record, recording, timeout, time=time, block=block, beat_unit=beat_unit)
     if out is None:
         sys.stdout.write(_table(beats, recording.fs, ","))
     else:
@@ -65,15 +66,18 @@ def detect(
     print(_summary(recording, beats.beats(), out), file=sys.stderr)
 
 
-def find_beats(detector: str, spec: str, record: "Record", timeout: float | None, **options: Any) -> "Annotations":
+def find_beats(
+    detector: str, spec: str, record: "Record", timeout: float | None, *, time: str | None, **options: Any
+) -> "Annotations":
     """The beats of the record that was loaded as `spec`, with `ann:` files looked up as in a run on its database."""
-    from ...datasets.formats.wfdb.header import read_header
+    from ...datasets.formats.recordings import ReadOptions, read_timebase
     from ...datasets.loading import database_name, file_of
     from ..isolation.supervisor import run_once
 
-    file = file_of(spec)
-    frame_fs = read_header(file, record.fs).fs if file and file.suffix.lower() == ".hea" else None
-    return run_once(detector, record, timeout, database=database_name(spec), frame_fs=frame_fs, **options)
+    file = file_of(spec) if "ann:" in detector else None
+    with warnings.catch_warnings(action="ignore"):  # they were given when the record was loaded
+        timebase = read_timebase(file, ReadOptions(fs=record.fs, time=time)) if file else None
+    return run_once(detector, record, timeout, database=database_name(spec), timebase=timebase, **options)
 
 
 def _stored_detections(detector: str, spec: str, record: "Record") -> list[Path]:

@@ -15,6 +15,7 @@ from typing import Self
 
 from ...datasets import Annotations, BeatbenchError, BeatbenchWarning, Record
 from ...datasets.annotations import BEAT_SYMBOLS, with_symbols
+from ...datasets.formats.reading import Timebase
 from ...detectors.adapters.programs import StoredDetections, for_record
 from ...detectors.plugins.definition import Detector, fingerprint
 from ...detectors.plugins.dependencies import own_source
@@ -40,14 +41,14 @@ def run_once(
     timeout: float | None = None,
     *,
     database: str = "",
-    frame_fs: float | None = None,
+    timebase: Timebase | None = None,
     block: float = BLOCK_S,
     beat_unit: str | None = None,
 ) -> Annotations:
     """The beats that a detector finds in one record. Its failure is an error."""
     detector = get_detector(spec)
     check_parameters(detector)
-    detector = for_record(for_run(detector, block=block, beat_unit=beat_unit), database, record.name, frame_fs)
+    detector = for_record(for_run(detector, block=block, beat_unit=beat_unit), database, record.name, timebase)
     with Supervisor() as supervisor:
         outcome = supervisor.call(detector, record, timeout)
     if outcome.status != "ok":

@@ -92,7 +92,7 @@ def _calls(
     record, selection = annotated.record, request.selections[task.selection]
     database, limit = full_name(selection.database.name), time_limit(request.timeout, record)
     detectors = [
-        (fingerprint(request.detectors[i]), for_record(request.detectors[i], database, task.record, annotated.frame_fs))
+        (fingerprint(request.detectors[i]), for_record(request.detectors[i], database, task.record, annotated.timebase))
         for i in task.detectors
     ]
     given = chosen_signals(record, request.signals)

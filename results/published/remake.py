@@ -27,8 +27,8 @@ GQRS = Path(os.environ.get("GQRS", f"{MIRROR}/detections"))
 OURS = ["beatnet", "consensus"]
 PAPERS = ["vollmer", "chen", "szilagyi"]
 QUICK_PEERS = ["sleepecg", "neurokit"]
-BETTER_NEUROKIT = [f"neurokit-{name}=neurokit[method={name}]" for name in ("emrich2023", "khamis2016")]
-LIVE = ["live:beatnet", "live:chen", "live:chen-tma", "live:szilagyi", "live:sleepecg"]
+BETTER_NEUROKIT = [f"neurokit-{name}=neurokit[method={name}]" for name in ("khamis2016", "emrich2023", "elgendi2010")]
+LIVE = ["live:beatnet", "live:chen", "live:szilagyi", "live:sleepecg"]
 IN_NOISE = [*OURS, *PAPERS, *QUICK_PEERS, BETTER_NEUROKIT[0]]
 
 
@@ -67,20 +67,20 @@ def test() -> None:
     publish(run, "test-all-channels", "records.csv", "tables/overall.csv")
     run = leaderboard("svdb:test", LIVE, signals="lead", out=RUNS / "test-live")
     publish(run, "test-live", figure="latency")
-    run = stress("svdb:test", IN_NOISE, signals="lead", snr="24:-6:3", out=RUNS / "test-noise")
+    run = stress("svdb:test", IN_NOISE, signals="lead", snr="18:-6:3", out=RUNS / "test-noise")
     publish(run, "test-noise", "tables/resistance.csv", figure="noise-curves")
-    run = stress(telehealth, IN_NOISE, signals="lead", snr="24:-6:6", protocol="whole", out=RUNS / "test-strips")
+    run = stress(telehealth, IN_NOISE, signals="lead", snr="18:-6:6", protocol="whole", out=RUNS / "test-strips")
     publish(run, "test-strips", "tables/resistance.csv", figure="noise-curves")
 
 
 def development() -> None:
     c_gqrs = f"ann:{GQRS}/{{db}}/{{record}}.gqrs" if GQRS.is_dir() else "cmd:gqrs -r {record}"
-    detectors = [*OURS, *PAPERS, "chen-mav", "chen-tma", "szilagyi-rbf", *QUICK_PEERS, "xqrs", "gqrs"]
+    detectors = [*OURS, *PAPERS, "chen-mav", "chen-tma", "szilagyi-rbf", *QUICK_PEERS, "xqrs"]
     run = leaderboard("mitdb,set-p,set-p2,nstdb", [*detectors, f"gqrs-c={c_gqrs}"], out=RUNS / "development")
     publish(run, "development", "records.csv", "tables/classes.csv", "tables/windows.csv", figure="speed")
     run = leaderboard("mitdb", LIVE, out=RUNS / "development-live")
     publish(run, "development-live")
-    run = stress("set-p", IN_NOISE, signals="lead", snr="24:-6:3", out=RUNS / "development-noise")
+    run = stress("set-p", IN_NOISE, signals="lead", snr="18:-6:6", out=RUNS / "development-noise")
     publish(run, "development-noise", "tables/resistance.csv", figure="noise-curves")
 
 

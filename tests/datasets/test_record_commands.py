@@ -11,6 +11,7 @@ from support import COMMAND
 from beatbench.datasets import BeatbenchError, BeatbenchWarning, load_record, load_reference
 from beatbench.datasets.formats.wfdb.annotation_file import write_annotations
 from beatbench.datasets.formats.wfdb.write import write_record
+from beatbench.harness import leaderboard
 from beatbench.harness.cli import app
 
 
@@ -95,6 +96,21 @@ def test_detect_gives_stored_detections_their_unit(capsys):
     save(Path("c.txt"), "1\n2\n3\n")
     run("detect study/c --detector ann:{record}.txt --beat-unit seconds")
     assert capsys.readouterr().out.split()[1:] == ["250,1.0000,N", "500,2.0000,N", "750,3.0000,N"]
+
+
+def test_stored_detections_share_the_clock_of_their_signal(capsys):
+    save(Path("late/e.csv"), table(TIMES + 5, ECG, head="time,ECG"))
+    for name in ("late/e.beats.csv", "found/e.csv"):
+        save(Path(name), table(BEATS[:15] / FS + 5, head="seconds"))
+    run("detect late/e --detector ann:found/{record}.csv")
+    assert [int(line.split(",")[0]) for line in capsys.readouterr().out.split()[1:]] == BEATS[:15].tolist()
+    row = leaderboard("late", "ann:found/{record}.csv", debug=True, out="out").records.iloc[0]
+    assert (row.tp, row.fn, row.fp) == (15, 0, 0)
+
+
+def test_a_table_of_all_waves_gives_its_r_peaks():
+    save(Path("study/c.beats.csv"), table(BEATS - 40, BEATS / FS, head="p_sample,r_time_s"))
+    assert load_reference("study/c").samples.tolist() == BEATS.tolist()
 
 
 def test_detect_refuses_a_rate_that_the_header_contradicts():

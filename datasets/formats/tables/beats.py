@@ -183,6 +183,8 @@ def _position_column(columns: Sequence[Column], source: str) -> Column:
     if not columns:
         raise BeatbenchError(f"{source}: holds intervals; the beats' positions are needed. Add the intervals up.")
     columns = [column for column in columns if stated_unit(column) or not _counts_rows(column)] or columns
+    if any(heading(column) & {"r", "qrs"} for column in columns):  # a table of all waves
+        columns = [column for column in columns if not heading(column) & {"p", "q"}] or columns
     for choice in (
         [column for column in columns if heading(column) & SAMPLE_WORDS and not stated_unit(column)],
         [column for column in columns if stated_unit(column)],
