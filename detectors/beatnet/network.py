@@ -1,4 +1,4 @@
-"""The network: its layers, and inference with numpy. `training/fitting.py` runs the same layers in PyTorch."""
+"""The network: its layers, and inference with numba. `training/fitting.py` runs the same layers in PyTorch."""
 
 from collections.abc import Callable, Mapping
 from functools import cache, partial
@@ -13,11 +13,10 @@ from .conditioning import RATE, Series
 WEIGHTS_FILE = Path(__file__).with_name("weights.npz")
 OUTPUT_RATE = RATE // 2
 STRIDE = 16  # input samples for each step of the slowest layers
-PIECE = 256 * RATE  # input samples in one pass, few enough for the processor's cache
+PIECE = 256 * RATE  # input samples in one pass
 MARGIN = 4 * RATE  # further than any output can see
-_BLOCK = 32  # steps that are summed at a time
 
-Weights: TypeAlias = Mapping[str, tuple[Series, Series]]  # per layer, a matrix for each tap, and the biases of a block
+Weights: TypeAlias = Mapping[str, Series]
 Features = TypeVar("Features")
 
 
@@ -62,13 +61,8 @@ def through_layers(signal: Features, apply: Callable[[str, Features, Features | 
 @cache
 def load_weights(path: Path = WEIGHTS_FILE) -> Weights:
     """The file has, for each layer, a row per output: the weights of its inputs tap by tap, and then its bias."""
-    weights = {}
     with np.load(path) as stored:
-        for name, layer in LAYERS.items():
-            rows = stored[name]
-            kernel = rows[:, :-1].T.reshape(layer.taps, -1, len(rows)).copy()
-            weights[name] = kernel, np.tile(rows[:, -1], _BLOCK)
-    return weights
+        return {name: stored[name] for name in LAYERS}
 
 
 def log_odds(signal: Series, weights: Weights) -> Series:
@@ -77,33 +71,64 @@ def log_odds(signal: Series, weights: Weights) -> Series:
     pieces = []
     for start in range(0, len(whole), PIECE):
         first = max(start - MARGIN, 0)
-        odds = through_layers(whole[first : start + PIECE + MARGIN, None], partial(_apply, weights))
-        pieces.append(odds[(start - first) // 2 :, 0][: PIECE // 2])
+        odds = through_layers(whole[None, first : start + PIECE + MARGIN], partial(_apply, weights))
+        pieces.append(odds[0, (start - first) // 2 :][: PIECE // 2])
     return np.concatenate(pieces)[: (len(signal) + 1) // 2]
 
 
 def _apply(weights: Weights, name: str, features: Series, skipped: Series | None) -> Series:
-    """One layer on (time, channel) features."""
-    layer, (kernel, biases) = LAYERS[name], weights[name]
-    products = features.reshape(-1, kernel.shape[1]) @ kernel
-    floor, shift = np.float32(-np.inf if name == "leave" else 0), layer.dilation * kernel.shape[2]
-    out = _sum_taps(products.reshape(layer.taps, -1), biases, shift, floor).reshape(-1, layer.n_outputs)
+    """One layer on (channel, time) features."""
+    layer = LAYERS[name]
+    inputs = _folded(features, layer.fold, layer.dilation * (layer.taps // 2))
+    out = _convolved(inputs, weights[name], layer.dilation, np.float32(-np.inf if name == "leave" else 0))
+    if layer.unfold > 1:
+        out = np.stack(list(out.reshape(layer.unfold, layer.n_outputs, -1)), axis=2).reshape(layer.n_outputs, -1)
     return out if skipped is None else np.add(out, skipped, out)
 
 
 @compiled
-def _sum_taps(products: Series, biases: Series, shift: int, floor: np.float32) -> Series:
-    """The sum of the biases and the taps' products, each `shift` further along than the last, and at least `floor`."""
-    taps, n = products.shape
-    out: Series = products[taps // 2]
-    for start in range(0, n, len(biases)):
-        block = out[start : start + len(biases)]
-        for tap in range(taps):
-            if tap != taps // 2:
-                first = start + (tap - taps // 2) * shift
-                target, source = block[max(-first, 0) :], products[tap, max(first, 0) :]
-                for i in range(min(len(target), len(source))):
-                    target[i] += source[i]
-        for i in range(len(block)):
-            block[i] = max(block[i] + biases[i], floor)
+def _folded(features: Series, fold: int, padding: int) -> Series:
+    """With `fold` steps in a row made into channels of one step, and zeros at both ends."""
+    n_channels, n = len(features), features.shape[1] // fold
+    out = np.zeros((fold * n_channels, n + 2 * padding), np.float32)
+    for row in range(len(out)):
+        source, target = features[row % n_channels, row // n_channels :], out[row, padding:]
+        if fold == 1:  # apart, so that it is vectorized
+            for t in range(n):
+                target[t] = source[t]
+        else:
+            for t in range(n):
+                target[t] = source[fold * t]
+    return out
+
+
+@compiled
+def _convolved(inputs: Series, rows: Series, dilation: int, floor: np.float32) -> Series:
+    """The convolution with its bias, and at least `floor`.
+
+    It takes four outputs and four inputs at a time, so that their weights stay in registers. At these sizes that
+    matches a good BLAS, and its speed and rounding do not depend on which one numpy has.
+    """
+    n_inputs, n_weights = len(inputs), rows.shape[1] - 1
+    n = inputs.shape[1] - dilation * (n_weights // n_inputs - 1)
+    out = np.zeros((len(rows), n), np.float32)
+    for o in range(0, len(rows), 4):
+        p, q, r, s = out[o], out[o + 1], out[o + 2], out[o + 3]
+        for k in range(0, n_weights, 4):
+            i, lag = k % n_inputs, k // n_inputs * dilation
+            x0, x1, x2, x3 = inputs[i, lag:], inputs[i + 1, lag:], inputs[i + 2, lag:], inputs[i + 3, lag:]
+            p0, p1, p2, p3 = rows[o, k], rows[o, k + 1], rows[o, k + 2], rows[o, k + 3]
+            q0, q1, q2, q3 = rows[o + 1, k], rows[o + 1, k + 1], rows[o + 1, k + 2], rows[o + 1, k + 3]
+            r0, r1, r2, r3 = rows[o + 2, k], rows[o + 2, k + 1], rows[o + 2, k + 2], rows[o + 2, k + 3]
+            s0, s1, s2, s3 = rows[o + 3, k], rows[o + 3, k + 1], rows[o + 3, k + 2], rows[o + 3, k + 3]
+            for t in range(n):
+                a, b, c, d = x0[t], x1[t], x2[t], x3[t]
+                p[t] += (p0 * a + p1 * b) + (p2 * c + p3 * d)
+                q[t] += (q0 * a + q1 * b) + (q2 * c + q3 * d)
+                r[t] += (r0 * a + r1 * b) + (r2 * c + r3 * d)
+                s[t] += (s0 * a + s1 * b) + (s2 * c + s3 * d)
+        for row in range(o, o + 4):
+            line, bias = out[row], rows[row, -1]
+            for t in range(n):
+                line[t] = max(line[t] + bias, floor)
     return out
