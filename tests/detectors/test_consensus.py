@@ -176,11 +176,14 @@ def misleading_pulses(times, fs, n_samples, delay, step):
 
 
 def assert_no_pulse_changes_a_beat(lead, fs, times, delay, step):
+    """A pulse may take away a false beat of which the ECG was not sure, and do nothing else."""
     alone = consensus(Record("alone", fs, [lead]))
     assert len(alone) == pytest.approx(len(times), abs=1)
+    right = alone[np.abs(alone[:, None] / fs - times).min(axis=1) < 0.15]
     pulses = misleading_pulses(times, fs, len(lead.samples), delay, step)
     for added in (*zip(pulses), pulses):
-        assert consensus(Record("more", fs, [*added, lead])) == pytest.approx(alone, abs=1)
+        beats = consensus(Record("more", fs, [*added, lead]))
+        assert beats == pytest.approx(alone if len(beats) == len(alone) else right, abs=1)
 
 
 DELAYS, STEPS = st.floats(0.1, 0.7), st.floats(0.3, 0.7)
