@@ -3,13 +3,13 @@ BIN := .venv/bin
 PACKAGES := analysis datasets detectors harness noise_stress reports
 BENCHMARKS := detector_time live_cost whole_process score_time many_records long_records sweep_cost parent_cost
 
-.PHONY: demo test lint docs results benchmarks train
+.PHONY: demo test lint docs results benchmarks train bytecode
 
 demo: .venv/product
 	$(BIN)/beatbench leaderboard --db demo --out results/demo
 	$(BIN)/beatbench stress --db demo --snr 24:-6:6 --out results/demo-stress
 
-test: .venv/dev
+test: bytecode
 	$(BIN)/pytest -q -n auto
 
 # mypy needs the checkout under its import name.
@@ -26,12 +26,16 @@ results: .venv/dev
 	$(BIN)/python results/published/remake.py $(PARTS)
 
 # All are run, and any that misses a limit makes this fail.
-benchmarks: .venv/dev
+benchmarks: bytecode
 	status=0; for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || status=1; done; exit $$status
 
 train: .venv/train
 	$(BIN)/python -m beatbench.detectors.beatnet.train detectors/beatnet/weights.npz \
 		$(if $(TELEHEALTH),--telehealth "$(TELEHEALTH)") $(if $(WRIST),--wrist "$(WRIST)")
+
+# As after a normal installation. Where Python is told to write none, each new process would compile our source anew.
+bytecode: .venv/dev
+	$(BIN)/python -m compileall -q $(PACKAGES)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -30,6 +30,13 @@ def mirror():
     return Path(GIVEN_MIRROR)
 
 
+@pytest.fixture(autouse=True)
+def no_figures(request, monkeypatch):
+    """Drawing is most of a small run's time. The tests of the reports and of the manual draw, and so does a command."""
+    if request.path.parent.name != "reports" and request.path.name != "test_manual.py":
+        monkeypatch.setattr("beatbench.reports.build._figures", lambda tables: {})
+
+
 @pytest.fixture
 def here(tmp_path, monkeypatch):
     """An empty working folder, but for `db`, three records of spikes, and `peaks.py`, a detector that finds them."""

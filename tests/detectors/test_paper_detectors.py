@@ -39,18 +39,9 @@ def passes(detector, case, **parameters):
     return judge(case, outcome).passed
 
 
-@pytest.mark.parametrize(
-    ("detector", "parameters", "documented_limits"),
-    [
-        (chen, {}, ["T taller than R"]),
-        (chen, {"gamma": 0.2}, []),
-        (chen_tma, {}, ["T taller than R"]),
-        (szilagyi, {}, []),
-        (szilagyi_rbf, {}, []),
-    ],
-)
-def test_awkward_signals(cases, detector, parameters, documented_limits):
-    assert [name for name, case in cases.items() if not passes(detector, case, **parameters)] == documented_limits
+def test_a_higher_gamma_keeps_chen_from_tall_t_waves_and_costs_no_other_case(cases):
+    usual, higher = ({name for name in cases if passes(chen, cases[name], **more)} for more in ({}, {"gamma": 0.2}))
+    assert higher == usual | {"T taller than R"} != usual
 
 
 @pytest.mark.parametrize(("detector", "literal"), [(chen, {"recover": False}), (szilagyi, {"follow": False})])

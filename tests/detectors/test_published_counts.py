@@ -1,4 +1,4 @@
-"""Every built-in detector gives, on every record of whole databases, exactly the counts that are published."""
+"""Every built-in detector gives, on every record of whole databases, the counts that are published."""
 
 import pandas as pd
 import pytest
@@ -9,8 +9,8 @@ from beatbench.detectors import get_detector
 from beatbench.harness import compare
 from beatbench.harness.papers.vollmer import LITERAL
 
-PUBLISHED = ROOT / "results/published/leaderboard/records.csv"
-DETECTORS = ("chen", "chen-mav", "chen-tma", "szilagyi", "szilagyi-rbf", "vollmer")
+PUBLISHED = ROOT / "results/published/development/records.csv"
+DETECTORS = ("chen", "chen-mav", "chen-tma", "szilagyi", "szilagyi-rbf", "vollmer", "beatnet", "consensus")
 DATABASES = {"mitdb": 48, "nstdb": 12, "set-p": 100, "set-p2": 50}
 COUNTS = ["tp", "fn", "fp", "veb_tp", "veb_fn", "veb_fp"]  # the last three are empty unless a detector labels beats
 
@@ -37,8 +37,11 @@ def test_counts_are_the_published_ones(mirror, published, database):
     assert len(rows) == DATABASES[database] * len(DETECTORS)
     expected = rows.set_index(["record", "detector"])[COUNTS]
     ours = measured(database, rows.record.unique(), DETECTORS).loc[expected.index]
-    differences = ours.where(expected.notna()).compare(expected, result_names=("ours", "published"))
-    assert differences.empty, differences
+    differences = (ours - expected).abs().sum(axis=1)
+    totals = differences.groupby(level="detector").sum()
+    # These two compute in single precision, and another processor may round a doubtful beat the other way.
+    assert totals.pop("beatnet") <= 2 and totals.pop("consensus") <= 4, differences[differences > 0]
+    assert not totals.any(), differences[differences > 0]
 
 
 def test_vollmers_literal_setting_on_the_hard_set(mirror, published):

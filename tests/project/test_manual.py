@@ -82,6 +82,13 @@ def test_the_reference_lists_every_public_name():
     assert sorted(re.findall(r"(?m)^::: (\S+)", (ROOT / "docs/api.md").read_text("utf-8"))) == sorted(NAMES)
 
 
+def test_the_figures_in_the_pages_are_the_published_ones():
+    pages = runpy.run_path(str(ROOT / "results/published/pages.py"))
+    for page in pages["PAGES"]:
+        assert "<!-- results: " in page.read_text("utf-8")
+        assert pages["filled"](page) == page.read_text("utf-8"), f"{page.name} was edited by hand. Run make results."
+
+
 def anchors(page):
     headings = re.findall(r"(?m)^#+ (.+)", page.read_text("utf-8"))
     return [re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings]
