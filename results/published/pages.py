@@ -86,7 +86,8 @@ def _noise(name: str) -> str:
         [f"`{r.detector}`{_flag(r.trained)}", *(f"{scores[r.detector, snr]:.2f}" for snr in snrs), *_mean(r)]
         for _, r in _read(f"{name}/resistance").iterrows()
     ]
-    return _markdown(["Score in noise, %", *(f"{snr} dB" for snr in snrs), "Mean of all SNRs", "95 % interval"], cells)
+    levels = [f"{snr} dB".replace("-", "−") for snr in snrs]
+    return _markdown(["Score in noise, %", *levels, "Mean of all SNRs", "95 % interval"], cells)
 
 
 def development_scores() -> str:
