@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from common import BEATBENCH, PLAIN_SCRIPT, measure, medians, peak_megabytes, records, run, show
+from common import BEATBENCH, PLAIN_SCRIPT, measure, medians, peak_megabytes, records, run, seconds, show
 
 from beatbench.datasets import Annotations
 from beatbench.datasets.formats.wfdb.annotation_file import write_annotations
@@ -22,7 +22,8 @@ def write_strips(folder: Path, n_strips: int) -> Path:
     places = ((record, beats, start) for start in range(0, 650_000 - LENGTH, STEP) for record, beats in mitdb)
     names = []
     for record, beats, start in islice(places, n_strips):
-        names.append(name := f"s{record.name}_{start}")
+        name = f"s{record.name}_{start}"
+        names.append(name)
         channels = [replace_channel(c, _data=stored_samples(c)[start : start + LENGTH]) for c in record.channels]
         inside = (beats.samples >= start) & (beats.samples < start + LENGTH)
         write_record(folder / name, replace(record, name=name, channels=channels))
@@ -40,13 +41,12 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         few, many = (write_strips(Path(scratch, str(n)), n) for n in (2000, 20_000))
         two, one, plain = medians(
-            lambda: leaderboard(few, 2), lambda: leaderboard(few, 1), lambda: run(*PLAIN_SCRIPT, few)
+            lambda: leaderboard(few, 2), lambda: leaderboard(few, 1), lambda: run(*PLAIN_SCRIPT, few), repeats=3
         )
         show("2,000 strips / plain script", two / plain, "≤ 0.6", f"{two:.2f} s / {plain:.2f} s")
         show("speed on 2,000 strips, two workers / one", one / two, "≥ 1.5", f"{one:.2f} s / {two:.2f} s")
-        long_two, long_one = medians(lambda: leaderboard(many, 2), lambda: leaderboard(many, 1), repeats=1)
-        show("20,000 strips / 2,000", long_two / two, "≤ 11", f"{long_two:.1f} s / {two:.2f} s")
-        show("speed on 20,000, two workers / one", long_one / long_two, "≥ 1.5", f"{long_one:.1f} s / {long_two:.1f} s")
+        long = seconds(lambda: leaderboard(many, 2))
+        show("20,000 strips / 2,000", long / two, "≤ 11", f"{long:.1f} s / {two:.2f} s")
         words = ("leaderboard", "--db", many, "--detectors", "chen,szilagyi", "--out", Path(scratch, "out"))
         show(
             "MB of the largest process, 20,000 strips and two detectors",

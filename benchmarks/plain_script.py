@@ -11,7 +11,7 @@ from wfdb.processing import compare_annotations
 
 def main(folder: Path) -> None:
     totals = np.zeros(3, int)
-    for name in (folder / "RECORDS").read_text().split():
+    for name in sorted(file.stem for file in folder.glob("*.atr")):
         record, marks = wfdb.rdrecord(folder / name), wfdb.rdann(str(folder / name), "atr")
         reference = marks.sample[np.isin(marks.symbol, list("NLRBAaJSjenVrEFQ/f?"))]
         beats = detect_heartbeats(record.p_signal[:, 0], record.fs)

@@ -16,6 +16,7 @@ BEAT_SYMBOLS = "".join(BEAT_CLASSES.values())
 IGNORED = "no reference"  # the note of a `[` or `]` that encloses a stretch without a reference, not fibrillation
 
 _RATES = (20, 300)  # the beats a minute that a heart can keep up
+_BEATS = np.array(list(BEAT_SYMBOLS))
 _SHORTEST_RR_S = 0.1
 
 
@@ -148,7 +149,7 @@ def _united(stretches: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
 
 def reference_doubts(marks: Annotations, fs: float, n_samples: int) -> list[str]:
     """Why these marks can hardly be the beats of a heart in a record of this length: a sentence for each reason."""
-    beats = marks.samples[np.isin(marks.symbols, list(BEAT_SYMBOLS))]
+    beats = marks.samples[(marks.symbols[:, None] == _BEATS).any(axis=1)]  # quicker than `isin` on a short strip
     if not len(beats):
         return ["The reference has no beats, so every detection counts as false. Check the file, and --annotator."]
     doubts = []
@@ -157,7 +158,7 @@ def reference_doubts(marks: Annotations, fs: float, n_samples: int) -> list[str]
         doubts.append(f"{n_late:,} of the {len(beats):,} reference beats lie after the record's end. {check}")
     if len(beats) > 2:
         intervals = np.diff(beats) / fs
-        typical = float(np.median(intervals))
+        typical = float(np.sort(intervals)[len(intervals) // 2])
         n_crowded = int((intervals < _SHORTEST_RR_S).sum())
         if typical > 0 and not _RATES[0] <= 60 / typical <= _RATES[1]:
             doubts.append(f"The reference has {60 / typical:,.0f} beats a minute, which no heart keeps up. {check}")
