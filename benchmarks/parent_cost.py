@@ -2,6 +2,7 @@
 
 import contextlib
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -64,7 +65,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         # The scheduler gets a process of its own, as on a real cluster, so that its time does not count as ours.
         file = Path(scratch, "scheduler.json")
-        dask = [Path(BEATBENCH).with_name("dask")]
+        dask = [sys.executable, "-m", "dask"]
         common = ["--scheduler-file", file, "--host", "127.0.0.1", "--no-dashboard"]
         commands = (
             [*dask, "scheduler", *common, "--port", "0", "--dashboard-address", "127.0.0.1:0"],

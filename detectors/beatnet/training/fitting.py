@@ -72,10 +72,12 @@ def fit(batches: Iterator[tuple[Series, Series]], steps: int, seed: int) -> dict
     others = [*network.norms.parameters(), network.kernels["leave"], network.bias]
     adam = torch.optim.Adam(others, fused=True)
     momenta = [np.zeros(kernel.shape, np.float32) for kernel in hidden]
+    # bfloat16 is faster where the processor has it, and many times slower where it must be emulated.
+    has_bfloat16 = bool(torch.cpu.get_capabilities().get("avx512_bf16"))
     losses = []
     for step in range(steps):
         inputs, targets = map(torch.from_numpy, next(batches))
-        with torch.autocast("cpu", torch.bfloat16):
+        with torch.autocast("cpu", torch.bfloat16, enabled=has_bfloat16):
             odds = network(inputs)
         loss = functional.binary_cross_entropy_with_logits(odds, targets.nan_to_num(), (~targets.isnan()).float())
         network.zero_grad()
