@@ -38,7 +38,7 @@ def test_counts_are_the_published_ones(mirror, published, database):
     expected = rows.set_index(["record", "detector"])[COUNTS]
     ours = measured(database, rows.record.unique(), DETECTORS).loc[expected.index]
     differences = (ours - expected).abs().sum(axis=1)
-    totals = differences.groupby(level="detector").sum()
+    totals = differences.groupby(level=1).sum()
     # These two compute in single precision, and another processor may round a doubtful beat the other way.
     assert totals.pop("beatnet") <= 2 and totals.pop("consensus") <= 4, differences[differences > 0]
     assert not totals.any(), differences[differences > 0]

@@ -122,7 +122,7 @@ def test_labels_are_scored_and_training_records_flagged(here):
 
 
 def test_report_needs_the_store_alone_and_plot_needs_the_record(here):
-    leaderboard("db", plugin("late", "return spikes(record)[10:]"), out="out")
+    beatbench("leaderboard", "--db", "db", "--detectors", plugin("late", "return spikes(record)[10:]"), "--out", "out")
     assert beatbench("plot", "out", "db/b", "--from", "0:05", "--to", 15).stdout.strip().endswith(".png")
     assert "Did you mean" in beatbench("plot", "out", "db/b", "--detector", "lat", status=2).stderr
     (here / "bare").mkdir()
