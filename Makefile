@@ -10,7 +10,7 @@ demo: .venv/product
 	$(BIN)/beatbench stress --db demo --snr 24:-6:6 --out results/demo-stress
 
 test: bytecode
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 # mypy needs the checkout under its import name.
 lint: .venv/dev

@@ -1,11 +1,18 @@
 """Every test gets a download cache of its own session, and none can reach the real site."""
 
+import gc
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 from support import PEAKS, write_spikes
+
+from beatbench.harness.isolation.process import TUNING
+
+# For pytest's workers, which start after this. Each has a core, and BLAS threads would spin on the other's.
+os.environ.update({**TUNING, **os.environ})
+gc.set_threshold(50_000)  # at the default, much time goes into looking at what is imported
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
