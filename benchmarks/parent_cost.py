@@ -1,10 +1,13 @@
 """What limits a large run: the one process that stores all results, and the children that wait between calls."""
 
 import contextlib
+import pickle
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from itertools import count
 from pathlib import Path
 
 import psutil
@@ -14,32 +17,50 @@ from distributed import Client
 from beatbench.harness import open_run
 from beatbench.harness.options import StressOptions
 from beatbench.harness.running.execute import execute
-from beatbench.harness.running.request import make_request
+from beatbench.harness.running.request import Request, make_request
 
 N_FILES = 100
 PLUGIN = "from beatbench.detectors import detector\n@detector('d{0}')\ndef find(record): return [{0}]\n"
 
 
-def parent_seconds(folder: Path, address: str, detectors: str, records: list[int] | None) -> float:
+def parent_seconds(folder: Path, address: str, records: list[int] | None) -> float:
     """The processor time of this process, all its threads included, from the first task to the last stored call."""
     options = StressOptions(scheduler=address, records=records)
-    request = make_request("set-p", detectors, options)
+    request = make_request("set-p", "consensus", options)
     folder.mkdir()
     began = time.process_time()
     execute(request, options, [], folder, meanwhile=lambda: None)
     return time.process_time() - began
 
 
-def cluster(scratch: Path, address: str) -> None:
-    """A sweep of `consensus` over set-p, less one over a single record, which takes away the fixed costs."""
-    parent_seconds(scratch / "warm", address, "consensus", [100])
-    fixed, whole = (
-        parent_seconds(scratch / name, address, "consensus", records)
-        for name, records in (("one", [100]), ("all", None))
-    )
-    one, calls = (open_run(scratch / name).records.query("scope == 'whole'") for name in ("one", "all"))
-    each, detecting = (whole - fixed) / (len(calls) - len(one)), calls.seconds.mean()
-    show("the parent's µs per stored call, on Dask", 1e6 * each)
+def remember_answers(folder: Path) -> None:
+    """On a worker: a record that any worker has done is answered at once, with the answer that it had."""
+    from beatbench.harness.running import cluster, task
+
+    def perform(request: Request, job: task.Task, call: task.Caller) -> task.Answer:
+        if not (file := folder / f"{job.record}.pickle").exists():
+            file.write_bytes(pickle.dumps(task.perform(request, job, call)))
+        return pickle.loads(file.read_bytes())
+
+    cluster.perform = perform
+
+
+def sweeps(scratch: Path, address: str) -> None:
+    """A sweep of `consensus` over set-p, less one over a single record, which takes away the fixed costs.
+
+    Two workers leave the parent waiting, and each answer gets a message and a commit of its own. On a cluster large
+    enough to strain it, answers share those. To measure that, the workers give the same answers again, without pause.
+    """
+    folders = (scratch / f"run{number}" for number in count())
+    parent_seconds(next(folders), address, [100])
+    fixed = parent_seconds(one := next(folders), address, [100])
+    waiting = parent_seconds(whole := next(folders), address, None)
+    busy = statistics.median(parent_seconds(next(folders), address, None) for _ in range(5))
+    few, calls = (open_run(folder).records.query("scope == 'whole'") for folder in (one, whole))
+    n_calls, detecting = len(calls) - len(few), calls.seconds.mean()
+    each = (busy - fixed) / n_calls
+    show("the parent's µs per stored call, waiting for two Dask workers", 1e6 * (waiting - fixed) / n_calls)
+    show("the same when the answers come without pause", 1e6 * each)
     detail = f"{1e3 * detecting:.1f} ms / {1e3 * each:.3f} ms"
     show("estimate: Dask workers that it keeps busy with `consensus` on set-p", detecting / each, "≥ 1000", detail)
 
@@ -76,7 +97,8 @@ def main() -> None:
             with Client(scheduler_file=str(file)) as client:
                 client.wait_for_workers(2)
                 address = client.scheduler.address
-            cluster(Path(scratch), address)
+                client.run(remember_answers, Path(scratch))
+            sweeps(Path(scratch), address)
         finally:
             for process in reversed(processes):
                 process.terminate()
