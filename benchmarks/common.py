@@ -55,12 +55,16 @@ def run(*words: object) -> None:
 
 
 def peak_megabytes(*words: object, combine: Callable[[list[int]], int] = sum) -> float:
-    """The highest sum, or with `max` the largest, of the resident memory of a process and its children."""
+    """The highest sum, or with `max` the largest, of the resident memory of a process and its children.
+
+    A peak must last for two samples. A program that is just being started shows its parent's memory a second time.
+    """
     with psutil.Popen([str(word) for word in words], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        peak = 0
+        peak = last = 0
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
-                peak = max(peak, combine([p.memory_info().rss for p in [process, *process.children(recursive=True)]]))
+                now = combine([p.memory_info().rss for p in [process, *process.children(recursive=True)]])
+                peak, last = max(peak, min(now, last)), now
             time.sleep(0.01)
     if process.returncode:
         raise RuntimeError(f"{words} exited with status {process.returncode}")
