@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PACKAGES := analysis datasets detectors harness noise_stress reports
+PACKAGES := analysis datasets detectors harness noise_stress reports scoring
 BENCHMARKS := detector_time live_cost whole_process score_time many_records long_records sweep_cost parent_cost
 
 .PHONY: demo test lint docs results benchmarks train bytecode

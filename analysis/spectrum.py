@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..datasets.compiled import compiled
 from ..datasets.record import Samples
+from ..detectors.compiled import compiled
 
 ORDER = 5
 NOISE_RATIO = 0.25

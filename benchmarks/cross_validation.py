@@ -15,8 +15,8 @@ from beatbench.detectors.beatnet.network import load_weights
 from beatbench.detectors.beatnet.training.corpus import FOLDERS, FOLDS, read_records
 from beatbench.detectors.consensus import pipeline as consensus
 from beatbench.harness.defaults import WINDOW_S
-from beatbench.harness.scoring.challenge import rates, terms
-from beatbench.harness.scoring.matching import match
+from beatbench.scoring.challenge import rates, terms
+from beatbench.scoring.matching import match
 
 
 def set_aside(description: str) -> dict[str, list]:

@@ -4,10 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ..scoring.ec57.tables import ec57_tables
+    from ..scoring.matching import compare
     from .api import leaderboard, stress
     from .checks.judge import check
-    from .scoring.ec57.tables import ec57_tables
-    from .scoring.matching import compare
     from .store.ec57 import write_ec57
     from .store.run import Run, open_run
 
@@ -15,21 +15,21 @@ __all__ = ["Run", "check", "compare", "ec57_tables", "leaderboard", "open_run", 
 
 # Imported on first use, because the command line and each detector's process start through this package.
 _HOMES = {
-    "Run": "store.run",
-    "check": "checks.judge",
-    "compare": "scoring.matching",
-    "ec57_tables": "scoring.ec57.tables",
-    "leaderboard": "api",
-    "open_run": "store.run",
-    "stress": "api",
-    "write_ec57": "store.ec57",
+    "Run": ".store.run",
+    "check": ".checks.judge",
+    "compare": "..scoring.matching",
+    "ec57_tables": "..scoring.ec57.tables",
+    "leaderboard": ".api",
+    "open_run": ".store.run",
+    "stress": ".api",
+    "write_ec57": ".store.ec57",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    return getattr(import_module(_HOMES[name], __name__), name)
 
 
 def __dir__() -> list[str]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..datasets import BeatbenchError
-from ..harness.scoring.challenge import RATES
+from ..scoring.challenge import RATES
 from .figures import heat_map, plots, style, trade_offs
 from .ownership import MAIN_FILES, TABLES, ReportFolder, files_of
 from .page import render as page

@@ -6,8 +6,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ...datasets.compiled import compiled
 from ...datasets.record import Samples
+from ..compiled import compiled
 
 RATE = 128  # Hz
 FLAT_S = 1.0  # a channel that keeps one value for this long is off

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from ...datasets.compiled import compiled
+from ..compiled import compiled
 from .conditioning import RATE, Series
 
 WEIGHTS_FILE = Path(__file__).with_name("weights.npz")

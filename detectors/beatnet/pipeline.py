@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...datasets import Record
-from ...datasets.compiled import compiled
 from ...datasets.record import Positions, Samples, ecg_channels, physical
+from ..compiled import compiled
 from ..plugins.decorators import detector
 from .conditioning import Mask, Series, normalized, resampled
 from .network import OUTPUT_RATE, Weights, load_weights, log_odds

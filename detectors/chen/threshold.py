@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...datasets.compiled import compiled
 from ...datasets.record import Positions, Samples
+from ..compiled import compiled
 from ..signal.filters import FLOOR, RATE_HZ, require
 from ..signal.live import RecentHeight
 

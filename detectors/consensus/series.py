@@ -5,9 +5,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ...datasets.compiled import compiled
 from ...datasets.record import Positions
 from ..beatnet.conditioning import RATE, Series
+from ..compiled import compiled
 
 TINY = 1e-12
 

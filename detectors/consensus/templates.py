@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...datasets.compiled import compiled
 from ...datasets.record import Positions
 from ..beatnet.conditioning import Series
+from ..compiled import compiled
 from .leads import Lead
 from .series import TINY, Values, blocks, ticks, widened, windows
 

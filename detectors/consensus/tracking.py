@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...datasets.compiled import compiled
 from ...datasets.record import Positions
 from ..beatnet.conditioning import RATE, Series
 from ..beatnet.pieces import REFRACTORY_S
+from ..compiled import compiled
 from .series import peaks, ticks
 
 LONGEST_S = 2.5  # all longer intervals are pauses, and cost the same

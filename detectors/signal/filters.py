@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...datasets import BeatbenchError, Record
-from ...datasets.compiled import compiled
 from ...datasets.record import Positions, Samples, ecg_channels
+from ..compiled import compiled
 
 RATE_HZ = 200.0  # the working rate
 MIN_RATE_HZ = 50.0

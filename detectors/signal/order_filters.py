@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ...datasets.compiled import compiled
 from ...datasets.record import Samples
+from ..compiled import compiled
 
 
 def moving_trimmed_mean(signal: Samples, width: int, trim: float) -> Samples:

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...datasets.compiled import compiled
 from ...datasets.record import Positions, Samples
+from ..compiled import compiled
 from ..signal.filters import RATE_HZ, zero_sum_filter
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...datasets.compiled import compiled
 from ...datasets.record import Samples
+from ..compiled import compiled
 from .extraction import ChannelBeats, Flags
 from .selection import Source, is_steady
 from .settings import Settings

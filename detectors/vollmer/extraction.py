@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...datasets.compiled import compiled
 from ...datasets.record import Channel, Positions, Samples, physical, to_samples
+from ..compiled import compiled
 from ..signal.order_filters import moving_max, moving_min, moving_trimmed_mean
 from .settings import Settings
 

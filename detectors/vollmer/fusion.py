@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...datasets.compiled import compiled
 from ...datasets.record import Positions, Samples
+from ..compiled import compiled
 from .delay import Track
 from .extraction import Flags
 from .settings import Settings

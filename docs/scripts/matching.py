@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from beatbench.datasets import Annotations
-from beatbench.harness.scoring.matching import ABSENT, match
+from beatbench.scoring.matching import ABSENT, match
 
 WINDOW_MS = 150
 PAIR, MISS, FALSE = "#0072B2", "#D55E00", "#882255"

@@ -12,10 +12,10 @@ from ...datasets.record import Samples, to_samples
 from ...detectors.adapters.programs import StoredDetections
 from ...detectors.plugins.definition import Detector
 from ...detectors.specs import Spec, get_detector
+from ...scoring.matching import ABSENT, match
 from ..defaults import WINDOW_S
 from ..isolation.calling import Outcome
 from ..isolation.supervisor import Supervisor
-from ..scoring.matching import ABSENT, match
 from .cases import CheckCase, Span, first_tenth, long_cases, short_cases
 
 if TYPE_CHECKING:

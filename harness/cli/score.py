@@ -31,7 +31,7 @@ def score(
 ) -> None:
     """Compare annotation files beat by beat, as WFDB's bxb does."""
     from ...datasets.formats.recordings import ReadOptions
-    from ..scoring.annotation_files import Comparison
+    from ...scoring.annotation_files import Comparison
     from .wfdb.scores import print_scores
 
     comparison = Comparison(*annotators, start, end, window, ReadOptions(fs=fs, beat_unit=beat_unit))

@@ -19,9 +19,9 @@ from ...datasets.sources.known.records import full_name
 from ...detectors.adapters.programs import StoredDetections
 from ...detectors.plugins.definition import Detector
 from ...detectors.specs import Spec, check_parameters, for_run, resolve
+from ...scoring.matching import check_times
+from ...scoring.scopes import TIGHTER_WINDOWS_S, Scoring
 from ..options import Names, RecordsSpec, RunOptions, StressOptions
-from ..scoring.matching import check_times
-from ..scoring.scopes import TIGHTER_WINDOWS_S, Scoring
 from ..store.results import Skipped, file_name, version
 from .sweep import Sweep, sweeps_for
 

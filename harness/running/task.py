@@ -21,10 +21,10 @@ from ...detectors.plugins.failures import describe
 from ...noise_stress.amplitudes import signal_amplitudes
 from ...noise_stress.mixing import Mixer, mixer_source
 from ...noise_stress.protocol import lack_of_noise
+from ...scoring.scopes import Reference
 from ..isolation import calling
 from ..isolation.calling import Outcome
 from ..isolation.supervisor import time_limit
-from ..scoring.scopes import Reference
 from ..store.results import Call, RecordResult, Skipped, version
 from ..store.rows import count_rows, detection_row, record_row
 from .request import Request

@@ -7,7 +7,7 @@ import os
 from collections.abc import Sequence
 from functools import partial
 
-from ...datasets.compiled import load_numba
+from ...detectors.compiled import load_numba
 from ..isolation.process import CAN_FORK, Link, run_forked
 from ..isolation.supervisor import Supervisor
 from .task import perform

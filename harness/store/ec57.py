@@ -13,12 +13,12 @@ from ...datasets import BeatbenchError
 from ...datasets.errors import warn
 from ...datasets.record import to_samples
 from ...reports.ownership import numbered, replace_file
+from ...scoring.ec57 import lines
+from ...scoring.ec57.inputs import LEARNING_S, Pairing
+from ...scoring.ec57.sumstats import summary
+from ...scoring.ec57.tables import Row, as_table, report_rows
+from ...scoring.matching import check_times
 from ..defaults import WINDOW_S
-from ..scoring.ec57 import lines
-from ..scoring.ec57.inputs import LEARNING_S, Pairing
-from ..scoring.ec57.sumstats import summary
-from ..scoring.ec57.tables import Row, as_table, report_rows
-from ..scoring.matching import check_times
 from .reading import read_findings
 from .results import file_name
 from .sqlite import Store, open_store

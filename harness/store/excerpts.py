@@ -18,8 +18,8 @@ from ...noise_stress.amplitudes import signal_amplitudes
 from ...noise_stress.mixing import Mixer
 from ...noise_stress.sources import Noise, load_noise
 from ...reports.findings import Excerpt
-from ..scoring.matching import ABSENT
-from ..scoring.scopes import events_of
+from ...scoring.matching import ABSENT
+from ...scoring.scopes import events_of
 from .sqlite import Store
 
 WORST_RECORDS = 3

@@ -12,7 +12,7 @@ from ...datasets import BeatbenchError
 from ...datasets.digest import digest
 from ...datasets.sources.identity import has_seen
 from ...reports.findings import Findings
-from ..scoring.challenge import class_counts
+from ...scoring.challenge import class_counts
 from .doubts import doubtful_references
 from .migrations import FORMAT_VERSION
 from .rows import unpacked

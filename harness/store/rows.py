@@ -9,8 +9,8 @@ import numpy as np
 
 from ...datasets import Annotations
 from ...datasets.record import Positions
+from ...scoring.scopes import Reference, Scoring, matcher_source, scores
 from ..isolation.calling import Outcome
-from ..scoring.scopes import Reference, Scoring, matcher_source, scores
 from .results import version
 
 

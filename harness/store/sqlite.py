@@ -11,8 +11,8 @@ from typing import Any
 
 from ...datasets import BeatbenchError
 from ...datasets.sources.identity import Identity
+from ...scoring.scopes import Reference, Scoring, matcher_source
 from ..isolation.calling import Outcome
-from ..scoring.scopes import Reference, Scoring, matcher_source
 from .migrations import APPLICATION_ID, FORMAT_VERSION, migrate
 from .results import RecordResult, Skipped
 from .rows import DetectionRow, RecordRow, as_text, count_rows, outcome_of, reference_of

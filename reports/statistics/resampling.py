@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...harness.scoring.challenge import RATES, Array, rates, terms
+from ...scoring.challenge import RATES, Array, rates, terms
 
 ALPHA = 0.05
 RESAMPLES = 2000

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...harness.scoring import challenge
-from ...harness.scoring.challenge import Array
+from ...scoring import challenge
+from ...scoring.challenge import Array
 from . import resampling
 
 CONDITION = ["noise", "snr", "channels", "scope"]

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...harness.scoring import challenge
+from ...scoring import challenge
 from .. import cautions, wording
 from ..findings import Findings
 from ..statistics import rankings, resampling

@@ -10,7 +10,7 @@ from scipy.signal import find_peaks
 from beatbench.datasets import BeatbenchError
 from beatbench.datasets.record import stored_samples
 from beatbench.datasets.synthetic.demo import RECORD_NAMES, make_record
-from beatbench.harness.scoring.matching import compare
+from beatbench.scoring.matching import compare
 
 demo = cache(make_record)
 

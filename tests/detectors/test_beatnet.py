@@ -21,7 +21,7 @@ from beatbench.detectors.beatnet.training import corpus
 from beatbench.detectors.beatnet.training.examples import STORED_RATE, example
 from beatbench.detectors.beatnet.training.windows import batches
 from beatbench.detectors.consensus import consensus
-from beatbench.harness.scoring.matching import compare
+from beatbench.scoring.matching import compare
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -13,8 +13,8 @@ from beatbench.datasets.synthetic import artifacts, waves
 from beatbench.datasets.synthetic.beat_times import fibrillation, normal_beats, sinus, with_ectopy
 from beatbench.detectors.beatnet import beatnet
 from beatbench.detectors.consensus import consensus
-from beatbench.harness.scoring.matching import compare
 from beatbench.noise_stress import add_noise
+from beatbench.scoring.matching import compare
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -16,8 +16,8 @@ from beatbench.datasets.synthetic.beat_times import fibrillation, normal_beats, 
 from beatbench.detectors import get_detector
 from beatbench.detectors.vollmer import vollmer
 from beatbench.harness.papers.vollmer import LITERAL
-from beatbench.harness.scoring.matching import compare
 from beatbench.noise_stress import add_noise
+from beatbench.scoring.matching import compare
 
 FS, DURATION = 250, 240
 TIME = np.arange(FS * DURATION) / FS

@@ -11,7 +11,7 @@ from support import ROOT, calls, counts, logging_body, plugin, write_spikes
 from beatbench.datasets import BeatbenchError
 from beatbench.harness import leaderboard, open_run
 
-PACKAGES = ("analysis", "datasets", "detectors", "harness", "noise_stress", "reports")
+PACKAGES = ("analysis", "datasets", "detectors", "harness", "noise_stress", "reports", "scoring")
 
 
 def test_force_runs_a_detector_again_and_expires_its_other_results(here):
@@ -50,5 +50,5 @@ def test_a_change_to_the_mixer_renews_detections_and_one_to_the_matcher_renews_c
 
     assert after_editing("noise_stress/mixing.py", "", "") == ([400, 0, 0], 1)
     halved = ("to_samples(window, reference.fs)", "to_samples(window / 2, reference.fs)")
-    assert after_editing("harness/scoring/scopes.py", *halved) == ([0, 400, 400], 1)
+    assert after_editing("scoring/scopes.py", *halved) == ([0, 400, 400], 1)
     assert after_editing("noise_stress/protocol.py", "STRETCH_S = 120", "STRETCH_S = 60")[1] == 2

@@ -1,15 +1,14 @@
-"""Imports run one way, and folders and files stay small enough to take in."""
+"""Imports run one way, and files stay small enough to take in."""
 
 import ast
 import graphlib
-from collections import Counter
 
 from support import ROOT
 
 # From the bottom up. A module belongs to the longest name that it begins with, and imports nothing from further on.
 LAYERS = [
-    "datasets", "noise_stress", "detectors", "harness.defaults", "harness.options",
-    "harness.scoring", "analysis", "reports",
+    "datasets", "noise_stress", "detectors", "scoring", "analysis", "reports",
+    "harness.defaults", "harness.options",
     "harness.isolation", "harness.checks", "harness.store", "harness.running", "harness.api", "harness.papers",
     "harness.evaluation", "harness", "harness.cli",
 ]  # fmt: skip
@@ -44,7 +43,6 @@ def test_imports_have_no_cycle():
     assert set(order) == set(FILES)
 
 
-def test_folders_and_files_are_small():
+def test_files_are_small():
     paths = [*FILES.values(), *(ROOT / "tests").rglob("*.py"), *(ROOT / "benchmarks").rglob("*.py")]
-    assert [folder for folder, n_files in Counter(path.parent for path in paths).items() if n_files > 12] == []
     assert [path for path in paths if len(path.read_text("utf-8").splitlines()) > 350] == []

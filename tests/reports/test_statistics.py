@@ -9,11 +9,11 @@ import pandas as pd
 import pytest
 from made_up_findings import findings_of, random_rows, records_table, tables_of
 
-from beatbench.harness.scoring import challenge
 from beatbench.reports.statistics import resampling
 from beatbench.reports.statistics.resampling import SubjectTerms
 from beatbench.reports.statistics.summary import summarize
 from beatbench.reports.tables import terminal
+from beatbench.scoring import challenge
 
 COUNTS = pd.read_csv(Path(__file__).parent.parent / "conformance/bxb-records.csv").query("start == 0")
 SCORE_SE_PPV = [4, 0, 1]

@@ -12,8 +12,8 @@ from wfdb_programs import command, write_record
 from beatbench.datasets import Annotations, BeatbenchError
 from beatbench.datasets.annotations import with_ignored
 from beatbench.harness import compare
-from beatbench.harness.scoring.challenge import class_counts
-from beatbench.harness.scoring.ec57.tables import ec57_tables
+from beatbench.scoring.challenge import class_counts
+from beatbench.scoring.ec57.tables import ec57_tables
 
 BEATS = Annotations(np.arange(50, 40000, 100))
 

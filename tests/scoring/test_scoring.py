@@ -14,7 +14,7 @@ from support import CONFORMANCE, FOLDERS, beatbench
 
 from beatbench.datasets import Annotations, BeatbenchError
 from beatbench.harness import compare
-from beatbench.harness.scoring.matching import ABSENT, match, match_windows
+from beatbench.scoring.matching import ABSENT, match, match_windows
 
 BXB = pd.read_csv(CONFORMANCE / "bxb-records.csv", dtype={"record": str})
 

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ....datasets.compiled import compiled
 from ....datasets.record import Samples
+from ...compiled import compiled
 from ..conditioning import RATE, Series
 from .examples import STORED_RATE
 

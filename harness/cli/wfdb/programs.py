@@ -14,14 +14,14 @@ from ....datasets.formats.files import MAX_BEAT_FILE_BYTES, decode_text, read_by
 from ....datasets.formats.outputs import files_of
 from ....datasets.formats.wfdb.annotation_file import decode_channels_and_numbers, write_annotations
 from ....datasets.record import to_samples
-from ...scoring.annotation_files import read_time
-from ...scoring.ec57 import lines, matrices
-from ...scoring.ec57.beats import BeatComparison, compare_beats
-from ...scoring.ec57.inputs import Pairing
-from ...scoring.ec57.runs import compare_runs
-from ...scoring.ec57.sumstats import BadLine, summary
-from ...scoring.walk import ABSENT, S, V
-from ...scoring.wfdb_path import FoundRecord
+from ....scoring.annotation_files import read_time
+from ....scoring.ec57 import lines, matrices
+from ....scoring.ec57.beats import BeatComparison, compare_beats
+from ....scoring.ec57.inputs import Pairing
+from ....scoring.ec57.runs import compare_runs
+from ....scoring.ec57.sumstats import BadLine, summary
+from ....scoring.walk import ABSENT, S, V
+from ....scoring.wfdb_path import FoundRecord
 from .flags import HELP, STANDARD_OUTPUT, STANDARD_TIMES, BadUsage, Flags, read_flags
 
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from ....datasets import BeatbenchError
 from ....datasets.formats.recordings import ReadOptions
+from ....scoring import challenge
+from ....scoring.annotation_files import Comparison, TooShort, as_row
 from ...defaults import WINDOW_S
-from ...scoring import challenge
-from ...scoring.annotation_files import Comparison, TooShort, as_row
 
 _PLAIN = {"-f": "0", "-t": "e", "-w": str(WINDOW_S), "--format": "table"}
 

@@ -11,7 +11,7 @@ from ....detectors.chen import chen_tma
 from ....detectors.szilagyi.network import CLASSES, trained_network
 from ....detectors.szilagyi.patients import TEST
 from ....detectors.szilagyi.train import confusion, examples
-from ...scoring.matching import NONE, F, N, Q, S, V, compare, percent
+from ....scoring.matching import NONE, F, N, Q, S, V, compare, percent
 from .records import chosen
 
 

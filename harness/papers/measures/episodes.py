@@ -12,7 +12,7 @@ from ....datasets import Annotations, load_record, load_reference
 from ....datasets.annotations import BEAT_CLASSES, BEAT_SYMBOLS, with_symbols
 from ....datasets.record import Samples
 from ....detectors.szilagyi import szilagyi_rbf
-from ...scoring.matching import percent
+from ....scoring.matching import percent
 from .records import chosen
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from ....analysis.waves import MISSING, find_waves
 from ....datasets import load_record, load_reference
 from ....datasets.record import Positions, Samples
 from ....detectors.szilagyi import szilagyi_rbf
+from ....scoring.matching import percent
 from ...defaults import WINDOW_S
-from ...scoring.matching import percent
 from .records import chosen
 
 CLOSE_S = 0.04

@@ -11,9 +11,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ...datasets import Annotations
-from ...datasets.annotations import BEAT_CLASSES
-from ...datasets.record import Positions
+from ..datasets import Annotations
+from ..datasets.annotations import BEAT_CLASSES
+from ..datasets.record import Positions
 
 N, S, V, F, Q, NONE = range(6)
 NO_PART = -1  # the class of a symbol that is not matched

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...datasets import Annotations
-from ...datasets.digest import annotations_digest, digest
-from ...datasets.record import Positions, to_samples
-from ...noise_stress import protocol as protocols
+from ..datasets import Annotations
+from ..datasets.digest import annotations_digest, digest
+from ..datasets.record import Positions, to_samples
+from ..noise_stress import protocol as protocols
 from .matching import NONE, Counts, Events, N, match_windows
 
 TIGHTER_WINDOWS_S = (0.025, 0.05, 0.075, 0.1, 0.125, 0.15)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ....datasets.record import Positions
+from ...datasets.record import Positions
 from .beats import BeatComparison
 from .figures import Ratio, beat_ratios, cell, missed_in_shutdown, run_counts, run_ratios, with_all_beats
 

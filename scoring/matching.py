@@ -12,9 +12,9 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...datasets import Annotations, BeatbenchError
-from ...datasets.record import Positions, to_samples
-from ..defaults import WINDOW_S
+from ..datasets import Annotations, BeatbenchError
+from ..datasets.record import Positions, to_samples
+from . import WINDOW_S
 from .walk import ABSENT, FAR, NONE, BeatList, End, F, N, Q, S, Steps, V, Walk, within
 
 __all__ = [

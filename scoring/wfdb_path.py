@@ -4,10 +4,10 @@ import os
 import re
 from pathlib import Path
 
-from ...datasets import BeatbenchError
-from ...datasets.formats.files import first_file, record_name
-from ...datasets.formats.recordings import ReadOptions, find_recording, read_timebase
-from ...datasets.loading import located
+from ..datasets import BeatbenchError
+from ..datasets.formats.files import first_file, record_name
+from ..datasets.formats.recordings import ReadOptions, find_recording, read_timebase
+from ..datasets.loading import located
 from .annotation_files import RecordFiles
 
 _DEFAULT = ". /usr/local/database"

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-from ....datasets import BeatbenchError
+from ...datasets import BeatbenchError
 from .figures import RUN_COUNTS, Ratio, average, beat_ratios, gross, matrix_of_cells, mean, run_ratios, with_all_beats
 from .lines import BEATS, SHUTDOWN, SVE_RUNS_HEADING, VE_RUNS_HEADING, beat_counts, columns, number, percentages
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ...datasets import Annotations, BeatbenchError
-from ...datasets.errors import warn
-from ...datasets.formats.beats import is_annotation_file, read_beats, with_ignore_file
-from ...datasets.formats.files import MAX_BEAT_FILE_BYTES, read_bytes, record_name
-from ...datasets.formats.recordings import SUFFIXES, ReadOptions, Timebase, find_recording, read_timebase
-from ...datasets.loading import located
-from ...datasets.record import to_samples
+from ..datasets import Annotations, BeatbenchError
+from ..datasets.errors import warn
+from ..datasets.formats.beats import is_annotation_file, read_beats, with_ignore_file
+from ..datasets.formats.files import MAX_BEAT_FILE_BYTES, read_bytes, record_name
+from ..datasets.formats.recordings import SUFFIXES, ReadOptions, Timebase, find_recording, read_timebase
+from ..datasets.loading import located
+from ..datasets.record import to_samples
 from .matching import Counts, check_times, match
 from .walk import End
 

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ....datasets import Annotations, BeatbenchError
-from ....datasets.record import Positions, to_samples
-from ...defaults import WINDOW_S
+from ...datasets import Annotations, BeatbenchError
+from ...datasets.record import Positions, to_samples
+from .. import WINDOW_S
 from ..matching import check_times, checked_lists
 from ..walk import FAR, S, V
 from .beats import compare_beats

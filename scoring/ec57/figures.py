@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....datasets.record import Positions
+from ...datasets.record import Positions
 from ..challenge import class_counts
 from ..walk import NONE, F, N, Q, S, V
 from .beats import LETTERS

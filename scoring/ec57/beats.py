@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....datasets import Annotations
-from ....datasets.record import Positions, Samples, to_samples
+from ...datasets import Annotations
+from ...datasets.record import Positions, Samples, to_samples
 from ..walk import ABSENT, FAR, NONE, BeatList, N, S, Walk, within
 from .inputs import Pairing, shut_marks
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ....datasets import Annotations
+from ...datasets import Annotations
 from ..walk import End
 
 LEARNING_S = 300.0  # EC57 does not score the first five minutes

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ....datasets import Annotations
-from ....datasets.record import Positions
+from ...datasets import Annotations
+from ...datasets.record import Positions
 from ..walk import ABSENT, S, V
 from .beats import LETTERS, BeatComparison
 from .figures import Ratio, beat_ratios, cell, missed_in_shutdown, run_counts, run_ratios, with_all_beats

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....datasets import Annotations
-from ....datasets.annotations import IGNORED
-from ....datasets.record import Positions
+from ...datasets import Annotations
+from ...datasets.annotations import IGNORED
+from ...datasets.record import Positions
 from ..walk import FAR, BeatList, F, N, Q, S, V, classes_of, within
 from .inputs import Pairing, shut_marks
 

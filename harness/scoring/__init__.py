@@ -1,1 +1,0 @@
-"""The matcher, and the figures that are made of its counts."""
