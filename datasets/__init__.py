@@ -2,7 +2,16 @@
 
 from .annotations import Annotations
 from .errors import BeatbenchError, BeatbenchWarning
-from .loading import load_record, load_reference
+from .loading import list_records, load_record, load_reference
 from .record import Channel, Record
 
-__all__ = ["Annotations", "BeatbenchError", "BeatbenchWarning", "Channel", "Record", "load_record", "load_reference"]
+__all__ = [
+    "Annotations",
+    "BeatbenchError",
+    "BeatbenchWarning",
+    "Channel",
+    "Record",
+    "list_records",
+    "load_record",
+    "load_reference",
+]

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from .errors import BeatbenchError, warn
-from .kinds import guess_kind, is_generic, is_weak
+from .kinds import Kind, guess_kind, is_generic, is_weak
 from .labels import why_labels
 from .record import Channel, Positions, Record, listed, meaning, physical, replace_channel, stored_samples
 from .waveforms import Look, look_of
@@ -134,7 +134,7 @@ def _with_likeliest_lead(record: Record, given: Record, looks: dict[int, Look], 
     if likely and (odd or likely[:1] != assumed[:1]):
         others = "".join(f", and {names[place]!r} {_LOOKS[looks[place]]}" for place in odd[:3])
         warn(f"{source}: no name shows the ECG. {names[likely[0]]!r} is taken as it looks like one{others}. {remedy}")
-        return _with_lead(record, likely[0])
+        return _with_first(record, likely[0], "ecg")
     if odd:
         name = names[odd[0]]
         warn(
@@ -145,30 +145,30 @@ def _with_likeliest_lead(record: Record, given: Record, looks: dict[int, Look], 
 
 
 def with_ecg(record: Record, name: str | None) -> Record:
-    """Make the named channel the first ECG lead. No channel moves, because noise is assigned by position."""
-    return record if name is None else _with_lead(record, _place(record, name, "--ecg"))
+    """Make the named channel the first ECG lead."""
+    return record if name is None else _with_first(record, _place(record, name, "--ecg"), "ecg")
 
 
-def _with_lead(record: Record, place: int) -> Record:
-    channels = [replace_channel(channel, _chosen=False) for channel in record.channels]
-    overtakes = any(channel.kind == "ecg" for channel in channels[:place])
-    channels[place] = replace_channel(channels[place], kind="ecg", _chosen=overtakes)
+def _with_first(record: Record, place: int, kind: Kind) -> Record:
+    """Make a channel the first of its kind. No channel moves, because noise is assigned by position."""
+    channels = [replace_channel(c, _chosen=False) if c.kind == kind else c for c in record.channels]
+    overtakes = any(channel.kind == kind for channel in channels[:place])
+    channels[place] = replace_channel(channels[place], kind=kind, _chosen=overtakes)
     return replace(record, channels=channels)
 
 
 def with_kinds(record: Record, ecg: str | None, ppg: str | None, pressure: str | None) -> Record:
     """The record as `--ecg`, `--ppg` and `--pressure` describe it."""
-    for kind, name in (("ppg", ppg), ("pressure", pressure)):
-        if name is not None:
-            channels, place = list(record.channels), _place(record, name, f"--{kind}")
-            channels[place] = replace_channel(channels[place], kind=kind)
-            record = replace(record, channels=channels)
+    if ppg is not None:
+        record = _with_first(record, _place(record, ppg, "--ppg"), "ppg")
+    if pressure is not None:
+        record = _with_first(record, _place(record, pressure, "--pressure"), "pressure")
     return with_ecg(record, ecg)
 
 
 def is_called(name: str, wanted: str | None) -> bool:
     """Whether an option's value names this channel or column."""
-    return wanted is not None and name.casefold() == wanted.strip().casefold()
+    return wanted is not None and name.rstrip(",").casefold() == wanted.strip(" ,").casefold()
 
 
 def _place(record: Record, name: str, option: str) -> int:

@@ -74,4 +74,4 @@ def is_generic(name: str) -> bool:
 
 
 def _spaced(name: str) -> str:
-    return re.sub(r"[\s_]+", " ", name.lower()).strip()
+    return re.sub(r"[\s_]+", " ", name.lower()).strip(" ,")  # BIDMC's names end in a comma

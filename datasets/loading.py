@@ -1,6 +1,9 @@
 """Load one record or its reference, by path or as `database/record`."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .annotations import Annotations
 from .errors import BeatbenchError
@@ -8,10 +11,14 @@ from .formats.files import is_file
 from .formats.reading import ReadOptions, Timebase
 from .formats.recordings import check_rate, find_recording, read_record, read_reference
 from .record import Record
-from .sources.catalogue import expanded, find_record
+from .sources.catalogue import expanded, find_record, open_databases
 from .sources.database import Database
 from .sources.folder import Folder
+from .sources.identity import identify
 from .sources.physionet import PhysioNet
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def load_record(
@@ -96,6 +103,46 @@ def load_reference(
     if entry := in_catalogue(spec):
         return entry[0].reference(entry[1], options)
     return read_reference(find_recording(expanded(str(spec))), options)
+
+
+def list_records(
+    db: str | Path | Iterable[str | Path], *, fs: float | None = None, time: str | None = None
+) -> "pd.DataFrame":
+    """List the records of a database, and the subject that each was taken from.
+
+    The subjects are those that a run uses. No signal is downloaded. The recordings of a folder are read, so that
+    copies of public records are recognised.
+
+    Parameters
+    ----------
+    db : str, Path or list
+        Databases, subsets or folders, as for `leaderboard`.
+    fs, time : optional
+        As for `load_record`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each record. `name` is what `load_record` and `load_reference` take. `subject` is the same for all
+        records of one person. `database` and `record` are the names in a run's tables.
+
+    Examples
+    --------
+    >>> list_records("demo").name[0]
+    'demo/sinus'
+    """
+    import pandas as pd
+
+    rows = []
+    for database in open_databases(db):
+        for name in database.record_names():
+            spec = f"{database.spec}/{name}"
+            record = Record(name, 1, [])  # without samples, the name alone tells the subject
+            if isinstance(database, Folder):
+                with suppress(BeatbenchError):  # reported when the record is loaded
+                    record = load_record(spec, fs=fs, time=time)
+            rows.append((spec, identify(database, name, record).subject, database.name, name))
+    return pd.DataFrame(rows, columns=["name", "subject", "database", "record"])
 
 
 def located(spec: Path) -> Path:

@@ -67,7 +67,7 @@ class Channel:
     # of `samples`, which is what makes records cheap to hash and to send between processes. Otherwise the samples.
     _data: NDArray[Any]
     _writable = False  # whether `samples` is a copy that its reader may change
-    _chosen = False  # whether the user put this ECG lead ahead of those that stand before it
+    _chosen = False  # whether the user put this channel ahead of those of its kind that stand before it
     _meaning = None  # what the file says it is, if that is not its name: a description, or "" if we made the name up
 
     def __init__(self, name: str, samples: ArrayLike, *, kind: Kind | None = None, units: str = "") -> None:
@@ -270,6 +270,30 @@ class Record:
         """
         return ecg_channels(self)[0].samples
 
+    @property
+    def ppg(self) -> Samples:
+        """The samples of the first PPG, or of the one chosen with `--ppg`. Without a PPG it raises as `ecg` does.
+
+        Examples
+        --------
+        >>> from beatbench.datasets import load_record
+        >>> load_record("demo/sinus").ppg.shape
+        (150000,)
+        """
+        return channels_of(self, "ppg")[0].samples
+
+    @property
+    def pressure(self) -> Samples:
+        """The samples of the first blood pressure, or of the one chosen with `--pressure`. It raises as `ecg` does.
+
+        Examples
+        --------
+        >>> from beatbench.datasets import load_record
+        >>> load_record("demo/sinus").pressure.shape
+        (150000,)
+        """
+        return channels_of(self, "pressure")[0].samples
+
 
 def _checked(record: Record, meanings: Sequence[str]) -> Record:
     """An array's record without labels, and with a warning if what is taken for its ECG looks like a pulse wave."""
@@ -298,14 +322,20 @@ def check_record(record: object) -> None:
 
 def ecg_channels(record: Record) -> list[Channel]:
     """The record's ECG channels, the one chosen with `--ecg` first; an error if it has none."""
-    leads = [channel for channel in record.channels if channel.kind == "ecg"]
-    if not leads:
-        raise BeatbenchError(f"{record.name}: no ECG channel among {listed(record)}. Name one with --ecg.")
-    return sorted(leads, key=lambda lead: not is_chosen(lead))
+    return channels_of(record, "ecg")
+
+
+def channels_of(record: Record, kind: Kind) -> list[Channel]:
+    """The record's channels of one kind, the one that the user chose first; an error if it has none."""
+    found = [channel for channel in record.channels if channel.kind == kind]
+    if not found:
+        label = kind if kind == "pressure" else kind.upper()
+        raise BeatbenchError(f"{record.name}: no {label} channel among {listed(record)}. Name one with --{kind}.")
+    return sorted(found, key=lambda channel: not is_chosen(channel))
 
 
 def is_chosen(channel: Channel) -> bool:
-    """Whether `--ecg` made this the first lead although another one stands before it."""
+    """Whether an option made this the first channel of its kind although another one stands before it."""
     return channel._chosen
 
 

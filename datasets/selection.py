@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from .channels import is_called
 from .errors import BeatbenchError
 from .record import Channel, Record, ecg_channels, listed
 
@@ -43,6 +44,6 @@ def _named(record: Record, word: str) -> list[Channel]:
     if word in _KINDS:
         return [channel for channel in record.channels if channel.kind == word]
     exact = [channel for channel in record.channels if channel.name == word]
-    if found := exact or [channel for channel in record.channels if channel.name.casefold() == word.casefold()]:
+    if found := exact or [channel for channel in record.channels if is_called(channel.name, word)]:
         return found
     raise BeatbenchError(f"--signals asks for {word!r}, which is not among its channels, {listed(record)}.")

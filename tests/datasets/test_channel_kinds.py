@@ -122,3 +122,17 @@ def test_every_lead_gets_noise_whichever_is_chosen():
     noisy = [add_noise(load_record("demo/sinus", ecg=ecg), reference, 0, noise="synthetic") for ecg in (None, "V1")]
     assert_allclose(noisy[1].channels[0].samples, noisy[0].channels[0].samples)
     assert_allclose(noisy[1].ecg, noisy[0].channels[1].samples)
+
+
+def test_names_that_end_in_a_comma_get_their_kind():
+    record = Record("r", FS, [Channel(name, ECG) for name in ("RESP,", "PLETH,", "V,", "AVR,", "II,", "ABP,")])
+    assert [channel.kind for channel in record.channels] == ["other", "ppg", "ecg", "ecg", "ecg", "pressure"]
+
+
+def test_ppg_and_pressure_are_the_first_of_their_kind_or_the_chosen_one(tmp_path):
+    file = write(tmp_path / "r.hea", {"II,": ECG, "PLETH,": PULSE, "PAP,": BREATH, "ABP,": 2 * PULSE})
+    assert_allclose(load_record(file).ppg, PULSE, atol=0.01)
+    assert_allclose(load_record(file).pressure, BREATH, atol=0.01)
+    assert_allclose(load_record(file, pressure="ABP", ecg="II").pressure, 2 * PULSE, atol=0.01)
+    with pytest.raises(BeatbenchError, match=r"no PPG channel among 'ECG'\. Name one with --ppg"):
+        _ = Record.from_array(ECG, FS).ppg
