@@ -8,21 +8,21 @@ if TYPE_CHECKING:
     from ..scoring.matching import compare
     from .api import leaderboard, stress
     from .checks.judge import check
-    from .store.ec57 import write_ec57
-    from .store.run import Run, open_run
+    from .finished.ec57 import write_ec57
+    from .finished.run import Run, open_run
 
 __all__ = ["Run", "check", "compare", "ec57_tables", "leaderboard", "open_run", "stress", "write_ec57"]
 
 # Imported on first use, because the command line and each detector's process start through this package.
 _HOMES = {
-    "Run": ".store.run",
+    "Run": ".finished.run",
     "check": ".checks.judge",
     "compare": "..scoring.matching",
     "ec57_tables": "..scoring.ec57.tables",
     "leaderboard": ".api",
-    "open_run": ".store.run",
+    "open_run": ".finished.run",
     "stress": ".api",
-    "write_ec57": ".store.ec57",
+    "write_ec57": ".finished.ec57",
 }
 
 

@@ -16,7 +16,7 @@ from .running.execute import execute, locked
 from .running.request import DatabaseSpec, forced_detectors, make_request
 
 if TYPE_CHECKING:
-    from .store.run import Run
+    from .finished.run import Run
 
 
 @takes(RunOptions)
@@ -93,7 +93,7 @@ def run_command(db: DatabaseSpec, detectors: Spec | Iterable[Spec], options: Run
     )
     with locked(folder):
         execute(request, options, forced, folder, meanwhile=_prepare_report)
-        from .store.run import rebuild_report
+        from .finished.run import rebuild_report
 
         return rebuild_report(folder)
 
@@ -102,7 +102,7 @@ def _prepare_report() -> None:
     """Loading pandas and matplotlib takes a second, which is not lost while the workers start."""
     from ..reports.build import warm_up
 
-    import_module(".store.run", __package__)
+    import_module(".finished.run", __package__)
     warm_up()
 
 

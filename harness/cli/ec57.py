@@ -39,7 +39,7 @@ def ec57(
     window: Annotated[float, Option("--window", metavar="S", help="The match window.")] = WINDOW_S,
 ) -> None:
     """Write the EC57 beat and run reports of each detector of a finished run."""
-    from ..store.ec57 import write_ec57
+    from ..finished.ec57 import write_ec57
 
     print(f"EC57 reports from {start:g} s on: {write_ec57(run, out, start=start, window=window)}")
 

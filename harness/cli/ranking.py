@@ -13,7 +13,7 @@ from ..options import RunOptions, StressOptions
 from .options import Jobs, Scheduler, takes_flags
 
 if TYPE_CHECKING:
-    from ..store.run import Run
+    from ..finished.run import Run
 
 Db = Annotated[
     list[str], Option("--db", metavar="A,B", help="Databases: names from `beatbench list`, `all`, or folders.")
@@ -47,15 +47,15 @@ def compare(
     second: Annotated[str, Argument(metavar="B", help="Another.")],
 ) -> None:
     """Test whether the difference between two detectors of a run is more than chance."""
-    from ..store.run import comparison_text, open_run
+    from ..finished.run import comparison_text, open_run
 
     print(comparison_text(open_run(folder), first, second))
 
 
 def report(folder: Folder) -> None:
     """Rebuild a run's tables, figures and page from its run.sqlite."""
+    from ..finished.run import rebuild_report
     from ..running.execute import locked
-    from ..store.run import rebuild_report
     from ..store.sqlite import store_path
 
     store_path(folder)
@@ -82,7 +82,7 @@ def plot(
     ] = None,
 ) -> None:
     """Draw a stretch of a record with a detector's errors marked."""
-    from ..store.plotting import plot_record
+    from ..finished.plotting import plot_record
 
     print(plot_record(folder, record, detector=detector, noise=noise, snr=snr, start=start, end=end, out=out))
 
@@ -112,7 +112,7 @@ def _resumable() -> Iterator[None]:
 
 
 def _show(run: "Run") -> None:
-    from ..store.run import summary_text
+    from ..finished.run import summary_text
 
     print(summary_text(run), flush=True)
     print(f"Tables and figures are in {run.folder}; open {run.folder / 'report.html'}.", file=sys.stderr)

@@ -12,9 +12,9 @@ from ...datasets.sources.catalogue import open_databases
 from ...datasets.sources.mirror import Mirror
 from ...reports.figures.style import render
 from .. import api
+from ..finished.run import Run
 from ..options import RunOptions
 from ..store.results import file_name
-from ..store.run import Run
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,1 +1,1 @@
-"""A run folder's run.sqlite, and what is read from it."""
+"""A run folder's run.sqlite: its format, its rows and its queries."""

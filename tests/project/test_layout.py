@@ -9,8 +9,8 @@ from support import ROOT
 LAYERS = [
     "datasets", "noise_stress", "detectors", "scoring", "analysis", "reports",
     "harness.defaults", "harness.options",
-    "harness.isolation", "harness.checks", "harness.store", "harness.running", "harness.api", "harness.papers",
-    "harness.evaluation", "harness", "harness.cli",
+    "harness.isolation", "harness.checks", "harness.store", "harness.running", "harness.finished", "harness.api",
+    "harness.papers", "harness.evaluation", "harness", "harness.cli",
 ]  # fmt: skip
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path

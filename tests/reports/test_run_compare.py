@@ -7,7 +7,7 @@ from made_up_findings import findings_of, random_rows
 
 from beatbench.datasets import BeatbenchError
 from beatbench.harness import Run
-from beatbench.harness.store.run import comparison_text
+from beatbench.harness.finished.run import comparison_text
 
 
 def run_of(rows):

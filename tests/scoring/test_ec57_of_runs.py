@@ -14,7 +14,7 @@ from wfdb_programs import command
 from beatbench.datasets import Annotations, BeatbenchError, BeatbenchWarning
 from beatbench.datasets.formats.wfdb.annotation_file import write_annotations
 from beatbench.harness import leaderboard
-from beatbench.harness.store.ec57 import write_ec57
+from beatbench.harness.finished.ec57 import write_ec57
 
 pytestmark = pytest.mark.filterwarnings("ignore::beatbench.datasets.BeatbenchWarning")
 

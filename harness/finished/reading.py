@@ -13,10 +13,10 @@ from ...datasets.digest import digest
 from ...datasets.sources.identity import has_seen
 from ...reports.findings import Findings
 from ...scoring.challenge import class_counts
-from .doubts import doubtful_references
-from .migrations import FORMAT_VERSION
-from .rows import unpacked
-from .sqlite import Store
+from ..store.migrations import FORMAT_VERSION
+from ..store.rows import unpacked
+from ..store.sqlite import Store
+from .misplaced import doubtful_references
 
 CLASSES = ["N", "S", "V", "F", "Q", "none"]
 ROW = ["database", "record", "detector"]

@@ -13,9 +13,9 @@ from ...reports.statistics.summary import summarize
 from ...reports.tables import terminal
 from ...reports.tables.definitions import Tables
 from ...reports.tables.table import ReportTable
+from ..store.sqlite import Store, open_store
 from .excerpts import worst_excerpts
 from .reading import read_findings
-from .sqlite import Store, open_store
 
 
 class Run:

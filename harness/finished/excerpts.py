@@ -20,7 +20,7 @@ from ...noise_stress.sources import Noise, load_noise
 from ...reports.findings import Excerpt
 from ...scoring.matching import ABSENT
 from ...scoring.scopes import events_of
-from .sqlite import Store
+from ..store.sqlite import Store
 
 WORST_RECORDS = 3
 STRETCHES_PER_RECORD = 2

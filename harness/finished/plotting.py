@@ -12,10 +12,10 @@ from ...reports.figures.style import default_settings, file_content
 from ...reports.figures.waveform import plot_excerpt
 from ...reports.ownership import is_free_for_picture, numbered, replace_file
 from ...scoring.annotation_files import read_time
+from ..store.results import file_name
+from ..store.sqlite import open_store
 from .excerpts import MarkedRecord, Waveforms, by_errors, key_of
 from .reading import read_findings
-from .results import file_name
-from .sqlite import open_store
 
 DEFAULT_S = 10.0
 FORMATS = (".png", ".svg", ".pdf")

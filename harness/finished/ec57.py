@@ -19,9 +19,9 @@ from ...scoring.ec57.sumstats import summary
 from ...scoring.ec57.tables import Row, as_table, report_rows
 from ...scoring.matching import check_times
 from ..defaults import WINDOW_S
+from ..store.results import file_name
+from ..store.sqlite import Store, open_store
 from .reading import read_findings
-from .results import file_name
-from .sqlite import Store, open_store
 
 _FILE_LIST = ".ec57-files"
 _REPORTS = {
