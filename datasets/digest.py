@@ -1,6 +1,7 @@
 """Short fingerprints of data and code, by which stored results are found again."""
 
 import hashlib
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -35,7 +36,12 @@ def annotations_digest(annotations: Annotations) -> str:
     return digest(annotations.samples, annotations.symbols.tolist(), *subtypes)
 
 
+@cache
 def package_digest(folder: Path) -> str:
-    """Covers the code and the shipped data of one of our packages."""
-    files = sorted(path for path in folder.rglob("*") if path.suffix in (".py", ".json", ".npz"))
-    return digest(*(part for path in files for part in (path.relative_to(folder).as_posix(), path.read_bytes())))
+    """Covers the code and the shipped data of one of our packages. A checkout with CRLF line ends has the same."""
+    files = {}
+    for path in folder.rglob("*"):
+        if path.suffix in (".py", ".json", ".npz"):
+            content = path.read_bytes()
+            files[path.relative_to(folder).as_posix()] = digest(content.replace(b"\r\n", b"\n"))
+    return digest(sorted(files.items()))
