@@ -1,4 +1,4 @@
-"""The steps that Chen's and Szilágyi's detectors share."""
+"""The steps that the papers' detectors share."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...datasets import BeatbenchError, Record
-from ...datasets.record import Positions, Samples, ecg_channels
+from ...datasets.record import Channel, Positions, Samples, ecg_channels
 from ..compiled import compiled
 
 RATE_HZ = 200.0  # the working rate
@@ -37,16 +37,23 @@ def first_lead(record: Record, rate: float = RATE_HZ) -> Samples:
     require_rate(record)
     if record.duration < MIN_LENGTH_S:
         return np.empty(0)
-    flat = math.ceil(FLAT_S * record.fs)
     for lead in leads:
-        signal = lead.samples.view()
-        if may_have_gaps(signal, flat):
-            signal = bridge_gaps(signal, flat)
-            if not signal.any():
-                continue
-        signal.flags.writeable = False  # so that one compiled version serves every caller
-        return resample(signal, record.fs / rate)
+        signal = without_gaps(lead, record.fs)
+        if len(signal):
+            return resample(signal, record.fs / rate)
     return np.empty(0)
+
+
+def without_gaps(channel: Channel, fs: float) -> Samples:
+    """The channel's samples with its gaps bridged, read-only. Empty if it is dead throughout."""
+    flat = math.ceil(FLAT_S * fs)
+    signal = channel.samples.view()
+    if may_have_gaps(signal, flat):
+        signal = bridge_gaps(signal, flat)
+        if not signal.any():
+            return np.empty(0)
+    signal.flags.writeable = False  # so that one compiled version serves every caller
+    return signal
 
 
 def to_record_rate(positions: Positions, record: Record) -> Positions:
@@ -133,6 +140,19 @@ def zero_sum_filter(signal: Samples, kernel: Samples) -> Samples:
             for k in range(len(kernel)):
                 out[i] += kernel[k] * (signal[min(max(i + k - half, 0), n - 1)] - signal[i])
     return out
+
+
+@compiled
+def moving_mean(signal: Samples, width: int) -> Samples:
+    """The mean of a centred window of `width` samples, with the end values repeated."""
+    means, last, ahead, behind = np.empty(len(signal)), len(signal) - 1, (width - 1) // 2, width // 2
+    total, share = 0.0, 1 / width
+    for i in range(-behind, ahead + 1):
+        total += signal[min(max(i, 0), last)]
+    for i in range(len(signal)):
+        means[i] = total * share
+        total += signal[min(i + ahead + 1, last)] - signal[max(i - behind, 0)]
+    return means
 
 
 @compiled

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ...datasets.record import Channel, Positions, Samples, physical, to_samples
 from ..compiled import compiled
+from ..signal.filters import moving_mean
 from ..signal.order_filters import moving_max, moving_min, moving_trimmed_mean
 from .settings import Settings
 
@@ -111,7 +112,7 @@ def moving_range(signal: Samples, width: int) -> Samples:
 def smoothed_extrema(swing: Samples, fs: float, settings: Settings) -> tuple[Samples, Samples]:
     """SLmin, the level between beats, and SLmax, the level of the beats."""
     slow, fast = to_samples(60 / settings.slowest_rate, fs), to_samples(60 / settings.fastest_rate, fs)
-    return _moving_mean(moving_min(swing, 2 * fast), fast), _moving_mean(moving_max(swing, slow), slow)
+    return moving_mean(moving_min(swing, 2 * fast), fast), moving_mean(moving_max(swing, slow), slow)
 
 
 @compiled
@@ -147,17 +148,4 @@ def _block_means(signal: Samples, factor: int) -> Samples:
         for i in range(len(means)):
             means[i] += column[i]
     means /= factor
-    return means
-
-
-@compiled
-def _moving_mean(signal: Samples, width: int) -> Samples:
-    """Centred, with the end values repeated."""
-    means, last, ahead, behind = np.empty(len(signal)), len(signal) - 1, (width - 1) // 2, width // 2
-    total, share = 0.0, 1 / width
-    for i in range(-behind, ahead + 1):
-        total += signal[min(max(i, 0), last)]
-    for i in range(len(signal)):
-        means[i] = total * share
-        total += signal[min(i + ahead + 1, last)] - signal[max(i - behind, 0)]
     return means
