@@ -1,4 +1,4 @@
-"""The commands with WFDB's flags: `bxb`, `rxr`, `sumstats` and `score`.
+"""The commands with WFDB's flags: `bxb`, `rxr` and `sumstats`.
 
 Scripts call them once for each record. So they start without typer, which can take longer to load than numpy.
 """
@@ -10,8 +10,4 @@ def run_quickly(command: str, words: list[str]) -> int | None:
         from .programs import run
 
         return run(command, words)
-    if command == "score":
-        from .scores import run_plain
-
-        return run_plain(words)
     return None

@@ -8,27 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ....datasets import BeatbenchError
-from ....datasets.formats.recordings import ReadOptions
 from ....scoring import challenge
 from ....scoring.annotation_files import Comparison, TooShort, as_row
-from ...defaults import WINDOW_S
-
-_PLAIN = {"-f": "0", "-t": "e", "-w": str(WINDOW_S), "--format": "table"}
-
-
-def run_plain(words: list[str]) -> int | None:
-    """The exit status of a command in the usual spelling. None leaves all else to the full parser."""
-    given, rest = dict(_PLAIN), list(words)
-    if "-a" not in rest[:-2]:
-        return None
-    at = rest.index("-a")
-    reference, test = rest[at + 1 : at + 3]
-    del rest[at : at + 3]
-    given.update(zip(rest[::2], rest[1::2], strict=False))
-    if at % 2 or len(rest) % 2 or set(given) != {"-r", *_PLAIN} or given["--format"] not in ("table", "csv", "json"):
-        return None
-    comparison = Comparison(reference, test, given["-f"], given["-t"], given["-w"], ReadOptions())
-    return print_scores(comparison, Path(given["-r"]), given["--format"])
 
 
 def print_scores(comparison: Comparison, record: Path, form: str) -> int:
