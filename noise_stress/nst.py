@@ -1,6 +1,5 @@
 """Write a noisy WFDB record, as the `nst` program does."""
 
-import shutil
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +8,7 @@ import numpy as np
 
 from ..datasets import Annotations, BeatbenchError, BeatbenchWarning, Channel, Record, load_record, load_reference
 from ..datasets.formats.beats import is_annotation_file
-from ..datasets.formats.outputs import refuse_hiding
+from ..datasets.formats.outputs import check_output, replace_file
 from ..datasets.formats.wfdb.annotation_file import read_annotations, write_annotations
 from ..datasets.formats.wfdb.write import write_record
 from ..datasets.record import replace_channel, stored_samples
@@ -38,18 +37,12 @@ def write_noisy_record(
         raise BeatbenchError("give either an SNR in dB with -s, or a protocol with -p.")
     out = out.with_suffix("") if out.suffix in (".hea", ".dat") else out
     record, noise = load_record(source, fs=fs), load_noise(noise_source, fs)
-    for name in (source, noise.spec):
-        if out.resolve() in (Path(name).resolve(), Path(name).resolve().with_suffix("")):
-            raise BeatbenchError(f"{out}: the output would overwrite an input. Choose another name with -o.")
-
-    header = Path(f"{out}.hea")
-    if header.is_file() and SIGNATURE.encode() not in header.read_bytes():
-        raise BeatbenchError(f"{out}: the output would overwrite a record that nst did not make. Change -o.")
-    if not header.is_file():
-        refuse_hiding(header, "-o")
-    for beside in (Path(f"{out}.dat"), Path(f"{out}.{annotator or 'atr'}")):
-        if beside.exists() and not header.is_file():
-            raise BeatbenchError(f"{beside}: the output would overwrite this file, which nst did not make. Change -o.")
+    suffix, header = annotator or "atr", Path(f"{out}.hea")
+    inputs = [Path(f"{name.removesuffix('.hea').removesuffix('.dat')}.hea") for name in (source, noise.spec)]
+    check_output(header, "-o", lambda content: SIGNATURE.encode() in content, inputs)
+    if not (header.is_file() and header.stat().st_size):
+        for extension in ("dat", suffix):
+            check_output(Path(f"{out}.{extension}"), "-o", lambda _: False)
 
     try:
         reference = load_reference(source, annotator=annotator, fs=fs, beat_unit=beat_unit)
@@ -65,18 +58,16 @@ def write_noisy_record(
         noisy = _follow_protocol(record, noise, f"{noise_source.removesuffix('.hea')}.{protocol}")
 
     level = f"protocol {protocol}" if snr is None else f"SNR = {snr:g} dB"
-    out.parent.mkdir(parents=True, exist_ok=True)
     write_record(
         out,
         replace(noisy, name=out.name, channels=[_without_adc_zero(channel) for channel in noisy.channels]),
         fmt=fmt,
         comments=[f"{SIGNATURE} from records {record.name} and {noise.record.name} ({level})"],
     )
-    suffix = annotator or "atr"
     original, copy = Path(f"{source}.{suffix}"), Path(f"{out}.{suffix}")
     is_wfdb = original.is_file() and is_annotation_file(original.name, original.read_bytes())
     if is_wfdb and np.array_equal(read_annotations(original).samples, reference.samples):
-        shutil.copyfile(original, copy)  # keeps the fields that Annotations does not hold
+        replace_file(copy, original.read_bytes())  # keeps the fields that Annotations does not hold
     elif len(reference):
         write_annotations(copy, reference)
     else:

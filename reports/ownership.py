@@ -1,23 +1,16 @@
-"""Which files beatbench may replace or remove: those that it wrote, and that nobody has changed since.
-
-A run folder lists the hash of each file of its report. A single picture, which may lie anywhere, carries its own.
-"""
+"""Which files are a report's, and the seal by which a single picture shows that it is ours and unchanged."""
 
 import hashlib
-import logging
-import os
 import re
 import zlib
-from collections.abc import Iterable, Iterator
-from itertools import count
+from collections.abc import Iterable
 from pathlib import Path
 
-from ..datasets.errors import BeatbenchError
-
-log = logging.getLogger(__name__)
+from ..datasets.formats.outputs import OutputFolder, is_replaceable
+from ..datasets.formats.outputs import numbered as numbered
+from ..datasets.formats.outputs import replace_file as replace_file
 
 FILE_LIST = ".report-files"
-EARLIER_REPORT = "earlier-report"
 MAIN_FILES = ("records.csv", "summary.csv", "summary.md", "summary.tex", "report.html")
 TABLES = (
     "overall", "resistance", "comparisons", "timing", "windows", "classes", "ventricular", "confusion", "failures",
@@ -55,93 +48,24 @@ def check_folder(
 
 
 class ReportFolder:
-    """The report in a run folder. A file is listed before it is written, so an interruption disowns none."""
+    """The report in a run folder."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder, self._list = folder, folder / FILE_LIST
-        has_list = self._list.is_file()
-        lines = self._list.read_text("utf-8", "replace").splitlines() if has_list else []
-        self._listed = {(line[:64], line[66:]) for line in lines}
+        self._output = OutputFolder(folder, FILE_LIST)
         has_report = (folder / "records.csv").is_file() or (folder / "tables/timing.csv").is_file()
-        is_unlisted = has_report and not has_list and (folder / "run.sqlite").is_file()
-        released = files_of(name for name in TABLES + FIGURES if name not in UNKNOWN_TO_0_1)
-        self._unlisted = [*released, *MAIN_FILES] if is_unlisted else []
+        is_of_0_1 = has_report and not (folder / FILE_LIST).is_file() and (folder / "run.sqlite").is_file()
+        released = [*MAIN_FILES, *files_of(name for name in TABLES + FIGURES if name not in UNKNOWN_TO_0_1)]
+        self._of_0_1 = {name for name in released if is_of_0_1 and (folder / name).is_file()}
 
     def check(self, names: Iterable[str]) -> None:
-        """Refuse if anything of the user's stands where one of these files is to go."""
-        clashes = list(dict.fromkeys(filter(None, map(self._obstacle, names))))
-        if clashes:
-            they, are, them = ("it", "is", "it") if len(clashes) == 1 else ("they", "are", "them")
-            raise BeatbenchError(
-                f"{self._folder}: the report would replace {', '.join(clashes)}, but {they} {are} not beatbench's, or "
-                f"changed since it wrote {them}. Move or delete {them}, or choose another folder."
-            )
+        self._output.check(name for name in names if name not in self._of_0_1)
 
     def write(self, names: list[str], files: Iterable[tuple[str, bytes]]) -> None:
-        """Write `files`, whose `names` are known beforehand, and remove what else an earlier report left."""
         self.check(names)
-        self._folder.mkdir(parents=True, exist_ok=True)
-        self._set_aside_unlisted(names)
-        self._remove_others(names)
-        lines = []
-        with self._list.open("ab", buffering=0) as listing:
-            for name, content in files:
-                lines.append(f"{_hash(content)}  {name}\n".encode())
-                listing.write(b"\n" + lines[-1])  # an interruption may have left half a line
-                replace_file(self._folder / name, content)
-        replace_file(self._list, b"".join(lines))
-
-    def _obstacle(self, name: str) -> str | None:
-        path = self._folder / name
-        if os.path.lexists(path):
-            return None if self._is_ours(name) or (name in self._unlisted and path.is_file()) else name
-        blocked = path.parent != self._folder and os.path.lexists(path.parent) and not path.parent.is_dir()
-        return path.parent.name if blocked else None
-
-    def _is_ours(self, name: str) -> bool:
-        path = self._folder / name
-        return path.is_file() and not path.is_symlink() and (_hash(path.read_bytes()), name) in self._listed
-
-    def _remove_others(self, names: list[str]) -> None:
-        """What does not apply to this run would pass for its result."""
-        listed = {name for _, name in self._listed}
-        for name in files_of(TABLES + FIGURES):
-            if name in listed and name not in names:
-                if self._is_ours(name):
-                    (self._folder / name).unlink()
-                elif (self._folder / name).exists():
-                    log.warning("%s is from an earlier run. It stays, because it was changed.", self._folder / name)
-
-    def _set_aside_unlisted(self, names: list[str]) -> None:
-        """Without a list, as in release 0.1, an edited file cannot be told from the others. So all are kept.
-
-        A table or figure that this report does not replace is taken for ours only if it is there in every format.
-        """
-        present = [name for name in self._unlisted if (self._folder / name).is_file()]
-        moved = [name for name in present if name in names or set(files_of([Path(name).stem])) <= set(present)]
-        if moved:
-            target = next(path for path in numbered(self._folder / EARLIER_REPORT) if not os.path.lexists(path))
-            for name in moved:
-                (target / name).parent.mkdir(parents=True, exist_ok=True)
-                (self._folder / name).rename(target / name)
-            log.warning("The earlier report has no list of its files, so it is kept in %s.", target)
-
-
-def numbered(path: Path) -> Iterator[Path]:
-    """The path, and then the same with -2, -3 and so on."""
-    yield path
-    yield from (path.with_stem(f"{path.stem}-{number}") for number in count(2))
-
-
-def replace_file(path: Path, content: bytes) -> None:
-    """Write a file whole or not at all."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.beatbench-partial")
-    try:
-        partial.write_bytes(content)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+        # A table or figure of 0.1 that is not replaced counts as ours only if it is there in every format.
+        complete = {name for name in self._of_0_1 if self._of_0_1.issuperset(files_of([Path(name).stem]))}
+        self._output.set_aside(self._of_0_1.intersection(names) | complete)
+        self._output.write(names, files, outdated=[*MAIN_FILES, *files_of(TABLES + FIGURES)])
 
 
 def sealed(picture: bytes) -> bytes:
@@ -155,10 +79,11 @@ def sealed(picture: bytes) -> bytes:
 
 
 def is_free_for_picture(path: Path) -> bool:
-    """Whether nothing is there, or only a sealed picture that nobody has changed."""
-    if not os.path.lexists(path):
-        return True
-    content = path.read_bytes() if path.is_file() and not path.is_symlink() else b""
+    return is_replaceable(path, is_sealed)
+
+
+def is_sealed(content: bytes) -> bool:
+    """Whether this is a picture of ours that nobody has changed."""
     seal = _SEAL.search(content)
     return seal is not None and _hash(content[: seal.start()] + content[seal.end() :])[:32] == seal[1].decode()
 

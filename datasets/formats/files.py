@@ -179,13 +179,3 @@ def first_file(names: Iterable[str]) -> Path | None:
             if os.path.isfile(spelling):  # noqa: PTH113 (quicker than Path, and never raises)
                 return Path(spelling)
     return None
-
-
-@contextmanager
-def created(path: Path) -> Iterator[BinaryIO]:
-    """Open a file for writing."""
-    try:
-        with path.open("wb") as file:
-            yield file
-    except OSError as error:
-        raise BeatbenchError(f"{path}: cannot be written ({error.strerror or error}). Choose another place.") from None

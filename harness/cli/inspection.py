@@ -182,14 +182,17 @@ def titled(spec: str) -> str:
 def check_plot(plot: Path, recording: Path | None) -> None:
     """Refuse a file that cannot be drawn, or that is anything but an earlier plot."""
     from ...datasets import BeatbenchError
-    from ...datasets.formats.outputs import check_output
+    from ...datasets.formats.outputs import check_output, files_of
+    from ...reports.ownership import is_sealed
 
     if plot.suffix.lower() not in PLOT_TYPES:
         raise BeatbenchError(f"{plot}: cannot draw this type of file; end its name in {', '.join(PLOT_TYPES)}.")
-    check_output(plot, "--plot", recording, lambda content: b"matplotlib" in content.lower())
+    check_output(plot, "--plot", is_sealed, files_of(recording))
 
 
 def save_plot(figure: "Figure", title: str, plot: Path) -> None:
+    from ...datasets.formats.outputs import replace_file
+    from ...reports.figures.style import render
+
     figure.suptitle(title, parse_math=False)
-    plot.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(plot)
+    replace_file(plot, render(figure, plot.suffix[1:].lower()))

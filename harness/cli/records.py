@@ -37,7 +37,7 @@ def detect(
 ) -> None:
     """Find the beats of one recording. With - for RECORD, find them live in samples on standard input."""
     from ...datasets import BeatbenchError, load_record
-    from ...datasets.formats.outputs import check_output
+    from ...datasets.formats.outputs import files_of, replace_file
     from ...datasets.formats.wfdb.annotation_file import write_annotations
     from ...datasets.loading import file_of
 
@@ -52,16 +52,14 @@ def detect(
     detector = detector or DETECTOR
     recording = load_record(record, ecg=ecg, fs=fs, ppg=ppg, pressure=pressure, time=time)
     if out is not None:
-        check_output(out, "--out", file_of(record), _holds_detections, _stored_detections(detector, record, recording))
+        _check_out(out, [*files_of(file_of(record)), *_stored_detections(detector, record, recording)])
     beats = find_beats(detector, record, recording, timeout, time=time, block=block, beat_unit=beat_unit)
     if out is None:
         sys.stdout.write(_table(beats, recording.fs, ","))
+    elif out.suffix.lower() in (".csv", ".tsv", ".txt"):
+        replace_file(out, _table(beats, recording.fs, "\t" if out.suffix.lower() == ".tsv" else ",").encode())
     else:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        if out.suffix.lower() in (".csv", ".tsv", ".txt"):
-            out.write_text(_table(beats, recording.fs, "\t" if out.suffix.lower() == ".tsv" else ","), "utf-8")
-        else:
-            write_annotations(out, beats, recording.fs)
+        write_annotations(out, beats, recording.fs)
     sys.stdout.flush()
     print(_summary(recording, beats.beats(), out), file=sys.stderr)
 
@@ -88,6 +86,18 @@ def _stored_detections(detector: str, spec: str, record: "Record") -> list[Path]
         return []
     pattern = detector.partition("ann:")[2]
     return [Path(pattern.replace("{db}", database_name(spec)).replace("{record}", record.name)).expanduser()]
+
+
+def _check_out(out: Path, inputs: list[Path]) -> None:
+    """A reference can look just like our detections, so it is told by its name."""
+    from ...datasets.errors import warn
+    from ...datasets.formats.outputs import check_output, recording_of_reference
+
+    recording = recording_of_reference(out)
+    is_reference = recording is not None or out.suffix.lower() in (".atr", ".ari", ".ecg")
+    check_output(out, "--out", lambda content: not is_reference and _holds_detections(content), inputs)
+    if recording:
+        warn(f"{out}: by its name, it will be taken for the reference beats of {recording.name}.")
 
 
 def _holds_detections(content: bytes) -> bool:

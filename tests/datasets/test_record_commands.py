@@ -75,7 +75,7 @@ def test_bxb_adds_no_report_to_a_signal_file():
     done = subprocess.run(
         [*COMMAND, "bxb", "-r", "w", "-a", "atr", "atr", "-f", "0", "-c", "w.dat"], capture_output=True, text=True
     )
-    assert "nothing is written to it" in done.stderr
+    assert "would overwrite an input" in done.stderr
     assert files() == before
 
 

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from ...annotations import Annotations
 from ...errors import BeatbenchError, warn
 from ...record import Positions
-from ..files import MAX_BEAT_FILE_BYTES, DamagedFile, created, decode_text, read_bytes, refuse_web_page
+from ..files import MAX_BEAT_FILE_BYTES, DamagedFile, decode_text, read_bytes, refuse_web_page
+from ..outputs import replace_file
 
 # The standard symbol of each code; a blank where there is none.
 _SYMBOLS = ' NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r'
@@ -181,8 +182,7 @@ def write_annotations(
             fields[i] += struct.pack("<H", (_CHANNEL, _NUMBER)[column] << 10 | int(channels_and_numbers[i, column]))
     for step, symbol, note, more in zip(steps, annotations.symbols.tolist(), annotations.notes, fields, strict=True):
         data += _pack(step, codes[symbol], note, path, more)
-    with created(Path(path)) as file:
-        file.write(data + b"\0\0")
+    replace_file(Path(path), bytes(data) + b"\0\0")
 
 
 def _pack(step: int, code: int, note: str, path: str | Path, fields: bytes = b"") -> bytes:

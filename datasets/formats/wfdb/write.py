@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import BeatbenchError
 from ...record import Calibration, Channel, Record, stored_samples
-from ..files import created
+from ..outputs import created, replace_file
 from .signal_file import FORMATS, StoredIntegers
 
 _BLOCK_FRAMES = 2**15
@@ -64,8 +64,7 @@ def write_record(path: str | Path, record: Record, fmt: int = 16, comments: Iter
         name = " ".join(channel.name.split())
         lines.append(f"{path.name}.dat {fmt} {gain} {bits} {scale.adc_zero} {first} {checksum} 0 {name}".rstrip())
     lines += [f"# {line}" for comment in comments for line in comment.splitlines()]
-    with created(Path(f"{path}.hea")) as file:
-        file.write("".join(f"{line}\n" for line in lines).encode(errors="replace"))
+    replace_file(Path(f"{path}.hea"), "".join(f"{line}\n" for line in lines).encode(errors="replace"))
 
 
 def _calibration(channel: Channel, highest: int, target: str) -> Calibration:

@@ -11,7 +11,7 @@ import numpy as np
 from ....datasets import BeatbenchError
 from ....datasets.formats.beats import is_annotation_file
 from ....datasets.formats.files import MAX_BEAT_FILE_BYTES, decode_text, read_bytes
-from ....datasets.formats.outputs import files_of
+from ....datasets.formats.outputs import Unwritable, files_of, refuse_input
 from ....datasets.formats.wfdb.annotation_file import decode_channels_and_numbers, write_annotations
 from ....datasets.record import to_samples
 from ....scoring.annotation_files import read_time
@@ -23,11 +23,6 @@ from ....scoring.ec57.sumstats import BadLine, summary
 from ....scoring.walk import ABSENT, S, V
 from ....scoring.wfdb_path import FoundRecord
 from .flags import HELP, STANDARD_OUTPUT, STANDARD_TIMES, BadUsage, Flags, read_flags
-
-
-class Unwritable(BeatbenchError):
-    """A report's file cannot be appended to."""
-
 
 _STATUS = {BadUsage: 1, Unwritable: 3, BadLine: 5}  # and 2 for a file that cannot be read
 
@@ -72,9 +67,7 @@ class _Job:
         self.pairing = Pairing(reference, test, files.fs, first, last, to_samples(window, files.fs))
 
     def refuse_input(self, path: Path) -> None:
-        used = [*files_of(self.record.header), *self.inputs] if path.exists() else []
-        if any(file.exists() and path.samefile(file) for file in used):
-            raise Unwritable(f"{path}: is one of the files to compare, so nothing is written to it. Use another name.")
+        refuse_input(path, [*files_of(self.record.header), *self.inputs])
 
     @contextlib.contextmanager
     def reports(self, headings: list[str]) -> Iterator[list[TextIO]]:
