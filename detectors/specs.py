@@ -12,11 +12,10 @@ from typing import TypeAlias
 import numpy as np
 
 from ..datasets import BeatbenchError, Record
-from ..datasets.digest import digest
 from .adapters import programs
 from .adapters.window import SlidingWindow
 from .plugins.definition import Detector, fingerprint
-from .plugins.dependencies import own_revision, own_source
+from .plugins.dependencies import own_source
 from .plugins.live import check_block
 from .plugins.parameters import defaults, read_value, read_values
 from .plugins.python_code import Function, InFile, InModule, NoSuchDetector, from_file, from_function, from_module
@@ -201,7 +200,6 @@ def _on_a_window(detector: Detector, texts: dict[str, str]) -> tuple[Detector, d
         window=window,
         description=f"{detector.description} Run on a sliding window.".strip(),
         defaults={**detector.defaults, **{keys[key]: str(value) for key, value in asdict(window).items()}},
-        revision=digest(detector.revision or detector.source, own_revision("adapters/window")),
     )
     return sliding, {key: text for key, text in texts.items() if key not in keys.values()}
 

@@ -27,10 +27,9 @@ from ...datasets.record import ecg_channels
 from ..plugins.answers import Answer
 from ..plugins.bundle import Bundle, folder_or_archive, python_sources, scratch_folder
 from ..plugins.definition import Detector
-from ..plugins.dependencies import dependencies, own_revision
+from ..plugins.dependencies import dependencies
 
 ENTRY_SETUP_LIMIT_S = 300
-_ADAPTER = "adapters/programs"
 _KEPT_BYTES = 600  # of a failing program's output, from its start and from its end
 _COMPLAINT = re.compile(rb"error|fatal|exception|not found|undefined|no such|cannot", re.IGNORECASE)
 # Where programs keep settings and caches if not in HOME.
@@ -135,7 +134,7 @@ def command(line: str) -> Detector:
         name: text for file in files if file.suffix == ".py" for name, text in python_sources(file).files.items()
     }
     imported = Bundle(scripts).digest(), dependencies(sources=scripts).digest()
-    source = digest(*(file.read_bytes() for file in files), imported, own_revision(_ADAPTER))
+    source = digest(*(file.read_bytes() for file in files), imported)
     return Detector(f"cmd:{line}", f"cmd:{line}", Command(tuple(words)), source, "A program.")
 
 
@@ -149,8 +148,7 @@ def entry(path: str) -> Detector:
         if str(root / script) not in bundle.files:
             raise BeatbenchError(f"entry:{path}: has no {script}. An entry needs both setup.sh and next.sh.")
     spec = f"entry:{path}"
-    source = digest(bundle.digest(), own_revision(_ADAPTER))
-    return Detector(spec, spec, Entry(bundle, str(root)), source, "A Challenge 2014 entry.")
+    return Detector(spec, spec, Entry(bundle, str(root)), bundle.digest(), "A Challenge 2014 entry.")
 
 
 def stored(pattern: str) -> Detector:
@@ -169,7 +167,7 @@ def for_record(detector: Detector, database: str, record: str, timebase: Timebas
     if not isinstance(detector.code, StoredDetections):
         return detector
     file = detector.code.of(database, record, timebase)
-    return replace(detector, code=file, source=digest(file.content, repr(timebase), own_revision(_ADAPTER)))
+    return replace(detector, code=file, source=digest(file.content, repr(timebase)))
 
 
 @dataclass(frozen=True)

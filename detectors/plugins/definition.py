@@ -12,6 +12,7 @@ from ...datasets.digest import digest
 from ...datasets.record import check_record
 from .answers import Answer, as_answer
 from .data_files import DataFiles
+from .dependencies import own_source
 from .live import BLOCK_S, play
 
 
@@ -45,7 +46,6 @@ class Detector:
     block: float = field(default=BLOCK_S, repr=False)  # seconds
     window: Window | None = field(default=None, repr=False)
     data: DataFiles | None = field(default=None, repr=False)
-    revision: str = field(default="", repr=False)  # a hash of all that shapes its results, if `source` is not that
 
     def __call__(self, record: Record, **parameters: Any) -> Any:
         check_record(record)
@@ -63,7 +63,7 @@ class Detector:
     @cached_property
     def _key(self) -> str:
         playing = (self.block, self.window) if self.live else ()
-        return digest(self.revision or self.source, repr(self.code), sorted(self.parameters.items()), *playing)
+        return digest(own_source(), self.source, repr(self.code), sorted(self.parameters.items()), *playing)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name not in ("_function", "_folder")}

@@ -1,24 +1,18 @@
-"""What a plugin's results depend on beyond its own file: the user's other modules, libraries, and our detectors."""
+"""What a plugin's results depend on beyond its own file: the user's other modules, libraries, and our own code."""
 
 import ast
 import contextlib
 import importlib.util
-import re
 import sys
-import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from types import FunctionType, ModuleType
 
 from ...datasets.digest import digest, package_digest
-from ...datasets.errors import BeatbenchWarning
+from ...datasets.errors import warn
 from .bundle import Bundle, imported_names, is_installed, python_sources
-
-_DETECTORS = Path(__file__).parent.parent
-_OUR_METHODS = re.compile(rb"get_detector|beatbench\.(detectors\.|analysis)")
 
 
 @dataclass
@@ -29,7 +23,7 @@ class Dependencies:
     versions: dict[str, str] = field(default_factory=dict)
 
     def digest(self) -> str:
-        return digest(Bundle(self.modules).digest(), sorted(self.versions.items()), _unlike_their_files(self.modules))
+        return digest(Bundle(self.modules).digest(), sorted(self.versions.items()))
 
 
 def dependencies(names: Iterable[str] = (), sources: Mapping[str, bytes] | None = None) -> Dependencies:
@@ -41,23 +35,21 @@ def dependencies(names: Iterable[str] = (), sources: Mapping[str, bytes] | None 
         seen.update(Path(file).parts[0].removesuffix(".py") for file in files)
         for source in files.values():
             waiting.extend(imported_names(source))
-            if _OUR_METHODS.search(source):
-                found.versions["beatbench"] = own_source()
 
     follow(sources or {})
     while waiting:
-        name = waiting.pop()
-        if name.startswith(("beatbench.detectors.", "beatbench.analysis")) and ".plugins." not in name:
-            found.versions["beatbench"] = own_source()
-        if (top := name.partition(".")[0]) in seen:
+        top = waiting.pop().partition(".")[0]
+        if top in seen:
             continue
         seen.add(top)
-        if (place := location(top)) is None:
+        place = location(top)
+        if place is None:
             continue
         if is_installed(place):
             found.versions[top] = _version(top)
         elif place.is_dir() or place.suffix == ".py":
-            found.modules |= (files := python_sources(place).files)
+            files = python_sources(place).files
+            found.modules |= files
             follow(files)
         else:  # compiled by the user
             found.versions[top] = digest(place.read_bytes())
@@ -66,46 +58,17 @@ def dependencies(names: Iterable[str] = (), sources: Mapping[str, bytes] | None 
 
 def warn_of_unsaved_settings(detector: str, modules: Mapping[str, bytes]) -> None:
     """Workers import the user's modules from their files, so they miss `tuning.HEIGHT = 2` typed into a notebook."""
-    for module, source in _loaded(modules):
-        for key, (value, saved) in _other_constants(module, source).items():
-            warnings.warn(
-                f"{detector}: {module.__name__}.{key} is {value!r} here, but workers read its file, where it is "
-                f"{saved!r}. Save and reload the module, or make the value a parameter of the detector.",
-                BeatbenchWarning,
-                stacklevel=1,
-            )
-
-
-def _unlike_their_files(modules: Mapping[str, bytes]) -> list[object]:
-    """What the modules hold in this process and their files do not.
-
-    `--debug` runs them as they are here, so its results must not be stored as those of the files.
-    """
-    found: list[object] = []
-    for module, source in _loaded(modules):
-        found += _other_constants(module, source).items()
-        with contextlib.suppress(SyntaxError, ValueError):
-            saved = compile(source, module.__name__, "exec", dont_inherit=True).co_consts
-            functions = [value for value in vars(module).values() if isinstance(value, FunctionType)]
-            own = [
-                one.__code__
-                for one in functions
-                if one.__globals__ is vars(module) and "." not in one.__code__.co_qualname
-            ]
-            found += [code.co_name for code in own if code not in saved]
-    return found
-
-
-def _loaded(modules: Mapping[str, bytes]) -> Iterator[tuple[ModuleType, bytes]]:
     for file, source in modules.items():
-        if module := sys.modules.get(file.removesuffix(".py").removesuffix("/__init__").replace("/", ".")):
-            yield module, source
-
-
-def _other_constants(module: ModuleType, source: bytes) -> dict[str, tuple[object, object]]:
-    """Each constant whose value in the loaded module is not that in the source, with both values."""
-    pairs = {key: (vars(module).get(key), saved) for key, saved in _constants(source).items()}
-    return {key: pair for key, pair in pairs.items() if isinstance(pair[0], int | float | str) and pair[0] != pair[1]}
+        name = file.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+        if name not in sys.modules:
+            continue
+        for key, saved in _constants(source).items():
+            value = vars(sys.modules[name]).get(key)
+            if isinstance(value, int | float | str) and value != saved:
+                warn(
+                    f"{detector}: {name}.{key} is {value!r} here, but workers read its file, where it is {saved!r}. "
+                    "Save and reload the module, or make the value a parameter of the detector."
+                )
 
 
 def _constants(source: bytes) -> dict[str, object]:
@@ -145,21 +108,6 @@ def _version(top: str) -> str:
 
 @cache
 def own_source() -> str:
-    """The hash of all of our detectors."""
-    return package_digest(_DETECTORS)
-
-
-@cache
-def own_revision(*parts: str) -> str:
-    """The hash of some files or folders of detectors/, and of the methods and filters there that they import."""
-    hashes, waiting = {}, list(parts)
-    while waiting:
-        if (part := waiting.pop()) in hashes:
-            continue
-        folder, file = _DETECTORS / part, _DETECTORS / f"{part}.py"
-        hashes[part] = package_digest(folder) if folder.is_dir() else digest(file.read_bytes())
-        for path in folder.rglob("*.py") if folder.is_dir() else [file]:
-            dots = r"\." * len(path.relative_to(_DETECTORS).parts)
-            imported = re.findall(rf"^\s*from {dots}(?: import )?(\w+)", path.read_text("utf-8"), re.MULTILINE)
-            waiting += set(imported) - {"plugins"}
-    return digest(sorted(hashes.items()))
+    """The hash of the packages of ours that a detector runs on or may call."""
+    root = Path(__file__).parents[2]
+    return digest(*(package_digest(root / name) for name in ("datasets", "detectors", "analysis")))

@@ -23,7 +23,7 @@ from .bundle import Bundle, is_installed, python_sources, scratch_folder
 from .data_files import read_data_files
 from .decorators import Mark, mark_of
 from .definition import Code, Detector
-from .dependencies import dependencies, location, own_revision, own_source, warn_of_unsaved_settings
+from .dependencies import dependencies, location, own_source, warn_of_unsaved_settings
 from .failures import importing
 
 Function = Callable[..., Any]
@@ -82,18 +82,17 @@ def from_module(name: str, wanted: str | None, package: str = "") -> list[tuple[
     functions = _functions(module, wanted, name)
     if name == "__main__":  # a notebook or a script, which no other process can import
         return [from_function(function) for function in functions.values()]
-    source, revision = _hashes(module, package)
+    source = _source_of(module, package)
     found = [_define(function, key, InModule(name, key), source) for key, function in functions.items()]
-    return [(replace(one, package=package, revision=revision or one.revision), function) for one, function in found]
+    return [(replace(one, package=package), function) for one, function in found]
 
 
-def _hashes(module: ModuleType, package: str) -> tuple[str, str]:
-    """A module's `source`, and its `revision` if it has a narrower one."""
+def _source_of(module: ModuleType, package: str) -> str:
     name = module.__name__
     if name == _PEERS:
-        return digest(own_revision("adapters/peers"), package, dependencies(["numpy", "scipy"]).digest()), ""
-    if name.startswith(_OURS):  # they all share a process, but a change to one method renews no other
-        return own_source(), own_revision(name.removeprefix(_OURS).partition(".")[0])
+        return digest(package, dependencies(["numpy", "scipy"]).digest())
+    if name.startswith(_OURS):
+        return own_source()
     place = location(name.partition(".")[0])
     sources = python_sources(place).files if place and (place.is_dir() or place.suffix == ".py") else {}
     if place and is_installed(place):  # reading the imports of a whole library would take seconds
@@ -102,7 +101,7 @@ def _hashes(module: ModuleType, package: str) -> tuple[str, str]:
     else:
         imports = dependencies([name])
         _drop_old_bytecode(place.parent if place else Path(), sources)
-    return digest(Bundle(sources).digest(), imports.digest(), package), ""
+    return digest(Bundle(sources).digest(), imports.digest(), package)
 
 
 def from_file(path: Path, wanted: str | None) -> list[tuple[Detector, Function]]:

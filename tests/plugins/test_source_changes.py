@@ -1,6 +1,7 @@
 """A stored result is renewed when anything that shaped it changes, and the files that a detector needs go with it."""
 
 import importlib
+import os
 import pickle
 import shutil
 import subprocess
@@ -14,7 +15,6 @@ from support import ROOT, counts, plugin
 from beatbench.datasets import BeatbenchError, load_record
 from beatbench.datasets.errors import BeatbenchWarning
 from beatbench.detectors import detector, get_detector
-from beatbench.detectors.plugins import dependencies
 from beatbench.detectors.plugins.definition import fingerprint
 from beatbench.detectors.specs import for_run, resolve
 from beatbench.harness import leaderboard
@@ -84,19 +84,6 @@ def test_a_module_counts_however_a_function_reaches_it(notebook, cell):
     assert key(mine) == before
     write_steps(2)
     assert key(mine) != before
-
-
-@pytest.mark.filterwarnings("ignore:.*workers read")
-@pytest.mark.parametrize(("file", "old", "new"), [("tuning", "1", "12"), ("steps", "tuning.SKIP", "12")])
-def test_a_debug_run_before_the_reload_is_not_taken_for_one_after_it(notebook, file, old, new):
-    write_steps(1)
-    mine = notebook("import steps\ndef mine(record): return steps.find(record)")
-    path = Path(f"lib/{file}.py")
-    path.write_text(path.read_text().replace(old, new))
-    before = key(mine)
-    assert len(get_detector(mine)(load_record("db/a"))) == 19
-    importlib.reload(sys.modules[file])
-    assert (key(mine) != before, len(get_detector(mine)(load_record("db/a")))) == (True, 8)
 
 
 def test_a_value_that_only_the_notebook_has_gets_a_warning(notebook):
@@ -185,28 +172,26 @@ def test_a_runs_options_renew_only_those_that_they_concern(here):
     assert np.not_equal(usual, keys(block=0.04, beat_unit="seconds")).tolist() == [False, False, True]
 
 
-@pytest.mark.parametrize(
-    ("edited", "renewed"),
-    [
-        ("vollmer/fusion.py", ["vollmer", "live:vollmer"]),
-        ("signal/filters.py", ["chen", "szilagyi", "vollmer", "live:vollmer"]),
-        ("szilagyi/weights.npz", ["szilagyi"]),
-        ("adapters/window.py", ["live:vollmer"]),
-        ("adapters/programs.py", ["cmd:true"]),
-    ],
-)
-def test_a_change_to_our_own_code_renews_only_what_uses_it(tmp_path, monkeypatch, edited, renewed):
-    specs = ["chen", "szilagyi", "vollmer", "live:vollmer", "cmd:true"]
-    before = {spec: key(spec) for spec in specs}
-    copy = shutil.copytree(ROOT / "detectors", tmp_path / "detectors", ignore=shutil.ignore_patterns("__pycache__"))
-    with (copy / edited).open("ab") as file:
-        file.write(b"\n")
-    monkeypatch.setattr(dependencies, "_DETECTORS", copy)
-    dependencies.own_revision.cache_clear()
-    try:
-        assert [spec for spec in specs if key(spec) != before[spec]] == renewed
-    finally:
-        dependencies.own_revision.cache_clear()
+def test_a_change_to_any_of_our_code_that_a_detector_runs_on_renews_it(here):
+    for package in ("analysis", "datasets", "detectors"):
+        shutil.copytree(ROOT / package, here / "edited/beatbench" / package)
+    script = (
+        "from beatbench.detectors.specs import fingerprint, resolve\n"
+        "print(*map(fingerprint, resolve('chen,peaks.py,ann:db/{record}.atr')))"
+    )
+
+    def keys_after(file, edit):
+        path = here / "edited/beatbench" / file
+        path.write_bytes(edit(path.read_bytes()))
+        return subprocess.check_output(
+            [sys.executable, "-c", script], env={**os.environ, "PYTHONPATH": "edited"}
+        ).split()
+
+    keys = keys_after("detectors/plugins/answers.py", lambda text: text)
+    assert keys_after("detectors/plugins/answers.py", lambda text: text.replace(b"\n", b"\r\n")) == keys
+    for file in ("detectors/plugins/answers.py", "datasets/record.py"):
+        keys += keys_after(file, lambda text: text + b"\n")
+    assert len(set(keys)) == 9
 
 
 def test_all_built_in_detectors_share_a_process():
