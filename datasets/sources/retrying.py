@@ -1,4 +1,7 @@
-"""Which mirror to ask next for a file, how long to wait before asking, and when to give up."""
+"""Which mirror to ask next for a file, how long to wait before asking, and when to give up.
+
+urllib3's `Retry` cannot do this: it stays with one host, starts afresh for each file, and does not see a cut body.
+"""
 
 import logging
 import math
@@ -116,7 +119,7 @@ def _pause(health: _Health, error: Unavailable, n_before: int, stalled_for: floa
         return None
     if stalled_for >= limit:
         return None
-    if error.retry_after is not None and error.retry_after > 0:
+    if error.retry_after:
         return FIRST_PAUSE_S
     return min(FIRST_PAUSE_S * 2.0 ** min(n_before, 20), LONGEST_PAUSE_S)
 

@@ -3,9 +3,8 @@
 import os
 import re
 import shutil
-import time
 from collections.abc import Callable
-from email.utils import mktime_tz, parsedate_tz
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -103,6 +102,9 @@ def _receive(response: "Response", target: Path, held: int, advance: Callable[[i
 
 
 def _refusal(mirror: Mirror, name: str, response: "Response") -> Unavailable:
+    from urllib3.exceptions import InvalidHeader
+    from urllib3.util import Retry
+
     status = response.status_code
     on_s3 = response.headers.get("Server") == "AmazonS3"
     if status in (404, 410) or (status == 403 and on_s3):  # S3 answers 403 for a file that it lacks
@@ -115,13 +117,6 @@ def _refusal(mirror: Mirror, name: str, response: "Response") -> Unavailable:
     if status < 500 and status not in (408, 425, 429):
         return Unavailable(f"{name}: {mirror} answers HTTP {status}. Check the address, or try another mirror.")
     error = TransferFailed(f"{name}: {mirror} answers HTTP {status}. Try again later.")
-    error.retry_after = _seconds(response.headers.get("Retry-After", "").strip(), response.headers.get("Date", ""))
+    with suppress(InvalidHeader):
+        error.retry_after = Retry().get_retry_after(response.raw)
     return error
-
-
-def _seconds(retry_after: str, server_date: str) -> float | None:
-    """Retry-After is a number of seconds, or a date by the server's clock."""
-    if re.fullmatch(r"\d+(\.\d+)?", retry_after):
-        return float(retry_after)
-    then, now = parsedate_tz(retry_after), parsedate_tz(server_date)
-    return None if then is None else mktime_tz(then) - (mktime_tz(now) if now else time.time())
