@@ -8,11 +8,12 @@ from ..datasets import BeatbenchError
 from ..datasets.formats.files import first_file, record_name
 from ..datasets.formats.recordings import ReadOptions, find_recording, read_timebase
 from ..datasets.loading import located
+from ..datasets.sources.catalogue import expanded
 from .annotation_files import RecordFiles
 
 _DEFAULT = ". /usr/local/database"
 _ADDRESS = re.compile(r"\b[a-z]{2,}://[^\s;]*")
-_SEPARATOR = re.compile(r"\s*;\s*|\s+" if os.name == "nt" else r"\s*[;:]\s*|\s+")
+_SEPARATOR = re.compile(r"\s*[;\n]\s*" if os.name == "nt" else r"\s*[;:\n]\s*")
 
 
 class FoundRecord:
@@ -20,7 +21,7 @@ class FoundRecord:
 
     def __init__(self, name: str) -> None:
         self.name = name.removesuffix(".hea")
-        self._stems = [folder / self.name for folder in _folders(os.environ.get("WFDB", _DEFAULT), self.name)]
+        self._stems = [folder / expanded(self.name) for folder in _folders(os.environ.get("WFDB", _DEFAULT), self.name)]
         self.header = first_file(f"{stem}.hea" for stem in self._stems) or self._elsewhere()
         self.stem = self.header.with_name(record_name(self.header))
         self.files = RecordFiles(self.stem, read_timebase(self.header, ReadOptions()))
@@ -36,7 +37,7 @@ class FoundRecord:
         )
 
     def _elsewhere(self) -> Path:
-        path = located(Path(self.name))
+        path = located(expanded(self.name))
         try:
             return find_recording(path)
         except BeatbenchError:
@@ -50,9 +51,12 @@ class FoundRecord:
 def _folders(listed: str, record: str) -> list[Path]:
     """`@FILE` stands for that file's text and `%r` for the record, and an empty entry is the working folder.
 
-    Web addresses are passed over.
+    Spaces separate folders too, unless they are part of a folder's name. Web addresses are passed over.
     """
     if listed.startswith("@"):
         listed = Path(listed[1:]).read_text(errors="replace")
-    entries = _SEPARATOR.split(_ADDRESS.sub(" ", listed).strip())
-    return [Path(re.sub(r"%([1-8]?)r", lambda n: record[: int(n[1] or len(record))], entry)) for entry in entries]
+    listed = re.sub(r"%([1-8]?)r", lambda n: record[: int(n[1] or len(record))], _ADDRESS.sub(" ", listed))
+    folders: list[str] = []
+    for entry in _SEPARATOR.split(listed.strip()):
+        folders += [entry] if os.path.isdir(expanded(entry)) else entry.split()  # noqa: PTH112 (never raises)
+    return [expanded(folder) for folder in folders]

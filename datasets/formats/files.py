@@ -24,6 +24,7 @@ SUFFIXES = (".hea", *_PLAIN_SUFFIXES, *(f"{suffix}.gz" for suffix in _PLAIN_SUFF
 
 # A 7-day Holter recording with three leads at 250 Hz has 0.45e9 samples and under a million beats.
 MAX_SAMPLES = 4 * 10**9  # of all channels together
+MAX_SIGNAL_BYTES = 4 * MAX_SAMPLES
 MAX_CHANNELS = 1024
 MAX_HEADER_BYTES = 16 * 10**6  # headers and RECORDS lists
 MAX_BEAT_FILE_BYTES = 256 * 10**6

@@ -1,5 +1,6 @@
 """The databases that beatbench knows by name."""
 
+import os
 import re
 import warnings
 from collections.abc import Iterable
@@ -239,8 +240,8 @@ def _open(item: str | Path | Database) -> list[Database]:
 
 
 def expanded(text: str) -> Path:
-    """A path with `~` replaced, which no shell does after a comma."""
-    return Path(text).expanduser() if text == "~" or text.startswith("~/") else Path(text)
+    """A path with `~` replaced, which no shell does after a comma, and those of Windows never do."""
+    return Path(text).expanduser() if text == "~" or text.startswith(("~/", f"~{os.sep}")) else Path(text)
 
 
 def _is_folder(path: Path) -> bool:

@@ -20,6 +20,7 @@ from ..errors import BeatbenchError, BeatbenchWarning
 from ..formats.files import (
     MAX_BEAT_FILE_BYTES,
     MAX_HEADER_BYTES,
+    MAX_SIGNAL_BYTES,
     DamagedFile,
     inner_name,
     opened,
@@ -35,6 +36,7 @@ from .known.records import FOLDERS
 from .mirror import Forbidden, Mirror, Missing, TransferFailed, Unavailable, cache_folder
 from .progress import progress
 from .record_files import headers, is_edf
+from .transfer import Transfer
 
 PARALLEL = 4
 ATTEMPTS_IF_DAMAGED = 3
@@ -74,9 +76,11 @@ class Download:
             break
         return self._listed("")
 
-    def record(self, name: str, annotator: str | None, signals: bool, mend: bool = False) -> None:
-        """Fetch what a record lacks. With `mend`, also those of its files in the cache that are damaged."""
-        self._until_sound(lambda again: self._record(inner_name(name, self.folder), annotator, signals, mend or again))
+    def record(self, name: str, annotator: str | None, signals: bool, repair: bool = False) -> None:
+        """Fetch what a record lacks. With `repair`, also those of its files in the cache that are damaged."""
+        self._until_sound(
+            lambda again: self._record(inner_name(name, self.folder), annotator, signals, repair or again)
+        )
 
     def records(self, names: Mapping[str, str | None], label: str) -> dict[str, BeatbenchError]:
         """Fetch records, each with its annotator, several at once. Returns the error of each that failed."""
@@ -109,33 +113,34 @@ class Download:
                 raise
         return {name: failures[name] for name in names if name in failures}
 
-    def _record(self, name: str, annotator: str | None, signals: bool, mend: bool) -> None:
+    def _record(self, name: str, annotator: str | None, signals: bool, repair: bool) -> None:
         """The reference comes before the signals, which are large and of no use without it."""
         if is_edf(name):
-            self._annotations(name, annotator, mend)
-            self._need(name, _check_not_a_web_page, mend)
+            self._annotations(name, annotator, repair)
+            self._need(name, _check_not_a_web_page, repair)
             return
-        found = list(headers(self.cache / self.folder, name, signals, before=partial(self._header, mend=mend)))
-        self._annotations(name, annotator, mend)
+        found = list(headers(self.cache / self.folder, name, signals, before=partial(self._header, repair=repair)))
+        self._annotations(name, annotator, repair)
         for place, header in found if signals else ():
-            for file in header.files:
-                self._need(posixpath.join(place, file), partial(_check_signals, header, file), mend, self_checking=True)
+            for file, held in header.files.items():
+                has_checksums = bool(header.n_samples) and any(signal.checksum is not None for signal in held)
+                self._need(posixpath.join(place, file), partial(_check_signals, header, file), repair, has_checksums)
 
-    def _header(self, name: str, mend: bool) -> None:
-        if mend and f"{self.folder}/{name}" not in self._hashes:  # a checksum cannot tell which file is at fault
+    def _header(self, name: str, repair: bool) -> None:
+        if repair and f"{self.folder}/{name}" not in self._hashes:  # a checksum cannot tell which file is at fault
             self._fetch(f"{self.folder}/{name}", _check_header)
             return
         try:
             _check_header(self.cache / self.folder / name, name)
         except BeatbenchError:
-            mend = True
-        self._need(name, _check_header, mend)
+            repair = True
+        self._need(name, _check_header, repair)
 
-    def _annotations(self, name: str, annotator: str | None, mend: bool) -> None:
+    def _annotations(self, name: str, annotator: str | None, repair: bool) -> None:
         if annotator is None:
             return
         try:
-            self._need(f"{name}.{annotator}", _check_annotations, mend)
+            self._need(f"{name}.{annotator}", _check_annotations, repair)
         except Forbidden:
             raise
         except Missing as error:
@@ -149,21 +154,22 @@ class Download:
         start = f"{self.folder}/{prefix}"
         return [source.removeprefix(start) for source in self._hashes if source.startswith(start)]
 
-    def _need(self, name: str, check: Check, mend: bool, self_checking: bool = False) -> None:
+    def _need(self, name: str, check: Check, repair: bool, has_checksums: bool = False) -> None:
         source = f"{self.folder}/{name}"
         with self._locked(source) as aside:
-            if not (self._is_sound(source, check) if mend else (self.cache / source).is_file()):
-                self._bring(source, aside, check, resume=self_checking or source in self._hashes)
+            if not (self._is_sound(source, check) if repair else (self.cache / source).is_file()):
+                self._bring(source, aside, check, checked=has_checksums or source in self._hashes)
 
     def _fetch(self, source: str, check: Check, patience: float = math.inf) -> None:
         with self._locked(source) as aside:
-            self._bring(source, aside, check, resume=False, patience=patience)
+            self._bring(source, aside, check, checked=False, patience=patience)
 
-    def _bring(self, source: str, aside: Path, check: Check, resume: bool, patience: float = math.inf) -> None:
-        """`resume` goes on from what an earlier download left, which is safe only if a wrong join would be seen."""
-        if not resume:
+    def _bring(self, source: str, aside: Path, check: Check, checked: bool, patience: float = math.inf) -> None:
+        """What an earlier download left is kept only if the file is `checked`, so that a wrong join would be seen."""
+        if not checked:
             aside.unlink(missing_ok=True)
-        mirror = retrying.obtain(source, aside, self._advance, self._stopped, patience)
+        limit = _LIMITS.get(check, MAX_SIGNAL_BYTES)
+        mirror = retrying.obtain(Transfer(source, aside, self._advance, limit, checked), self._stopped, patience)
         try:
             self._verify(aside, source, check, str(mirror))
         except BeatbenchError:
@@ -242,3 +248,12 @@ def _check_annotations(path: Path, source: str) -> None:
 def _check_not_a_web_page(path: Path, source: str) -> None:
     with opened(path, source):
         pass
+
+
+# The largest size of each kind of file, by its check. All others hold signals.
+_LIMITS: dict[Check, int] = {
+    _check_header: MAX_HEADER_BYTES,
+    read_record_list: MAX_HEADER_BYTES,
+    read_hash_list: MAX_BEAT_FILE_BYTES,
+    _check_annotations: MAX_BEAT_FILE_BYTES,
+}

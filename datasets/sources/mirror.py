@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import urlsplit
 
 from ..errors import BeatbenchError
 
@@ -54,7 +54,14 @@ class Mirror:
     @property
     def folder(self) -> Path | None:
         if self.location.startswith("file://"):
-            return Path(unquote(urlsplit(self.location).path))
+            from urllib.request import url2pathname
+
+            _, host, path, *_ = urlsplit(self.location)
+            if host.endswith(":"):  # file://Z:/data
+                path = f"/{host}{path}"
+            elif host not in ("", "localhost"):  # a shared folder on Windows
+                path = f"//{host}{path}"
+            return Path(url2pathname(path))
         return None if "://" in self.location else Path(self.location).expanduser()
 
     def __str__(self) -> str:

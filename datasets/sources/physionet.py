@@ -175,7 +175,7 @@ class PhysioNet(Database):
         try:
             download = self._download()
             download.read_hashes()
-            download.record(name, annotator, signals, mend=damage is not None)
+            download.record(name, annotator, signals, repair=damage is not None)
         except Unavailable as error:
             if damage is not None:
                 raise DamagedFile(f"{damage} It could not be fetched again: {error}") from None

@@ -7,14 +7,12 @@ import logging
 import math
 import threading
 from collections import defaultdict
-from collections.abc import Callable
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
-from pathlib import Path
 from time import monotonic
 
 from .mirror import Mirror, Missing, TransferFailed, Unavailable, Unreachable, mirrors
-from .transfer import size_of, transfer
+from .transfer import Transfer
 
 FIRST_PAUSE_S = 0.5  # doubled after each failure in a row
 LONGEST_PAUSE_S = 30.0
@@ -53,22 +51,21 @@ def distrust(mirror: Mirror) -> None:
     _health[mirror].failed_at = monotonic()
 
 
-def obtain(
-    name: str, target: Path, advance: Callable[[int], None], stopped: threading.Event, patience: float = math.inf
-) -> Mirror:
-    """Complete `target` from whichever mirror will give it, and return that mirror.
+def obtain(transfer: Transfer, stopped: threading.Event, patience: float = math.inf) -> Mirror:
+    """Complete a transfer from whichever mirror will give the file, and return that mirror.
 
     `patience`, in seconds, gives up sooner on a file that is not needed. The error raised is the first mirror's.
     """
     first = Mirror.current()
     ready_at, n_failures = dict.fromkeys(mirrors(), -math.inf), dict.fromkeys(mirrors(), 0)
     errors: dict[Mirror, Unavailable] = {}
-    most_bytes, progress_at = size_of(target), monotonic()
+    most_bytes, progress_at = transfer.size, monotonic()
     while ready_at:
         mirror, wait = _soonest(ready_at)
         health = _health[mirror]
         if health.rest_until - monotonic() > (PATIENCE_IF_DOWN_S if health.down else LONGEST_RETRY_AFTER_S):
-            errors[mirror] = TransferFailed(f"{name}: {mirror} asks for a pause of {wait:,.0f} s. Try again later.")
+            problem = f"{transfer.name}: {mirror} asks for a pause of {wait:,.0f} s."
+            errors[mirror] = TransferFailed(f"{problem} Try again later.")
             del ready_at[mirror]
         elif wait > 0:
             _report(health, wait)
@@ -76,15 +73,15 @@ def obtain(
                 raise CancelledError
         else:
             try:
-                transfer(mirror, name, target, advance)
+                transfer.attempt(mirror)
             except Unavailable as error:
                 errors[mirror] = error
             else:
                 health.reached, health.down_until = True, -math.inf
                 return mirror
             health.reached |= not isinstance(errors[mirror], Unreachable)
-            if size_of(target) > most_bytes:
-                most_bytes, progress_at, n_failures[mirror] = size_of(target), monotonic(), 0
+            if transfer.size > most_bytes:
+                most_bytes, progress_at, n_failures[mirror] = transfer.size, monotonic(), 0
                 health.down_until = -math.inf
                 continue
             distrust(mirror)

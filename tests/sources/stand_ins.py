@@ -74,6 +74,7 @@ class Server(ThreadingHTTPServer):
         self.site, self.url = Path(site), f"http://127.0.0.1:{self.server_port}/"
         self.faults, self.fault, self.retry_after, self.busy_for = defaultdict(list), None, None, 0
         self.cut_after, self.ranges, self.lengths, self.name = None, True, True, "stand-in"
+        self.versions = None  # "heeded" sends ETags and follows If-Range, "ignored" only sends them
         self.asked, self.times, self.n_connections, self.sent = [], [], 0, []
         self.stalled, self.released = threading.Event(), threading.Event()
         threading.Thread(target=self.serve_forever, args=[0.01]).start()
@@ -118,11 +119,17 @@ class Handler(BaseHTTPRequestHandler):
             self.send_file(path.read_bytes(), fault)
 
     def send_file(self, data, fault):
+        if fault == "old version":  # which breaks off
+            data, fault = data[:-1][::-1] + data[-1:], "drop"
         data = {"damage": data[:30] + bytes([data[30 % len(data)] ^ 1]) + data[31:], "page": b"<html>"}.get(fault, data)
         start = int(self.headers.get("Range", "bytes=0-")[6:-1]) if self.server.ranges else 0
+        tag = f'"{hashlib.sha256(data).hexdigest()}"'
+        if self.server.versions == "heeded" and self.headers.get("If-Range", tag) != tag:
+            start = 0
         if start >= len(data):
             return self.answer(416, {"Content-Range": f"bytes */{len(data)}"}, b"")
         headers = {"Content-Range": f"bytes {start}-{len(data) - 1}/{len(data)}"} if start else {}
+        headers |= {"ETag": tag} if self.server.versions else {}
         cut = max(0, len(data) // 2 - start) if fault in ("drop", "stall") else self.server.cut_after
         self.server.sent.append(len(data[start:][:cut]))
         self.answer(206 if start else 200, headers, data[start:], cut)

@@ -11,6 +11,8 @@ from stand_ins import Server
 from beatbench.datasets import BeatbenchError, load_record
 from beatbench.datasets.sources import mirror, retrying
 from beatbench.datasets.sources.catalogue import CATALOGUE
+from beatbench.datasets.sources.download import Download
+from beatbench.datasets.sources.transfer import Transfer
 
 MITDB = CATALOGUE["mitdb"]
 FILE = "mitdb/1.0.0/100.dat"
@@ -35,7 +37,7 @@ def paused(site, tmp_path, monkeypatch):
 
     def get():
         (target := tmp_path / "file").unlink(missing_ok=True)
-        retrying.obtain(FILE, target, lambda n_bytes: None, clock)
+        retrying.obtain(Transfer(FILE, target, lambda n_bytes: None, limit=10**6, checked=True), clock)
         assert target.read_bytes() == (site / FILE).read_bytes()
 
     with Server(site) as server:
@@ -160,3 +162,48 @@ def test_a_users_mirror_has_no_fall_back(site_and_copy, tmp_path, monkeypatch):
     with pytest.raises(BeatbenchError, match="not found"):
         load_record("mitdb/100")
     assert [server.asked for server in site_and_copy] == [[], []]
+
+
+@pytest.fixture
+def unchecked(server, cache):
+    """Fetches a file for which there is no hash or checksum, so that a wrong join would pass unseen."""
+
+    def fetch():
+        (server.site / "plain/1.0.0").mkdir(parents=True, exist_ok=True)
+        (server.site / "plain/1.0.0/r.edf").write_bytes(content := bytes(range(256)) * 400)
+        Download("plain/1.0.0").record("r.edf", None, signals=True)
+        assert (cache / "plain/1.0.0/r.edf").read_bytes() == content
+
+    return fetch
+
+
+@pytest.mark.parametrize("versions", ["heeded", "ignored", None])
+def test_two_versions_of_a_file_are_never_joined(server, unchecked, versions):
+    server.versions, server.faults["r.edf"] = versions, ["old version"]
+    unchecked()
+
+
+def test_an_unchanged_file_is_resumed(server, unchecked):
+    server.versions, server.faults["r.edf"] = "heeded", ["drop"]
+    unchecked()
+    assert sum(server.sent) == 256 * 400
+
+
+@pytest.mark.parametrize("lengths", [True, False])
+def test_a_file_over_the_limit_is_dropped(server, cache, monkeypatch, lengths):
+    monkeypatch.setattr("beatbench.datasets.sources.download.MAX_SIGNAL_BYTES", 1000)
+    server.lengths = lengths
+    with pytest.raises(BeatbenchError, match=r"100\.dat: .* over the limit"):
+        load_record("mitdb/100")
+    assert (server.asked.count("100.dat"), list(cache.rglob("100.dat"))) == (1, [])
+
+
+def test_403_may_mean_a_withdrawn_project(server):
+    server.fault = 403
+    with pytest.raises(BeatbenchError, match="or has been withdrawn"):
+        load_record("mitdb/100")
+
+
+def test_a_mirror_can_be_a_file_url(site, cache, monkeypatch):
+    monkeypatch.setenv("BEATBENCH_MIRROR", site.as_uri())
+    assert load_record("mitdb/100").fs == 360
