@@ -79,6 +79,7 @@ nav:
       - vollmer: vollmer.md
       - chen: chen.md
       - szilagyi: szilagyi.md
+      - pangerc, johnson, decooman: rivals.md
   - Reference:
       - Glossary: glossary.md
       - Python API: api.md

@@ -19,6 +19,9 @@ BUILT_IN = {
     "chen-tma": "chen",
     "szilagyi": "szilagyi",
     "szilagyi-rbf": "szilagyi",
+    "pangerc": "pangerc",
+    "johnson": "johnson",
+    "decooman": "decooman",
 }
 # What `beatbench list` shows of live:SPEC: the methods with a live form of their own, and the best on a window.
 LIVE = ("live:beatnet", "live:chen", "live:chen-tma", "live:szilagyi")

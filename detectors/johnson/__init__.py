@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from ...datasets import BeatbenchError
-from ...datasets.record import Channel, Positions, Record, Samples
+from ...datasets.record import Channel, Positions, Record, Samples, is_chosen
 from ..chen import chen
 from ..plugins.decorators import detector
 from ..signal.filters import require
@@ -70,7 +70,7 @@ def johnson(
 
 
 def _arterial_pressure(record: Record) -> Channel | None:
-    for channel in record.channels:
+    for channel in sorted(record.channels, key=is_chosen, reverse=True):
         if channel.kind == "pressure":
             some = channel.samples[:: math.ceil(record.fs / 10)]
             valid = some[~np.isnan(some)]

@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from ...datasets.record import Channel, Positions, Record, Samples, ecg_channels
+from ...datasets.record import Channel, Positions, Record, Samples, ecg_channels, is_chosen
 from ..plugins.decorators import detector
 from ..signal.filters import MIN_LENGTH_S, require, require_rate, without_gaps
 from ..signal.times import as_samples
@@ -64,6 +64,7 @@ def pangerc(
     if not leads:
         return np.empty(0, np.int64)
     pulsatile = [channel for channel in record.channels if channel.kind in ("pressure", "ppg")]
+    pulsatile.sort(key=is_chosen, reverse=True)
     pulses = [merged(*pulse_beats(signal, record.fs, settings)) for signal in _live_signals(pulsatile, record.fs)]
     return as_samples(link(leads, pulses, min_matching), record.fs, record.n_samples)
 

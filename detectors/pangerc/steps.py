@@ -113,7 +113,8 @@ def _interpolated_means(function: Samples, groups: Positions) -> Samples:
     """The function's mean over each group's span, with straight lines from one span to the next."""
     spans = groups[:, [0, -1]]
     means = np.add.reduceat(function, spans.ravel())[::2] / (spans[:, 1] - spans[:, 0])
-    return np.interp(np.arange(len(function), dtype=np.float64), spans.ravel(), np.repeat(means, 2))
+    everywhere = np.arange(len(function), dtype=np.float64)
+    return np.asarray(np.interp(everywhere, spans.ravel(), np.repeat(means, 2)))
 
 
 @compiled

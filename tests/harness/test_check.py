@@ -33,12 +33,16 @@ LIMITS = {
     | WITH_BEATS - {"25 Hz", "unnamed channels", "pressure but no ECG", "sharp arterial trace alone"},
     "szilagyi": NO_HEART | {"pause of 15 s"},
     "szilagyi-rbf": NO_HEART,
+    "pangerc": {"220 beats a minute", "pulse shows steps"},
+    "johnson": NO_HEART | {"pause of 15 s"},
+    "decooman": NO_HEART | {"pause of 15 s"},
 }
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_a_built_in_detector_fails_only_its_documented_limits(name, monkeypatch):
-    if name != BUILT_IN[name]:  # a variant shares its filters with a detector that gets the whole day
+    # On one lead, these share their filters with a detector that gets the whole day.
+    if name != BUILT_IN[name] or name in ("johnson", "decooman"):
         monkeypatch.setattr(checking, "long_cases", lambda: long_cases(7200))
     table = check(name)
     assert list(table.columns) == ["case", "passed", "detail"]
