@@ -74,6 +74,7 @@ class StressOptions(RunOptions):
     protocol: str = _option(
         "nst", str, "nst|whole", "nst: 5 minutes clean, then 2 noisy and 2 clean in turn. whole: noise throughout."
     )
+    vary: Any = _option(None, list[str], "NAME=LEVEL,...", "A condition other than noise, and its levels.")
 
 
 def with_keywords(function: Function, keywords: Iterable[inspect.Parameter]) -> Function:

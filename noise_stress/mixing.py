@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 from numbers import Real
 from pathlib import Path
 
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..datasets import Annotations, BeatbenchError, BeatbenchWarning, Channel, Record
-from ..datasets.digest import digest, package_digest
+from ..datasets.digest import digest
 from ..datasets.errors import suggest
 from ..datasets.record import Samples, check_record, ecg_channels, replace_channel, stored_samples
 from .amplitudes import gain, signal_amplitudes, stored_values
@@ -75,12 +75,6 @@ def check_choices(channels: str, protocol: str) -> None:
         raise BeatbenchError(f"noise cannot go to channels {channels!r}. {suggest(str(channels), CHANNEL_CHOICES)}")
     if protocol not in PROTOCOLS:
         raise BeatbenchError(f"there is no noise protocol {protocol!r}. {suggest(str(protocol), PROTOCOLS)}")
-
-
-@cache
-def mixer_source() -> str:
-    """A hash of the code that mixes. Detections on the noise of any other are made again."""
-    return package_digest(Path(__file__).parent)
 
 
 def check_snr(snr: object) -> None:

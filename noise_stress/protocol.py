@@ -12,6 +12,7 @@ from ..datasets.record import Positions, to_samples
 
 LEARNING_S = 300
 STRETCH_S = 120
+ENDLESS = 2**59  # a sample after any record's end
 PROTOCOLS = ("nst", "whole")
 
 # Each entry is a sample number and the gain in force from there on. Before the first there is no noise.
@@ -26,6 +27,16 @@ def switches(n_samples: int, fs: float) -> list[int]:
 
 def standard_schedule(gain: float, n_samples: int, fs: float) -> Schedule:
     return [(time, 0.0 if i % 2 else gain) for i, time in enumerate(switches(n_samples, fs))]
+
+
+def noisy_stretches(protocol: str | None, n_samples: int, fs: float) -> list[tuple[int, int]]:
+    """The first and last sample of each stretch that a protocol affects. The last may end after the record."""
+    if protocol is None:
+        return []
+    if protocol == "whole":
+        return [(0, ENDLESS)]
+    edges = [*switches(n_samples, fs), ENDLESS]
+    return [(on, off - 1) for on, off in zip(edges[::2], edges[1::2], strict=False)]
 
 
 def lack_of_noise(record: Record, protocol: str) -> str:

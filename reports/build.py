@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from ..datasets import BeatbenchError
 from ..scoring.challenge import RATES
+from .columns import CONDITION_FIRST, COUNTS, VEB_COUNTS, present
 from .figures import heat_map, plots, style, trade_offs
 from .ownership import MAIN_FILES, TABLES, ReportFolder, files_of
 from .page import render as page
-from .statistics.summary import COUNTS, VEB_COUNTS, condition_of, setting_of
 from .tables import formats
 from .tables.definitions import Tables
 
@@ -63,11 +63,12 @@ def _files(
 
 def _markdown_columns(tables: Tables) -> list[str]:
     labels, summary = bool(tables.ventricular), tables.summary
-    return [
+    columns = [
         "database", "detector", *COUNTS, *RATES, "rank", "score_low", "score_high", *(VEB_COUNTS if labels else []),
-        "start", "window", *condition_of(summary), "subjects", *setting_of(summary),
-        *(["veb_fpr", "sveb_se", "sveb_ppv"] if labels else []), *tables.latency_columns,
+        "start", "window", *CONDITION_FIRST, "subjects", "signals", "protocol",
+        *(["veb_fpr", "sveb_se", "sveb_ppv"] if labels else []), *tables.latency_columns, "condition", "level",
     ]  # fmt: skip
+    return present(summary, columns)
 
 
 def _figures(tables: Tables) -> dict[str, Callable[[], "Figure"]]:

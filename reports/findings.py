@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 
@@ -14,14 +15,13 @@ class Excerpt:
     """A stretch of a record, with what one detector made of it.
 
     `start` is the number of the stretch's first sample, and `channels` are cut to it. The four arrays hold sample
-    numbers of the whole record. `noise` and `snr` are None where no noise was added.
+    numbers of the whole record. `condition` says in words what was done to it, if anything.
     """
 
     database: str
     record: str
     detector: str
-    noise: str | None
-    snr: float | None
+    condition: str
     fs: float
     start: int
     channels: Sequence[Channel]
@@ -35,16 +35,14 @@ class Excerpt:
 class Findings:
     """The results of one run. docs/reports.md explains the columns.
 
-    records:    database, record, detector, status, tp, fn, fp, se, ppv, seconds, duration, veb_tp, veb_fn, veb_fp,
-                bias_ms, jitter_ms, trained, synthetic, start, window, message; in a stress run also noise, snr,
-                channels, scope; then subject, signals, veb_tn, sveb_tp, sveb_fn, sveb_fp, latency_ms,
-                latency_p95_ms; in a stress run also protocol
+    records:    those of `columns.RECORDS`, and each further measure
+    keys:       record_key, detections_key: where the store has the beats of each row of `records`
     windows:    database, record, detector, window, tp, fn, fp; empty in a stress run
-    classes:    database, detector, [noise, snr, channels, scope,] reference, N, S, V, F, Q, none
+    classes:    database, detector, [condition, level, channels, scope,] reference, N, S, V, F, Q, none
     databases:  database, title, n_records, synthetic, citation, note
     detectors:  detector, spec, description, parameters, source, trained_on, tuned_on
     skipped:    database, record, reason
-    latencies:  database, detector, [noise, snr, channels, scope,] latency_ms, beats: a histogram of the matched beats
+    latencies:  database, detector, [condition, level, channels, scope,] latency_ms, beats: a histogram
     warnings:   database, record, message
     """
 
@@ -58,3 +56,8 @@ class Findings:
     excerpts: Sequence[Excerpt]
     latencies: pd.DataFrame = field(default_factory=pd.DataFrame)
     warnings: pd.DataFrame = field(default_factory=pd.DataFrame)
+    keys: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @cached_property
+    def calls(self) -> pd.DataFrame:
+        return self.records.join(self.keys)

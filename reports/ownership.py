@@ -14,10 +14,10 @@ FILE_LIST = ".report-files"
 MAIN_FILES = ("records.csv", "summary.csv", "summary.md", "summary.tex", "report.html")
 TABLES = (
     "overall", "resistance", "comparisons", "timing", "windows", "classes", "ventricular", "confusion", "failures",
-    "skipped", "notes", "warnings",
+    "skipped", "notes", "warnings", "measures",
 )  # fmt: skip
 FIGURES = ("leaderboard", "noise-curves", "records", "speed", "latency")
-UNKNOWN_TO_0_1 = ("notes", "warnings", "latency")
+KNOWN_TO_0_1 = (*TABLES[:10], *FIGURES[:4])  # so new names go to the end of those lists
 UNSEALED = "beatbench " + "0" * 32  # a picture's creator, until `sealed` fills in the hash
 
 _SEAL = re.compile(rb"beatbench ([0-9a-f]{32}).{4}", re.DOTALL)  # in a PNG, the last four bytes are a checksum
@@ -54,7 +54,7 @@ class ReportFolder:
         self._output = OutputFolder(folder, FILE_LIST)
         has_report = (folder / "records.csv").is_file() or (folder / "tables/timing.csv").is_file()
         is_of_0_1 = has_report and not (folder / FILE_LIST).is_file() and (folder / "run.sqlite").is_file()
-        released = [*MAIN_FILES, *files_of(name for name in TABLES + FIGURES if name not in UNKNOWN_TO_0_1)]
+        released = [*MAIN_FILES, *files_of(KNOWN_TO_0_1)]
         self._of_0_1 = {name for name in released if is_of_0_1 and (folder / name).is_file()}
 
     def check(self, names: Iterable[str]) -> None:

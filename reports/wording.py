@@ -1,11 +1,13 @@
 """How numbers, columns and groups of rows are put into words. Tables, figures, page and terminal all ask here."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
+from ..scoring.measures import MEASURES
+from .columns import is_stress, levels_of
 from .statistics.rankings import OVERALL, RESISTANT_PERCENT
 from .statistics.resampling import MIN_SUBJECTS_FOR_LEAD
 
@@ -16,7 +18,7 @@ LISTED = 5
 SCOPES = {"whole": "whole records", "noisy": "noisy stretches"}
 TEXT_COLUMNS = {
     "database", "record", "detector", "next", "noise", "channels", "scope", "reference", "status", "message", "reason",
-    "which", "significant", "other", "signals", "protocol",
+    "which", "significant", "other", "signals", "protocol", "condition", "unit",
 }  # fmt: skip
 
 _LABELS = {
@@ -24,27 +26,16 @@ _LABELS = {
     "tp": "TP",
     "fn": "FN",
     "fp": "FP",
-    "gross_se": "Se",
-    "gross_ppv": "+P",
-    "avg_se": "Avg Se",
-    "avg_ppv": "Avg +P",
     "score_interval": "95 % interval",
     "mean_score_interval": "95 % interval",
     "difference_interval": "95 % interval",
-    "veb_fpr": "V FPR",
-    "sveb_se": "S Se",
-    "sveb_ppv": "S +P",
     "latency_ms": "Latency, ms",
     "latency_p95_ms": "95th pct, ms",
     "veb_tp": "V TP",
     "veb_fn": "V FN",
     "veb_fp": "V FP",
-    "veb_se": "V Se",
-    "veb_ppv": "V +P",
-    "bias_ms": "Bias, ms",
-    "jitter_ms": "Jitter, ms",
     "seconds_per_hour": "Seconds per hour",
-    "lowest_snr": f"{RESISTANT_PERCENT:g} % down to, dB",
+    "worst_level": f"Holds {RESISTANT_PERCENT:g} % to",
     "p": "p",
     "p_holm": "Corrected p",
     "significant": "More than chance",
@@ -58,6 +49,7 @@ _SIGNALS = {
     "pressure": "only the pressure channels",
     "ppg": "only the PPG channels",
 }
+_CHANNELS = {"ecg": "the ECG", "all": "all channels"}
 _PROTOCOLS = {"nst": "nst (2 min on, 2 min off, from 5 min)", "whole": "whole (on all of each record)"}
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+")
 
@@ -85,6 +77,8 @@ def some_of(names: Iterable[object]) -> str:
 
 def label(column: str) -> str:
     """A column's heading for readers."""
+    if column in MEASURES:
+        return MEASURES[column].label
     if column.startswith("on_"):
         return plain(column[3:])
     if match := re.fullmatch(r"score_(.+)ms", column):
@@ -101,6 +95,8 @@ def cell(row: Mapping[str, Any], column: str) -> str:
         between = " to " if column == "difference_interval" else "–"  # a dash would pass for a minus
         return f"{low}{between}{high}" if low else ""
     value = row[column]
+    if column == "worst_level":
+        return "never" if pd.isna(value) else with_unit(value, row["unit"])
     if pd.isna(value):
         return ""
     if column in ("detector", "next", "other"):
@@ -110,15 +106,21 @@ def cell(row: Mapping[str, Any], column: str) -> str:
         return "yes" if value else "no"
     if not isinstance(value, float):
         return plain(value)
-    if column in ("snr", "lowest_snr", "start", "window"):
+    if column in MEASURES:
+        return f"{value:z.{MEASURES[column].decimals}f}"
+    if column in ("snr", "level", "start", "window"):
         return f"{value:g}"
     if column in ("p", "p_holm"):
         return f"{value:.4f}"
-    if column in ("seconds", "seconds_per_hour", "veb_fpr") or column.startswith("difference"):
+    if column in ("seconds", "seconds_per_hour") or column.startswith("difference"):
         return f"{value:z.3f}"
     if column.startswith("latency"):
         return f"{value:z.0f}"
-    return f"{value:z.1f}" if column.endswith("_ms") and not column.startswith("on_") else f"{value:z.2f}"
+    return f"{value:z.2f}"
+
+
+def with_unit(level: float, unit: str) -> str:
+    return f"{level:g} {plain(unit)}".strip()
 
 
 def database_labels(summary: pd.DataFrame) -> dict[str, str]:
@@ -133,18 +135,44 @@ def database_labels(summary: pd.DataFrame) -> dict[str, str]:
     return labels | {OVERALL: f"Overall, {counted(len(labels), 'database')}{synthetic}"}
 
 
-def heading(keys: Mapping[str, Any], databases: Mapping[str, str]) -> str:
-    """What a group of rows has in common, from those of database, noise, channels, snr, scope and detector given."""
-    parts = [databases.get(keys["database"], plain(keys["database"]))] if "database" in keys else []
-    if "noise" in keys:
-        where = {"ecg": " on the ECG", "all": " on all channels"}.get(keys.get("channels", ""), "")
-        level = f" at {keys['snr']:g} dB" if "snr" in keys else ""
-        parts.append(f"{plain(keys['noise'])} noise{where}{level}")
-    if "scope" in keys and keys.get("protocol") != "whole":
-        parts.append(SCOPES[keys["scope"]])
+def heading(row: Mapping[str, Any], keys: Collection[str], databases: Mapping[str, str]) -> str:
+    """What rows have in common that agree with this one in the columns `keys`."""
+    parts = [databases.get(row["database"], plain(row["database"]))] if "database" in keys else []
+    if "condition" in keys:
+        parts.append(condition(row, keys))
+    if "scope" in keys and row["protocol"] != "whole":
+        parts.append(SCOPES[row["scope"]])
     if "detector" in keys:
-        parts.append(cell(keys, "detector"))
+        parts.append(cell(row, "detector"))
     return "; ".join(parts)
+
+
+def condition(row: Mapping[str, Any], keys: Collection[str] = ()) -> str:
+    """Such as "em noise on the ECG at 6 dB". It names the channels and the level if they are among the `keys`."""
+    words = [plain(row["condition"])]
+    if not pd.isna(row["noise"]):
+        words.append("noise")
+        if "channels" in keys:
+            words.append(f"on {_CHANNELS[row['channels']]}")
+    if "level" in keys:
+        words.append(f"at {with_unit(row['level'], row['unit'])}")
+    return " ".join(words)
+
+
+def level_axis(row: Mapping[str, Any]) -> str:
+    name = plain(row["condition"]) if pd.isna(row["noise"]) else "SNR"
+    return f"{name} ({plain(row['unit'])})" if row["unit"] else name
+
+
+def level_ranges(summary: pd.DataFrame) -> str:
+    """Such as "31 SNRs from 24 to -6 dB", for each condition."""
+    ranges = []
+    for name, rows in summary.groupby("condition", sort=False):
+        levels = levels_of(rows)
+        what = "SNRs" if rows.noise.notna().any() else f"levels of {plain(name)}"
+        start = f"{len(levels)} {what} from {levels[0]:g} to " if len(levels) > 1 else ""
+        ranges.append(start + with_unit(levels[-1], rows.unit.iloc[0]))
+    return listed(dict.fromkeys(ranges))
 
 
 def is_all_noisy(table: pd.DataFrame) -> bool:
@@ -154,23 +182,25 @@ def is_all_noisy(table: pd.DataFrame) -> bool:
 
 def pooling(table: pd.DataFrame) -> str:
     """What a figure covers that puts all conditions of a stress run together."""
-    return f"whole records, over all SNRs of {' and '.join(map(plain, table.noise.unique()))} noise"
+    rows = table.drop_duplicates("condition").to_dict("records")
+    return f"whole records, over all levels of {listed(map(condition, rows))}"
 
 
 def setting(table: pd.DataFrame) -> str:
     """What the detectors were given and how they were scored, for a table of records or a summary."""
 
-    def values(column: str, default: object = None) -> Iterable[Any]:
-        return table[column].unique() if column in table else [default]
+    def values(column: str) -> Iterable[Any]:
+        return list(table[column].unique())
 
-    given = list(values("signals", "all"))
+    given = list(values("signals"))
     known = " or ".join(_SIGNALS.get(name, f"only {plain(name)}") for name in given if name != "unknown")
     text = f"Detectors were given {known}. " if known else ""
     if "unknown" in given:
         stored = listed(table.detector[table.signals == "unknown"].unique())
         text += f"The stored detections of {stored} were made from unknown signals. "
-    if "snr" in table:
-        text += f"Noise protocol: {' or '.join(_PROTOCOLS[name] for name in values('protocol', 'nst'))}. "
+    if is_stress(table) and table.noise.notna().any():
+        protocols = table.protocol[table.noise.notna()].unique()
+        text += f"Noise protocol: {' or '.join(_PROTOCOLS[name] for name in protocols)}. "
     if not {"window", "start"} <= set(table):
         return text.strip()
     windows = " or ".join(f"{1000 * window:g}" for window in values("window"))

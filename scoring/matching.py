@@ -78,7 +78,8 @@ class Events:
     detection_time: Positions
     reference_class: Positions
     detection_class: Positions
-    detection_index: Positions  # the detection's place in the annotations that were given
+    reference_index: Positions  # the places in the annotations that were given
+    detection_index: Positions
 
     @property
     def time(self) -> Positions:
@@ -188,5 +189,6 @@ def _counted(beats: BeatList, found: BeatList, steps: Steps) -> Events:
         np.where(missed, ABSENT, found.times[d]),
         beats.classes[r],
         found.classes[d],
+        np.where(r == ABSENT, ABSENT, beats.places[r]),
         np.where(missed, ABSENT, found.places[d]),
     )

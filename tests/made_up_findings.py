@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from beatbench.datasets import Channel
+from beatbench.reports.columns import with_defaults
 from beatbench.reports.findings import Excerpt, Findings
 from beatbench.reports.statistics.summary import summarize
 from beatbench.reports.tables.definitions import Tables
@@ -54,15 +55,15 @@ def excerpt(database, record, detector, n_channels=2):
     channels = [Channel("II", wave, units="mV"), *[Channel("<i>$x$", gappy)] * (n_channels - 1)]
     detections = np.sort(np.append(np.delete(beats, 3), 3750))
     return Excerpt(
-        database, record, detector, None, None, 250.0, 2500, channels, beats, detections, beats[3:4], np.array([3750])
+        database, record, detector, "", 250.0, 2500, channels, beats, detections, beats[3:4], np.array([3750])
     )
 
 
 def findings_of(rows, *, size=None, synthetic=(), skipped=(), excerpts=(), latencies=(), warnings=()):
     """Findings around the rows. Every beat is of class N, and a 25 ms window loses a tenth of the pairs."""
-    records = records_table(rows)
+    records = with_defaults(records_table(rows))
     records["synthetic"] = records.database.isin(synthetic)
-    keys = [key for key in ("database", "detector", "noise", "snr", "channels", "scope") if key in records]
+    keys = [key for key in ("database", "detector", "condition", "level", "channels", "scope") if key in records]
     classes = []
     for row in records.groupby(keys)[["tp", "fn", "fp"]].sum().reset_index().to_dict("records"):
         filled = {"N": {"N": row["tp"], "none": row["fn"]}, "none": {"N": row["fp"]}}

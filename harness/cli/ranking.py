@@ -73,9 +73,11 @@ def plot(
         str | None, Option("--from", metavar="TIME", help="Seconds, or 5:30. By default where most errors are.")
     ] = None,
     end: Annotated[str | None, Option("--to", metavar="TIME", help="By default 10 s later.")] = None,
-    noise: Annotated[str | None, Option("--noise", metavar="NAME", help="One of a stress run's noises.")] = None,
-    snr: Annotated[
-        float | None, Option("--snr", metavar="DB", help="One of its SNRs. By default the one with most errors.")
+    condition: Annotated[
+        str | None, Option("--condition", "--noise", metavar="NAME", help="A noise or other condition of a stress run.")
+    ] = None,
+    level: Annotated[
+        float | None, Option("--level", "--snr", metavar="LEVEL", help="By default the one with most errors.")
     ] = None,
     out: Annotated[
         Path | None, Option("--out", metavar="FILE", help="A .png, .svg or .pdf. By default a PNG in DIR/plots/.")
@@ -84,7 +86,9 @@ def plot(
     """Draw a stretch of a record with a detector's errors marked."""
     from ..finished.plotting import plot_record
 
-    print(plot_record(folder, record, detector=detector, noise=noise, snr=snr, start=start, end=end, out=out))
+    print(
+        plot_record(folder, record, detector=detector, condition=condition, level=level, start=start, end=end, out=out)
+    )
 
 
 def reproduce(

@@ -12,6 +12,7 @@ import pandas as pd
 from ...datasets import BeatbenchError
 from ...datasets.errors import warn
 from ...datasets.record import to_samples
+from ...reports.columns import is_stress
 from ...reports.ownership import numbered, replace_file
 from ...scoring.ec57 import lines
 from ...scoring.ec57.inputs import LEARNING_S, Pairing
@@ -85,7 +86,7 @@ def write_ec57(
         if not store.settings()["finished"]:
             raise BeatbenchError(f"{folder}: the run is not finished, so records are missing. Its command resumes it.")
         findings = read_findings(store)
-        for place, calls in _groups(findings.records):
+        for place, calls in _groups(findings.calls):
             reports = _Reports(store, calls, findings.skipped, start, window)
             files |= {f"{place}/{name}": text.encode(errors="replace") for name, text in reports.files()}
             for kind in ("short", "skipped", "failed", "old"):
@@ -102,13 +103,13 @@ def write_ec57(
 
 def _groups(records: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     """The calls behind each set of reports, with the name of its folder."""
-    stressed = "snr" in records
-    keys = ["detector", "database", *(["noise", "snr"] if stressed else [])]
+    stressed = is_stress(records)
+    keys = ["detector", "database", *(["condition", "level"] if stressed else [])]
     taken: set[str] = set()
     for values, calls in records.drop_duplicates([*keys, "record"]).groupby(keys, sort=False, dropna=False):
         names = list(values[:2])
         if stressed:
-            names.append("clean" if pd.isna(values[3]) else f"{values[2]}_{values[3]:g}dB")
+            names.append(f"{values[2]}_{values[3]:g}{calls.unit.iloc[0]}")
         wanted = Path(*(file_name(name).strip("._") or "_" for name in names))
         place = next(path.as_posix() for path in numbered(wanted) if path.as_posix().lower() not in taken)
         taken.add(place.lower())
@@ -128,8 +129,7 @@ class _Reports:
             self._add(store, call)
 
     def _add(self, store: Store, call: dict[str, Any]) -> None:
-        noise, snr = (None if pd.isna(call.get(name)) else call[name] for name in ("noise", "snr"))
-        reference, outcome = store.shown(self._database, call["record"], self._detector, noise, snr)
+        reference, outcome = store.reference(call["record_key"]), store.outcome(call["detections_key"])
         fs, first = reference.fs, to_samples(self._start, reference.fs)
         if first >= reference.n_samples:
             self._noted["short"].append(call["record"])

@@ -4,6 +4,7 @@ import contextlib
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,13 +15,15 @@ from ...datasets.record import Positions, physical, to_samples
 from ...datasets.selection import chosen_signals, with_signals
 from ...datasets.sources.catalogue import CATALOGUE, open_databases
 from ...datasets.sources.database import ReadOptions
-from ...noise_stress.amplitudes import signal_amplitudes
-from ...noise_stress.mixing import Mixer
-from ...noise_stress.sources import Noise, load_noise
+from ...noise_stress.conditions import CONDITIONS
+from ...noise_stress.conditions.noise import noise_condition
+from ...noise_stress.definition import Condition
+from ...noise_stress.sources import load_noise
+from ...reports import wording
 from ...reports.findings import Excerpt
 from ...scoring.matching import ABSENT
-from ...scoring.scopes import events_of
 from ..store.sqlite import Store
+from .reading import match_again
 
 WORST_RECORDS = 3
 STRETCHES_PER_RECORD = 2
@@ -29,70 +32,64 @@ MAX_CASES = 100  # keeps the page small however many detectors there are
 MAX_CHANNELS = 4
 
 
-@dataclass(frozen=True)
-class ResultKey:
-    """One detector's result on one record, at one noise level if any."""
-
-    database: str
-    record: str
-    detector: str
-    noise: str | None = None
-    snr: float | None = None
-
-
 class Waveforms:
     """Reads the records behind a store. With `offline`, one that would need a download counts as gone."""
 
     def __init__(self, store: Store, *, offline: bool) -> None:
         self._store, self._offline, self._settings = store, offline, store.settings()
         self._parts = {part["name"]: part for part in self._settings["databases"]}
-        self._noises: dict[str, Noise] = {}
+        self._conditions: dict[str, Condition] = {}
         self._last: tuple[tuple[str, str], Record] | None = None
 
-    def view(self, key: ResultKey) -> "MarkedRecord":
-        reference, outcome = self._store.shown(key.database, key.record, key.detector, key.noise, key.snr)
-        record = self._read(key)
+    def view(self, call: pd.Series) -> "MarkedRecord":
+        """`call` is a row of `Findings.calls`."""
+        reference, outcome = self._store.reference(call.record_key), self._store.outcome(call.detections_key)
+        record = self._read(call.database, call.record)
         if record_digest(record) != reference.data_hash:
-            raise BeatbenchError(f"{key.database}/{key.record}: has changed since the run. Run its command again.")
+            raise BeatbenchError(f"{call.database}/{call.record}: has changed since the run. Run its command again.")
         given = chosen_signals(record, tuple(self._settings["signals"]))
-        if key.noise is not None and key.snr is not None:
-            part = self._parts[key.database]
-            noise = self._noise(key.noise, **part["noises"][key.noise])
-            amplitudes = signal_amplitudes(record, reference.marks)
-            record = Mixer(record, amplitudes, noise, part["channels"], self._settings["protocol"], given).at(key.snr)
-        record = with_signals(record, given)
-        (events,) = events_of(reference, outcome.beats, self._settings["start"], (self._settings["window"],))
+        if "condition" in call:
+            record = self._condition(call.database, call.condition).prepare(record, reference.marks, given)(call.level)
+        else:
+            record = with_signals(record, given)
+        events = match_again(reference, outcome, call).events
         missed = events.reference_time[events.detection_time == ABSENT]
         false = events.detection_time[events.reference_time == ABSENT]
-        return MarkedRecord(key, record, reference.marks.beats().samples, outcome.beats.beats().samples, missed, false)
+        return MarkedRecord(call, record, reference.marks.beats().samples, outcome.beats.beats().samples, missed, false)
 
-    def _read(self, key: ResultKey) -> Record:
-        if self._last is None or self._last[0] != (key.database, key.record):
-            (database,) = open_databases([self._parts[key.database]["spec"]])
-            if self._offline and not database.is_local(key.record, self._settings["reading"]["annotator"]):
-                raise BeatbenchError(f"{key.database}/{key.record}: is not on this machine.")
+    def _read(self, database_name: str, name: str) -> Record:
+        if self._last is None or self._last[0] != (database_name, name):
+            (database,) = open_databases([self._parts[database_name]["spec"]])
+            if self._offline and not database.is_local(name, self._settings["reading"]["annotator"]):
+                raise BeatbenchError(f"{database_name}/{name}: is not on this machine.")
             with warnings.catch_warnings(action="ignore", category=BeatbenchWarning):  # the run has them already
-                record = database.read(key.record, ReadOptions(**self._settings["reading"])).record
-            self._last = (key.database, key.record), record
+                record = database.read(name, ReadOptions(**self._settings["reading"])).record
+            self._last = (database_name, name), record
         return self._last[1]
 
-    def _noise(self, name: str, spec: str, data_hash: str) -> Noise:
-        if name not in self._noises:
-            database, _, record = spec.partition("/")
-            if not spec or (self._offline and database in CATALOGUE and not CATALOGUE[database].is_local(record)):
-                raise BeatbenchError(f"the noise {name} is no longer at hand.")
-            noise = load_noise(spec, self._settings["reading"]["fs"])
-            if noise.data_hash != data_hash:
+    def _condition(self, database: str, name: str) -> Condition:
+        if name not in self._conditions:
+            (stored,) = [item for item in self._parts[database]["conditions"] if item["name"] == name]
+            condition = self._noise(stored) if stored["is_noise"] else CONDITIONS[stored["spec"]]
+            if condition.data_hash != stored["data_hash"]:
                 raise BeatbenchError(f"the noise {name} has changed since the run. Run its command again.")
-            self._noises[name] = noise
-        return self._noises[name]
+            self._conditions[name] = condition
+        return self._conditions[name]
+
+    def _noise(self, stored: dict[str, Any]) -> Condition:
+        database, _, record = stored["spec"].partition("/")
+        needs_download = database in CATALOGUE and not CATALOGUE[database].is_local(record)
+        if not stored["spec"] or (self._offline and needs_download):
+            raise BeatbenchError(f"the noise {stored['name']} is no longer at hand.")
+        noise = load_noise(stored["spec"], self._settings["reading"]["fs"])
+        return noise_condition(stored["name"], noise, stored["channels"], stored["protocol"])
 
 
 @dataclass(frozen=True)
 class MarkedRecord:
     """A record as the detector saw it, with the sample numbers of all that there is to mark."""
 
-    key: ResultKey
+    call: pd.Series
     record: Record
     reference: Positions
     detections: Positions
@@ -122,10 +119,9 @@ class MarkedRecord:
         ]
         marks = (self.reference, self.detections, self.missed, self.false)
         reference, detections, missed, false = (times[(times >= start) & (times < stop)] for times in marks)
-        return Excerpt(
-            **vars(self.key), fs=self.record.fs, start=start, channels=channels,
-            reference=reference, detections=detections, missed=missed, false=false,
-        )  # fmt: skip
+        names = (self.call.database, self.call.record, self.call.detector)
+        condition = wording.condition(self.call, ["level"]) if "condition" in self.call else ""
+        return Excerpt(*names, condition, self.record.fs, start, channels, reference, detections, missed, false)
 
 
 def by_errors(records: pd.DataFrame) -> pd.DataFrame:
@@ -134,20 +130,16 @@ def by_errors(records: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(errors=rows.fn + rows.fp).sort_values("errors", ascending=False, kind="stable")
 
 
-def key_of(row: pd.Series) -> ResultKey:
-    return ResultKey(row.database, row.record, row.detector, row.get("noise"), row.get("snr"))
-
-
-def worst_excerpts(store: Store, records: pd.DataFrame) -> list[Excerpt]:
+def worst_excerpts(store: Store, calls: pd.DataFrame) -> list[Excerpt]:
     """Stretches around the errors in each detector's worst records, as far as those are still at hand."""
-    rows = by_errors(records)
+    rows = by_errors(calls)
     rows = rows[(rows.status == "ok") & (rows.errors > 0)].drop_duplicates(["database", "record", "detector"])
     place = rows.groupby(["database", "detector"]).cumcount()
     rows = rows.loc[place[place < WORST_RECORDS].sort_values(kind="stable").index[:MAX_CASES]]
     waveforms, excerpts = Waveforms(store, offline=True), []
     for _, row in rows.sort_values(["database", "record"], kind="stable").iterrows():
         with contextlib.suppress(BeatbenchError, OSError):
-            view = waveforms.view(key_of(row))
+            view = waveforms.view(row)
             for _, start in zip(range(STRETCHES_PER_RECORD), view.worst_starts(STRETCH_S), strict=False):
                 excerpts.append(view.cut(start, STRETCH_S, MAX_CHANNELS))
     return excerpts

@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from ...reports.columns import is_stress
+
 LEAST_SNR_DB = 12  # in more noise than this, detectors go astray of their own accord
 LEAST_WINDOW_S = 0.1  # and in a tighter window, a steady offset is enough
 LEAST_BEATS = 4
@@ -9,8 +11,9 @@ LEAST_BEATS = 4
 
 def doubtful_references(rows: pd.DataFrame) -> list[tuple[str, str, str]]:
     """Database, record and a warning, where all detectors that find beats miss most and mark many elsewhere."""
-    usable = (rows.status == "ok") & (rows.scope == "whole") & (rows.window >= LEAST_WINDOW_S)
-    usable &= ~(rows.snr < LEAST_SNR_DB) & (rows.tp + rows.fp > 0)
+    usable = (rows.status == "ok") & (rows.window >= LEAST_WINDOW_S) & (rows.tp + rows.fp > 0)
+    if is_stress(rows):
+        usable &= (rows.scope == "whole") & (rows.snr >= LEAST_SNR_DB)
     astray = usable & (rows.fn >= LEAST_BEATS) & (rows.fn > rows.tp) & (rows.fp > rows.tp) & (2 * rows.fp >= rows.fn)
     if not astray.any():
         return []
@@ -24,7 +27,7 @@ def doubtful_references(rows: pd.DataFrame) -> list[tuple[str, str, str]]:
 
 def _warning(best_se: float, n_detectors: int) -> str:
     who = "every detector finds beats" if n_detectors > 1 else "the detector finds beats"
-    other = "this signal is illegible" if n_detectors > 1 else "the detector is wrong"
+    other = "this signal is unreadable" if n_detectors > 1 else "the detector is wrong"
     return (
         f"The reference lies far from where {who}: at most {best_se:.0f} % of its beats are matched. "
         f"Unless {other}, check its unit, its start time and the sampling rate with `beatbench inspect`."

@@ -2,10 +2,7 @@
 
 from pathlib import Path
 
-import pandas as pd
-
 from ...datasets import BeatbenchError
-from ...datasets.errors import suggest
 from ...datasets.record import to_samples
 from ...reports import wording
 from ...reports.figures.style import default_settings, file_content
@@ -14,7 +11,8 @@ from ...reports.ownership import is_free_for_picture, numbered, replace_file
 from ...scoring.annotation_files import read_time
 from ..store.results import file_name
 from ..store.sqlite import open_store
-from .excerpts import MarkedRecord, Waveforms, by_errors, key_of
+from .beats import chosen_calls
+from .excerpts import MarkedRecord, Waveforms, by_errors
 from .reading import read_findings
 
 DEFAULT_S = 10.0
@@ -26,8 +24,8 @@ def plot_record(
     record: str,
     *,
     detector: str | None,
-    noise: str | None,
-    snr: float | None,
+    condition: str | None,
+    level: float | None,
     start: str | None,
     end: str | None,
     out: Path | None,
@@ -40,21 +38,13 @@ def plot_record(
             f"{out}: is not beatbench's picture, or changed since it was drawn. Move or delete it, or change --out."
         )
     with open_store(folder) as store:
-        rows = by_errors(read_findings(store).records)
-        names = rows.database + "/" + rows.record
-        rows = _only(
-            rows, "record", rows.record if rows.database[rows.record == record].nunique() == 1 else names, record
-        )
-        if "snr" not in rows and (noise, snr) != (None, None):
-            raise BeatbenchError(f"{folder}: is a leaderboard, with no noise. --noise and --snr need a stress run.")
-        for column, wanted in (("detector", detector), ("noise", noise), ("snr", snr)):
-            if wanted is not None:
-                rows = _only(rows, column, rows[column], wanted)
+        rows = chosen_calls(by_errors(read_findings(store).calls), record, detector, condition, level)
         rows = rows.sort_values("status", key=lambda status: status != "ok", kind="stable")
-        view = Waveforms(store, offline=False).view(case := key_of(rows.iloc[0]))
+        case = rows.iloc[0]
+        view = Waveforms(store, offline=False).view(case)
     first, seconds = _stretch(view, start, end)
-    level = [] if case.noise is None else [case.noise, f"{case.snr:g}dB"]
-    name = file_name(case.database, case.record, case.detector, *level, f"{first / view.record.fs:.0f}s")
+    where = [case.condition, f"{case.level:g}{case.unit}"] if "condition" in case else []
+    name = file_name(case.database, case.record, case.detector, *where, f"{first / view.record.fs:.0f}s")
     out = out or next(filter(is_free_for_picture, numbered(folder / "plots" / f"{name}.png")))
     with default_settings():
         figure = plot_excerpt(
@@ -62,13 +52,6 @@ def plot_record(
         )
         replace_file(out, file_content(figure, out.suffix[1:].lower()))
     return out
-
-
-def _only(rows: pd.DataFrame, what: str, values: pd.Series, wanted: str | float) -> pd.DataFrame:
-    if not (values == wanted).any():
-        choices = [value if isinstance(value, str) else f"{value:g}" for value in sorted(set(values))]
-        raise BeatbenchError(f"the run has no {what} {wanted!r}. {suggest(str(wanted), choices)}")
-    return rows[values == wanted]
 
 
 def _stretch(view: MarkedRecord, start: str | None, end: str | None) -> tuple[int, float]:

@@ -1,7 +1,9 @@
 """Read a store into the tables from which a report is made."""
 
+import json
 import sqlite3
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,46 +13,44 @@ from numpy.typing import NDArray
 from ...datasets import BeatbenchError
 from ...datasets.digest import digest
 from ...datasets.sources.identity import has_seen
+from ...noise_stress.protocol import noisy_stretches
+from ...reports import columns
 from ...reports.findings import Findings
 from ...scoring.challenge import class_counts
+from ...scoring.matched import Matched, Reference, Scoring, match_record
+from ...scoring.measures import MEASURES
+from ..isolation.calling import Outcome
 from ..store.migrations import FORMAT_VERSION
-from ..store.rows import unpacked
+from ..store.rows import measured, unpacked
 from ..store.sqlite import Store
 from .misplaced import doubtful_references
 
 CLASSES = ["N", "S", "V", "F", "Q", "none"]
 ROW = ["database", "record", "detector"]
 COUNTS = ["tp", "fn", "fp"]
-CONDITION = ["noise", "snr", "channels", "scope"]
-VEB_COUNTS = ["veb_tp", "veb_fn", "veb_fp"]
-MORE_CLASS_COUNTS = ["veb_tn", "sveb_tp", "sveb_fn", "sveb_fp"]
-LATENCIES = ["latency_ms", "latency_p95_ms"]
-# A column keeps its place from release to release, so a stress run's own stand between these two lists.
-FIRST_COLUMNS = [
-    *ROW, "status", *COUNTS, "se", "ppv", "seconds", "duration", *VEB_COUNTS, "bias_ms", "jitter_ms", "trained",
-    "synthetic", "start", "window",
-]  # fmt: skip
-LAST_COLUMNS = ["message", "subject", "signals", *MORE_CLASS_COUNTS, *LATENCIES]
+PER_RECORD = [name for name, measure in MEASURES.items() if measure.of]
 _PIECE = 20_000  # rows whose matrices are unpacked at once
 
 
 def read_findings(store: Store) -> Findings:
     """All but the waveforms, in the order in which the command named things, however the workers finished."""
     settings = store.settings()
-    stressed = settings["command"] == "stress"
-    condition = CONDITION if stressed else []
     rows = _rows(store, settings)
+    stressed = columns.is_stress(rows)
+    keys = ["database", "detector", *(columns.CONDITION_KEYS if stressed else [])]
     matrices = _matrices(rows.matrix)
     _add_counts(rows, matrices)
+    _add_measures(rows, store)
     warnings = _add_identities(rows, store, settings) + doubtful_references(rows)
-    latencies = _add_latencies(rows, ["database", "detector", *condition])
+    latencies = _add_latencies(rows, keys)
     databases = pd.DataFrame(settings["databases"]).rename(columns={"name": "database"})
     detectors = pd.DataFrame(settings["detectors"]).rename(columns={"name": "detector"})
     declared = {name: detectors[name].map(", ".join) for name in ("trained_on", "tuned_on")}
     return Findings(
-        records=rows[[*FIRST_COLUMNS, *condition, *LAST_COLUMNS, *(["protocol"] if stressed else [])]],
+        records=rows[columns.present(rows, columns.RECORDS + PER_RECORD)],
+        keys=rows[["record_key", "detections_key"]],
         windows=rows[[*ROW, "window", *COUNTS]].iloc[:0] if stressed else _windows(store, settings, rows),
-        classes=_classes(rows, matrices, ["database", "detector", *condition]),
+        classes=_classes(rows, matrices, keys),
         databases=databases[["database", "title", "n_records", "synthetic", "citation", "note"]].astype(
             {"n_records": "Int64"}
         ),
@@ -65,6 +65,12 @@ def read_findings(store: Store) -> Findings:
     )
 
 
+def match_again(reference: Reference, outcome: Outcome, call: Any) -> Matched:
+    """The whole record as the run matched it. `call` is a row of `Findings.calls`."""
+    scoring = Scoring(call.start, call.window)
+    return next(match_record(reference, outcome.beats, scoring, failed=outcome.status != "ok"))
+
+
 def _frame(cursor: sqlite3.Cursor, rows: list[Any]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[column[0] for column in cursor.description])
 
@@ -76,7 +82,8 @@ def _rows(store: Store, settings: dict[str, Any]) -> pd.DataFrame:
         rows = rows[rows.groupby(["database", "record"]).detector.transform("nunique") == len(settings["detectors"])]
     if rows.empty:
         raise BeatbenchError(f"{store.folder}: no record has all its results yet. Give the run's command again.")
-    rows = _in_order(rows.astype(dict.fromkeys(["snr", "seconds", "bias_ms", "jitter_ms"], float)), settings)
+    rows = _in_order(rows.astype(dict.fromkeys(["level", "seconds"], float)), settings)
+    rows = _with_conditions(rows, settings)
     # What the detector behind stored detections was given, nobody here knows.
     given = ",".join(settings["signals"])
     signals = {item["name"]: "unknown" if item["spec"].startswith("ann:") else given for item in settings["detectors"]}
@@ -84,20 +91,28 @@ def _rows(store: Store, settings: dict[str, Any]) -> pd.DataFrame:
         synthetic=rows.database.isin([item["name"] for item in settings["databases"] if item["synthetic"]]),
         start=settings["start"],
         window=settings["window"],
-        channels=settings["databases"][0].get("channels"),
-        protocol=settings["protocol"],
         signals=rows.detector.map(signals),
     )
 
 
+def _with_conditions(rows: pd.DataFrame, settings: dict[str, Any]) -> pd.DataFrame:
+    """The rows with the columns that describe their conditions. A leaderboard has none."""
+    if settings["command"] != "stress":
+        return rows.drop(columns=["condition", "level", "scope"])
+    conditions = pd.json_normalize(settings["databases"], "conditions").drop_duplicates("name").set_index("name")
+    rows = rows.join(conditions[["unit", "worse", "channels", "protocol", "is_noise"]], on="condition")
+    return rows.assign(noise=rows.condition.where(rows.is_noise), snr=rows.level.where(rows.is_noise))
+
+
 def _in_order(rows: pd.DataFrame, settings: dict[str, Any]) -> pd.DataFrame:
     databases = settings["databases"]
+    conditions = [condition for database in databases for condition in database["conditions"]]
+    levels = [(condition["name"], level) for condition in conditions for level in condition["levels"]]
     records = [(database["name"], record) for database in databases for record in database["records"]]
     keys = [
         _places(zip(rows.database.tolist(), rows.record.tolist(), strict=True), records),
         _places(rows.detector.tolist(), [detector["name"] for detector in settings["detectors"]]),
-        _places(rows.noise.tolist(), [noise for database in databases for noise in database.get("noises", ())]),
-        -rows.snr.to_numpy(),
+        _places(zip(rows.condition.tolist(), rows.level.tolist(), strict=True), levels),
         (rows.scope != "whole").to_numpy(),
     ]
     return rows.iloc[np.lexsort(keys[::-1])].reset_index(drop=True)
@@ -119,9 +134,25 @@ def _add_counts(rows: pd.DataFrame, matrices: NDArray[np.int64]) -> None:
     unlabelled = ~rows.groupby("detector").labelled.transform("any").to_numpy(bool)
     for name in COUNTS:
         rows[name] = counts[name]
-    for name in [*VEB_COUNTS, *MORE_CLASS_COUNTS]:
+    for name in columns.CLASS_COUNTS:
         rows[name] = pd.arrays.IntegerArray(counts[name].astype(np.int64), unlabelled.copy())
     rows["se"], rows["ppv"] = 100 * rows.tp / (rows.tp + rows.fn), 100 * rows.tp / (rows.tp + rows.fp)
+
+
+def _add_measures(rows: pd.DataFrame, store: Store) -> None:
+    """A measure that is newer than the store is computed from the stored beats."""
+    stored = json.loads(f"[{','.join(rows.measures)}]")
+    needed = set(PER_RECORD)
+    lacking = [place for place, values in enumerate(stored) if not values.keys() >= needed]
+    reference_of = lru_cache(maxsize=1)(store.reference)  # a record's rows stand together
+    for call in rows.iloc[lacking].itertuples():
+        reference = reference_of(call.record_key)
+        matched = match_again(reference, store.outcome(call.detections_key), call)
+        if getattr(call, "scope", "whole") == "noisy":
+            matched = matched.only(noisy_stretches(call.protocol, reference.n_samples, reference.fs))
+        stored[call.Index] = measured(matched) | stored[call.Index]
+    for name in PER_RECORD:
+        rows[name] = np.array([values[name] for values in stored], dtype=float)
 
 
 def _add_identities(rows: pd.DataFrame, store: Store, settings: dict[str, Any]) -> list[tuple[str, str, str]]:
@@ -160,8 +191,8 @@ def _windows(store: Store, settings: dict[str, Any], rows: pd.DataFrame) -> pd.D
     table = np.concatenate(pieces)
     table = table[table[:, 0] >= 0]
     place, window, *numbers = table[np.lexsort([table[:, 1], table[:, 0]])].T
-    columns = {name: column.astype(np.int64) for name, column in zip(COUNTS, numbers, strict=True)}
-    return rows[ROW].iloc[place.astype(np.int64)].assign(window=window, **columns).reset_index(drop=True)
+    counted = {name: column.astype(np.int64) for name, column in zip(COUNTS, numbers, strict=True)}
+    return rows[ROW].iloc[place.astype(np.int64)].assign(window=window, **counted).reset_index(drop=True)
 
 
 def _classes(rows: pd.DataFrame, matrices: NDArray[np.int64], keys: list[str]) -> pd.DataFrame:
@@ -182,5 +213,8 @@ def _provenance(store: Store, settings: dict[str, Any]) -> dict[str, str]:
     hashes = store.data_hashes()
     for database in settings["databases"]:
         facts[f"hash of {database['name']}"] = digest([row[1:] for row in hashes if row[0] == database["name"]])
-        facts |= {f"hash of noise {name}": noise["data_hash"] for name, noise in database.get("noises", {}).items()}
+        for condition in database["conditions"]:
+            if condition["data_hash"]:
+                kind = "noise" if condition["is_noise"] else "condition"
+                facts[f"hash of {kind} {condition['name']}"] = condition["data_hash"]
     return facts

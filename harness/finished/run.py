@@ -7,15 +7,18 @@ from pathlib import Path
 
 import pandas as pd
 
+from ...datasets import Annotations
 from ...datasets.errors import BeatbenchError, BeatbenchWarning, suggest
+from ...reports.columns import present
 from ...reports.findings import Findings
 from ...reports.statistics.summary import summarize
 from ...reports.tables import terminal
 from ...reports.tables.definitions import Tables
 from ...reports.tables.table import ReportTable
 from ..store.sqlite import Store, open_store
+from .beats import beats_table, chosen_calls
 from .excerpts import worst_excerpts
-from .reading import read_findings
+from .reading import match_again, read_findings
 
 
 class Run:
@@ -46,6 +49,7 @@ class Run:
         self.records: pd.DataFrame = findings.records
         self.summary: pd.DataFrame = summarize(findings.records, findings.latencies)
         self.skipped: pd.DataFrame = findings.skipped
+        self._store_folder = folder.absolute()
         self._findings = findings
         self._tables = Tables(findings, self.summary)
 
@@ -80,6 +84,71 @@ class Run:
         """
         return _differences(self, a, b).frame
 
+    def beats(
+        self, record: str, detector: str, *, condition: str | None = None, level: float | None = None
+    ) -> pd.DataFrame:
+        """What became of each scored reference beat of a record, and the false detections.
+
+        Parameters
+        ----------
+        record : str
+            Such as `"100"`, or `"mitdb/100"`.
+        detector : str
+            As named in the run's tables.
+        condition : str, optional
+            In a stress run, a noise or another condition. It may be left out if there is only one.
+        level : float, optional
+            Its SNR or level. It may be left out if there is only one.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each reference beat or false detection, in order of `sample`. `detected` is the detection's
+            sample, and empty for a miss. `outcome` is `tp`, `fn` or `fp`. `symbol` is the reference beat's label, and
+            `rhythm` the reference's rhythm at that time, such as `AFIB`; either may be `""`. The one false detection
+            that a failed call is charged has no time, and no row.
+
+        Examples
+        --------
+        >>> from beatbench.harness import leaderboard
+        >>> run = leaderboard("demo", "chen", records="sinus", out="results/example")
+        >>> run.beats("sinus", "chen").outcome.value_counts().to_dict()
+        {'tp': 678}
+        """
+        call = _one_call(self, record, detector, condition, level)
+        with open_store(self._store_folder) as store:
+            return beats_table(match_again(store.reference(call.record_key), store.outcome(call.detections_key), call))
+
+    def detections(
+        self, record: str, detector: str, *, condition: str | None = None, level: float | None = None
+    ) -> Annotations:
+        """All that a detector marked in a record, scored or not.
+
+        Parameters
+        ----------
+        record, detector : str
+            As for `beats`.
+        condition : str, optional
+            As for `beats`.
+        level : float, optional
+            As for `beats`.
+
+        Returns
+        -------
+        Annotations
+            Empty if the call failed.
+
+        Examples
+        --------
+        >>> from beatbench.harness import leaderboard
+        >>> run = leaderboard("demo", "chen", records="sinus", out="results/example")
+        >>> len(run.detections("sinus", "chen"))
+        678
+        """
+        call = _one_call(self, record, detector, condition, level)
+        with open_store(self._store_folder) as store:
+            return store.outcome(call.detections_key).beats
+
 
 def open_run(folder: str | os.PathLike[str]) -> Run:
     """Read a run folder. This needs its run.sqlite alone, and neither runs a detector nor writes a file.
@@ -112,7 +181,7 @@ def rebuild_report(folder: Path) -> Run:
     folder = folder.expanduser()
     with open_store(folder) as store:
         findings = _read(store, folder)
-        run = Run(folder, replace(findings, excerpts=worst_excerpts(store, findings.records)))
+        run = Run(folder, replace(findings, excerpts=worst_excerpts(store, findings.calls)))
     write_report(run._tables, folder)
     return run
 
@@ -134,15 +203,29 @@ def _read(store: Store, folder: Path) -> Findings:
     return read_findings(store)
 
 
-def _differences(run: Run, a: str, b: str) -> ReportTable:
+def _one_call(run: Run, record: str, detector: str, condition: str | None, level: float | None) -> pd.Series:
+    calls = chosen_calls(run._findings.calls, str(record), _detector_name(run, detector), condition, level)
+    for column in present(calls, ["condition", "level"]):
+        if calls[column].nunique() > 1:
+            choices = ", ".join(map(str, calls[column].unique()))
+            raise BeatbenchError(f"the run has more than one {column}. Give {column}= one of {choices}.")
+    return calls.iloc[0]
+
+
+def _detector_name(run: Run, given: str) -> str:
+    """A detector's name in the tables, from that name or from its spec."""
     detectors = run._findings.detectors
     names = dict(zip(detectors.spec, detectors.detector, strict=True)) | {name: name for name in detectors.detector}
-    for name in (a, b):
-        if name not in names:
-            raise BeatbenchError(f"the run has no detector {name!r}. {suggest(str(name), detectors.detector)}")
-    if names[a] == names[b]:
-        raise BeatbenchError(f"{names[a]} is named twice. Name two different detectors of the run.")
-    table = run._tables.differences(names[a], names[b])
+    if given not in names:
+        raise BeatbenchError(f"the run has no detector {given!r}. {suggest(str(given), detectors.detector)}")
+    return str(names[given])
+
+
+def _differences(run: Run, a: str, b: str) -> ReportTable:
+    first, second = _detector_name(run, a), _detector_name(run, b)
+    if first == second:
+        raise BeatbenchError(f"{first} is named twice. Name two different detectors of the run.")
+    table = run._tables.differences(first, second)
     if not table:
         scored = "on any noisy stretch. Try --protocol whole" if run._tables.is_stress else "on the same database"
         raise BeatbenchError(f"{a} and {b} cannot be compared: they were not both scored {scored}.")

@@ -19,8 +19,8 @@ from ...datasets.sources.known.records import full_name
 from ...detectors.adapters.programs import StoredDetections
 from ...detectors.plugins.definition import Detector
 from ...detectors.specs import Spec, check_parameters, for_run, resolve
+from ...scoring.matched import TIGHTER_WINDOWS_S, Scoring
 from ...scoring.matching import check_times
-from ...scoring.scopes import TIGHTER_WINDOWS_S, Scoring
 from ..options import Names, RecordsSpec, RunOptions, StressOptions
 from ..store.results import Skipped, file_name, version
 from .sweep import Sweep, sweeps_for
@@ -30,11 +30,11 @@ DatabaseSpec = str | Path | Iterable[str | Path]
 
 @dataclass(frozen=True)
 class DatabaseSelection:
-    """The chosen records of one database, and the noise for them, if any."""
+    """The chosen records of one database, and the conditions for them. A leaderboard has none."""
 
     database: Database
     records: Sequence[str]
-    sweep: Sweep | None
+    sweeps: Sequence[Sweep]
 
 
 @dataclass(frozen=True)
@@ -53,13 +53,13 @@ class Request:
 
     @property
     def command(self) -> str:
-        return "stress" if self.selections[0].sweep else "leaderboard"
+        return "stress" if self.selections[0].sweeps else "leaderboard"
 
     @cached_property
     def scoring(self) -> Scoring:
-        if sweep := self.selections[0].sweep:
-            return Scoring(self.start, (self.window,), sweep.protocol)
-        return Scoring(self.start, tuple(sorted({self.window, *TIGHTER_WINDOWS_S})), None)
+        if self.command == "stress":
+            return Scoring(self.start, self.window)
+        return Scoring(self.start, self.window, tuple(item for item in TIGHTER_WINDOWS_S if item != self.window))
 
     def default_folder(self) -> Path:
         return Path("results", file_name(self.command, *(item.database.name for item in self.selections)))
@@ -70,8 +70,9 @@ class Request:
 
         return {
             "command": self.command,
-            **asdict(self.scoring),
+            "start": self.start,
             "window": self.window,
+            "windows": self.scoring.windows,
             "signals": self.signals,
             "block": self.block,
             "reading": asdict(self.reading),
@@ -102,7 +103,9 @@ def make_request(db: DatabaseSpec, specs: Spec | Iterable[Spec], options: RunOpt
     if not chosen:
         raise BeatbenchError("there is no record to score. `beatbench list` shows the databases.")
     sweeps = sweeps_for(list(chosen), options) if isinstance(options, StressOptions) else {}
-    selections = [DatabaseSelection(database, names, sweeps.get(database.name)) for database, names in chosen.items()]
+    selections = [
+        DatabaseSelection(database, names, sweeps.get(database.name, ())) for database, names in chosen.items()
+    ]
     times = (float(options.start), float(options.window), float(options.block))
     return Request(selections, detectors, reading, signals, *times, options.timeout, unavailable)
 
@@ -166,11 +169,13 @@ def _spellings(detector: Detector) -> set[str]:
 
 def _describe_selection(selection: DatabaseSelection) -> dict[str, Any]:
     facts = ("name", "spec", "title", "n_records", "synthetic", "citation", "note")
-    described = {**{fact: getattr(selection.database, fact) for fact in facts}, "records": list(selection.records)}
-    if sweep := selection.sweep:
-        noises = {name: {"spec": noise.spec, "data_hash": noise.data_hash} for name, noise in sweep.noises.items()}
-        described |= {"noises": noises, "snrs": sweep.snrs, "channels": sweep.channels}
-    return described
+    described = {fact: getattr(selection.database, fact) for fact in facts}
+    return described | {"records": list(selection.records), "conditions": list(map(_describe_sweep, selection.sweeps))}
+
+
+def _describe_sweep(sweep: Sweep) -> dict[str, Any]:
+    facts = {name: value for name, value in vars(sweep.condition).items() if name != "prepare"}
+    return facts | {"levels": sweep.levels}
 
 
 def _describe_detector(detector: Detector) -> dict[str, Any]:

@@ -1,15 +1,16 @@
-"""A worker's job: read one record, run the detectors on it at every noise level, and match their beats."""
+"""A worker's job: read one record, run the detectors on it at every level of each condition, and match their beats."""
 
 import threading
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
-from ...datasets import Annotations, BeatbenchError, BeatbenchWarning, Record
+from ... import noise_stress
+from ...datasets import BeatbenchError, BeatbenchWarning, Record
 from ...datasets.annotations import reference_doubts
-from ...datasets.digest import digest, record_digest
+from ...datasets.digest import digest, package_digest, record_digest
 from ...datasets.record import to_samples
 from ...datasets.selection import chosen_signals, with_signals
 from ...datasets.sources.database import AnnotatedRecord
@@ -18,10 +19,8 @@ from ...datasets.sources.known.records import full_name
 from ...detectors.adapters.programs import for_record
 from ...detectors.plugins.definition import Detector, fingerprint
 from ...detectors.plugins.failures import describe
-from ...noise_stress.amplitudes import signal_amplitudes
-from ...noise_stress.mixing import Mixer, mixer_source
 from ...noise_stress.protocol import lack_of_noise
-from ...scoring.scopes import Reference
+from ...scoring.matched import Reference
 from ..isolation import calling
 from ..isolation.calling import Outcome
 from ..isolation.supervisor import time_limit
@@ -55,6 +54,16 @@ class Task(NamedTuple):
     sent: ReadRecord | Skipped | None = None
 
 
+class Step(NamedTuple):
+    """A record at one level of a condition, or as it is. `key` covers all that `make` does to it."""
+
+    make: Callable[[], Record]
+    key: object = None
+    condition: str | None = None
+    level: float | None = None
+    protocol: str | None = None
+
+
 def read(request: Request, task: Task) -> ReadRecord | Skipped:
     database = request.selections[task.selection].database
     try:
@@ -75,8 +84,8 @@ def perform(request: Request, task: Task, call: Caller) -> Answer:
     annotated, identity, doubts = found
     record, selection = annotated.record, request.selections[task.selection]
     reference = Reference(record_digest(record), record.fs, record.n_samples, annotated.has_length, annotated.reference)
-    if selection.sweep and (lack := lack_of_noise(record, selection.sweep.protocol)):
-        doubts = [*doubts, f"{lack} Use --protocol whole."]
+    lacks = {lack_of_noise(record, sweep.condition.protocol) for sweep in selection.sweeps}
+    doubts = [*doubts, *(f"{lack} Use --protocol whole." for lack in lacks if lack)]
     try:
         if request.start and record.n_samples <= to_samples(request.start, record.fs):
             raise BeatbenchError(f"it ends at {record.duration:g} s, and scoring starts at {request.start:g} s.")
@@ -96,34 +105,37 @@ def _calls(
         for i in task.detectors
     ]
     given = chosen_signals(record, request.signals)
-    for noise, snr, mixing, make in _levels(record, reference.marks, given, selection.sweep):
+    for step in _steps(record, reference, given, selection.sweeps):
+        where = (step.condition, step.level, step.protocol)
         signal = None
         for general, detector in detectors:
-            key = digest(reference.data_hash, given, mixing, fingerprint(detector), _caller_source())
+            key = digest(reference.data_hash, given, step.key, fingerprint(detector), _caller_source())
             if task.known.get(key, 0) >= limit:
-                yield Call(key, detector.name, noise, snr, None, ())
+                yield Call(key, detector.name, *where, None, ())
                 continue
-            signal = signal or with_signals(make(), given)
+            signal = signal or step.make()
             outcome = call(detector, signal, limit)
             # Plain tuples, which the parent unpickles several times faster.
-            counts = [tuple(row) for row in count_rows(key, reference, outcome, request.scoring)]
+            counts = [tuple(row) for row in count_rows(key, reference, outcome, request.scoring, step.protocol)]
             detection = tuple(detection_row(key, task.record, general, outcome, limit))
-            yield Call(key, detector.name, noise, snr, detection, counts)
+            yield Call(key, detector.name, *where, detection, counts)
 
 
-def _levels(
-    record: Record, marks: Annotations, given: list[int], sweep: Sweep | None
-) -> Iterator[tuple[str | None, float | None, object, Callable[[], Record]]]:
-    """For each level: its noise and SNR, all that shapes its signal, and a way to make that signal."""
-    if sweep is None:
-        yield None, None, None, lambda: record
-        return
-    amplitudes = signal_amplitudes(record, marks)
-    for name, noise in sweep.noises.items():
-        mixer = Mixer(record, amplitudes, noise, sweep.channels, sweep.protocol, among=given)
-        for snr in sweep.snrs:
-            mixing = (noise.data_hash, mixer.gains(snr), sweep.protocol, mixer_source())
-            yield name, snr, mixing, partial(mixer.at, snr)
+def _steps(record: Record, reference: Reference, given: list[int], sweeps: Sequence[Sweep]) -> Iterator[Step]:
+    if not sweeps:
+        yield Step(partial(with_signals, record, given))
+    for sweep in sweeps:
+        condition = sweep.condition
+        at_level = condition.prepare(record, reference.marks, given)
+        origin = condition.data_hash or condition.spec
+        shaping = (_conditions_source(), origin, condition.channels, condition.protocol, reference.key)
+        for level in sweep.levels:
+            yield Step(partial(at_level, level), (*shaping, level), condition.name, level, condition.protocol)
+
+
+@cache
+def _conditions_source() -> str:
+    return package_digest(Path(noise_stress.__file__).parent)
 
 
 @cache

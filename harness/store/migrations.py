@@ -46,6 +46,21 @@ CREATE TABLE shown_records (
 CREATE INDEX shown_by_record ON shown ("database", record)
 """
 
+_FORMAT_3 = """
+ALTER TABLE shown RENAME noise TO condition;
+ALTER TABLE shown RENAME snr TO level;
+ALTER TABLE counts RENAME TO old_counts;
+CREATE TABLE counts (
+    detections_key TEXT NOT NULL, record_key TEXT NOT NULL, start REAL NOT NULL, "window" REAL NOT NULL,
+    scope TEXT NOT NULL, matrix TEXT NOT NULL, latencies BLOB, matcher TEXT NOT NULL, measures TEXT,
+    PRIMARY KEY (detections_key, record_key, start, "window", scope)
+) WITHOUT ROWID;
+INSERT INTO counts
+SELECT detections_key, record_key, start, "window", scope, matrix, latencies, matcher, timing(bias_ms, jitter_ms)
+FROM old_counts;
+DROP TABLE old_counts
+"""
+
 
 def _to_format_1(connection: sqlite3.Connection) -> None:
     _run(connection, _FORMAT_1)
@@ -67,7 +82,22 @@ def _to_format_2(connection: sqlite3.Connection) -> None:
         connection.execute("UPDATE command SET settings = ?", [json.dumps(settings)])
 
 
-_STEPS = (_to_format_1, _to_format_2)
+def _to_format_3(connection: sqlite3.Connection) -> None:
+    """Each noise becomes a condition, and the two columns of timing errors become measures."""
+    # Not SQLite's json_object, which rounds.
+    connection.create_function("timing", 2, lambda bias, jitter: json.dumps({"bias_ms": bias, "jitter_ms": jitter}))
+    _run(connection, _FORMAT_3)
+    for (text,) in connection.execute("SELECT settings FROM command").fetchall():
+        settings = json.loads(text)
+        common = {"unit": "dB", "worse": "lower", "protocol": settings.pop("protocol"), "is_noise": True}
+        for database in settings["databases"]:
+            own = {"channels": database.pop("channels", None), "levels": database.pop("snrs", None)}
+            noises = database.pop("noises", {})
+            database["conditions"] = [{"name": name} | noise | common | own for name, noise in noises.items()]
+        connection.execute("UPDATE command SET settings = ?", [json.dumps(settings)])
+
+
+_STEPS = (_to_format_1, _to_format_2, _to_format_3)
 FORMAT_VERSION = len(_STEPS)
 
 

@@ -10,12 +10,13 @@ from ...datasets.sources.identity import Identity
 
 
 class Call(NamedTuple):
-    """One detector at one noise level, with its rows for the store. There are none if the store had the key."""
+    """One detector at one level of a condition, with its rows for the store, unless that has the key already."""
 
     key: str
     detector: str
-    noise: str | None
-    snr: float | None
+    condition: str | None
+    level: float | None
+    protocol: str | None
     detection: tuple[Any, ...] | None
     counts: Sequence[tuple[Any, ...]]
 

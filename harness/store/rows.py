@@ -3,13 +3,20 @@
 import json
 import math
 import zlib
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from ...datasets import Annotations
+from ...datasets.digest import package_digest
 from ...datasets.record import Positions
-from ...scoring.scopes import Reference, Scoring, matcher_source, scores
+from ...noise_stress.protocol import noisy_stretches
+from ...scoring import matching
+from ...scoring.matched import Matched, Reference, Scoring, match_record
+from ...scoring.measures import MEASURES
 from ..isolation.calling import Outcome
 from .results import version
 
@@ -43,16 +50,17 @@ class DetectionRow(NamedTuple):
 
 
 class CountRow(NamedTuple):
+    """`measures` is JSON, by name. Only the run's main window has them, and the latencies."""
+
     detections_key: str
     record_key: str
     start: float
     window: float
     scope: str
     matrix: str
-    bias_ms: float
-    jitter_ms: float
     latencies: bytes | None
     matcher: str
+    measures: str | None
 
 
 def record_row(reference: Reference) -> RecordRow:
@@ -94,23 +102,42 @@ def outcome_of(row: DetectionRow) -> Outcome:
     )
 
 
-def count_rows(key: str, reference: Reference, outcome: Outcome, scoring: Scoring) -> list[CountRow]:
-    found = scores(reference, outcome.beats, scoring, failed=outcome.status != "ok", reported_at=outcome.reported_at)
-    return [
-        CountRow(
-            key,
-            reference.key,
-            scoring.start,
-            score.window,
-            score.scope,
-            " ".join(map(str, score.counts.matrix.ravel().tolist())),
-            score.bias_ms,
-            score.jitter_ms,
-            None if score.latencies is None else packed(np.sort(score.latencies)),
-            matcher_source(),
-        )
-        for score in found
-    ]
+def count_rows(
+    key: str, reference: Reference, outcome: Outcome, scoring: Scoring, protocol: str | None
+) -> Iterator[CountRow]:
+    noisy = noisy_stretches(protocol, reference.n_samples, reference.fs)
+    for whole in match_record(reference, outcome.beats, scoring, failed=outcome.status != "ok"):
+        place = (key, reference.key, scoring.start, whole.window)
+        is_main = whole.window == scoring.window
+        values = _values(whole, outcome, is_main)
+        yield CountRow(*place, "whole", *values)
+        if protocol == "whole":
+            yield CountRow(*place, "noisy", *values)
+        elif noisy:
+            yield CountRow(*place, "noisy", *_values(whole.only(noisy), outcome, is_main))
+
+
+def _values(matched: Matched, outcome: Outcome, is_main: bool) -> tuple[str, bytes | None, str, str | None]:
+    matrix = " ".join(map(str, matched.counts.matrix.ravel().tolist()))
+    if not is_main:
+        return matrix, None, scoring_source(), None
+    latencies = None
+    if outcome.reported_at is not None:
+        late = outcome.reported_at[matched.pairs.detection_index] - matched.pairs.reference_time
+        latencies = packed(np.sort(late))
+    return matrix, latencies, scoring_source(), json.dumps(measured(matched))
+
+
+def measured(matched: Matched) -> dict[str, float | None]:
+    """Each measure that has a value on a single record. It is None where it is undefined, since JSON has no NaN."""
+    values = {name: float(measure.of(matched)) for name, measure in MEASURES.items() if measure.of}
+    return {name: value if math.isfinite(value) else None for name, value in values.items()}
+
+
+@cache
+def scoring_source() -> str:
+    """A hash of the code that counts and measures. What any other has stored is computed again."""
+    return package_digest(Path(matching.__file__).parent)[:12]
 
 
 def packed(samples: Positions) -> bytes:

@@ -11,17 +11,18 @@ from typing import Any
 
 from ...datasets import BeatbenchError
 from ...datasets.sources.identity import Identity
-from ...scoring.scopes import Reference, Scoring, matcher_source
+from ...scoring.matched import Reference, Scoring
 from ..isolation.calling import Outcome
 from .migrations import APPLICATION_ID, FORMAT_VERSION, migrate
 from .results import RecordResult, Skipped
-from .rows import DetectionRow, RecordRow, as_text, count_rows, outcome_of, reference_of
+from .rows import DetectionRow, RecordRow, as_text, count_rows, outcome_of, reference_of, scoring_source
 
 FILE_NAME = "run.sqlite"
 
 _SHOWN_COUNTS = """
-SELECT shown."database", shown.record, detector, noise, snr, scope, matrix, bias_ms, jitter_ms, latencies,
-    status, message, seconds, detections.symbols IS NOT NULL AS labelled, n_samples / fs AS duration, fs
+SELECT shown."database", shown.record, detector, condition, level, scope, matrix, measures, latencies,
+    status, message, seconds, detections.symbols IS NOT NULL AS labelled, n_samples / fs AS duration, fs,
+    shown.record_key, shown.detections_key
 FROM shown
 CROSS JOIN counts ON counts.detections_key = shown.detections_key AND counts.record_key = shown.record_key
 CROSS JOIN detections ON detections.key = shown.detections_key
@@ -32,6 +33,10 @@ _SHOWN_WINDOWS = """
 SELECT "database", record, detector, "window", matrix
 FROM shown CROSS JOIN counts ON counts.detections_key = shown.detections_key AND counts.record_key = shown.record_key
 WHERE start = ? AND "window" IN (SELECT value FROM json_each(?))
+"""
+_COUNTED_WINDOWS = """
+SELECT "window", measures IS NOT NULL FROM counts
+WHERE detections_key = ? AND record_key = ? AND start = ? AND matcher = ?
 """
 
 
@@ -57,7 +62,7 @@ def open_store(folder: Path, *, create: bool = False) -> Iterator["Store"]:
             connection.execute("PRAGMA cache_size = -65536")  # in kB; keys are hashes, so writes go all over the file
             yield Store(connection, folder)
     except (sqlite3.DatabaseError, zlib.error) as error:
-        raise BeatbenchError(f"{path}: cannot be used ({error}). Mend that, or choose another folder.") from None
+        raise BeatbenchError(f"{path}: cannot be used ({error}). Fix that, or choose another folder.") from None
 
 
 def _format(connection: sqlite3.Connection, path: Path) -> int:
@@ -110,23 +115,25 @@ class Store:
         for result in results:
             names = (result.database, as_text(result.record))
             for call in result.calls:
-                shown.append((*names, call.detector, call.noise, call.snr, result.row[0], call.key))
+                shown.append((*names, call.detector, call.condition, call.level, result.row[0], call.key))
                 if call.detection and call.key not in self._added:  # two databases can share a record
                     self._added.add(call.key)
                     made.append(call)
                 else:
-                    reused.append((call.key, RecordRow(*result.row)))
+                    reused.append((call, RecordRow(*result.row)))
         self._insert("records", [result.row for result in results], "IGNORE")
         self._insert("shown_records", [_shown_record(result) for result in results])
         self._insert("shown", shown)
         self.transaction.executemany("DELETE FROM counts WHERE detections_key = ?", [[call.key] for call in made])
         self._insert("detections", [call.detection for call in made if call.detection])
         self._insert("counts", [row for call in made for row in call.counts])
-        query = 'SELECT "window" FROM counts WHERE detections_key = ? AND record_key = ? AND start = ? AND matcher = ?'
-        for key, record in reused:
-            counted = {window for (window,) in self._execute(query, [key, record.key, scoring.start, matcher_source()])}
-            if not counted.issuperset(scoring.windows):
-                self._insert("counts", count_rows(key, reference_of(record), self.outcome(key), scoring))
+        for call, record in reused:
+            has_measures = dict(
+                self._execute(_COUNTED_WINDOWS, [call.key, record.key, scoring.start, scoring_source()])
+            )
+            if not has_measures.get(scoring.window) or not has_measures.keys() >= set(scoring.windows):
+                rows = count_rows(call.key, reference_of(record), self.outcome(call.key), scoring, call.protocol)
+                self._insert("counts", list(rows))
 
     def settings(self) -> dict[str, Any]:
         """What the latest command asked for, and whether it `finished`."""
@@ -154,17 +161,8 @@ class Store:
         """Database, record and a hash of its signals and reference beats."""
         return self._execute('SELECT DISTINCT "database", record, record_key FROM shown ORDER BY 1, 2').fetchall()
 
-    def shown(
-        self, database: str, record: str, detector: str, noise: str | None, snr: float | None
-    ) -> tuple[Reference, Outcome]:
-        """The reference and the detections behind a row of the tables."""
-        record_key, key = self._execute(
-            """SELECT record_key, detections_key FROM shown
-            WHERE "database" = ? AND record = ? AND detector = ? AND noise IS ? AND snr IS ?""",
-            [database, record, detector, noise, snr],
-        ).fetchone()
-        row = self._execute("SELECT * FROM records WHERE key = ?", [record_key]).fetchone()
-        return reference_of(RecordRow(*row)), self.outcome(key)
+    def reference(self, key: str) -> Reference:
+        return reference_of(RecordRow(*self._execute("SELECT * FROM records WHERE key = ?", [key]).fetchone()))
 
     def outcome(self, key: str) -> Outcome:
         return outcome_of(DetectionRow(*self._execute("SELECT * FROM detections WHERE key = ?", [key]).fetchone()))

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...datasets import BeatbenchError
 from .. import wording
+from ..columns import is_stress, with_defaults
 from . import style
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ def hardest(errors: pd.DataFrame, number: int) -> pd.DataFrame:
 
 def legend(records: pd.DataFrame) -> str:
     text = "Misses and false detections per 100 reference beats"
-    return f"{text} ({wording.pooling(records)})" if "snr" in records else text
+    return f"{text} ({wording.pooling(records)})" if is_stress(records) else text
 
 
 @style.styled()
@@ -70,6 +71,7 @@ def plot_records(records: pd.DataFrame) -> "Figure":
 
     if not isinstance(records, pd.DataFrame) or "record" not in records or records.empty:
         raise BeatbenchError("found no records to plot. Pass a run's `records` table, with at least one row.")
+    records = with_defaults(records)
     errors = record_errors(records)
     panels = [_panel(rows) for _, rows in errors.groupby("database", sort=False)]
     swatches = {name: {"marker": "s", "ms": 8, "color": colour, "ls": "none"} for name, colour in SHADES.items()}

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from ...datasets import BeatbenchError
 from .. import cautions, wording
-from ..statistics.summary import INTERVALS, LATENCIES
+from ..columns import INTERVALS, LATENCIES, with_defaults
 
 NEEDED = ["database", "detector", "score", "records"]
 OPTIONAL = {"trained": 0, "synthetic": False, "failed": 0} | dict.fromkeys(
@@ -21,7 +21,7 @@ def checked(summary: pd.DataFrame) -> pd.DataFrame:
             f"found no scores to plot. Pass a run's `summary` table, with at least one row and {', '.join(NEEDED)}."
         )
     missing = {name: value for name, value in OPTIONAL.items() if name not in summary}
-    return summary.assign(**missing) if missing else summary
+    return with_defaults(summary.assign(**missing) if missing else summary)
 
 
 def footnote(summary: pd.DataFrame, *remarks: str) -> str:

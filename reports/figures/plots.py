@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...datasets import BeatbenchError
 from .. import wording
+from ..columns import CONDITION_KEYS, is_stress, levels_of, present
 from ..tables.table import Row, rows_of
 from . import parts, style
 
@@ -44,8 +45,8 @@ def plot_leaderboard(summary: pd.DataFrame) -> "Figure":
     >>> figure.savefig("leaderboard.svg")
     """
     summary = parts.checked(summary)
-    panels = _panels(summary, ["database", "noise", "channels", "snr", "scope"])
-    if "snr" in summary and len(panels) > MAX_PANELS:
+    panels = _panels(summary, ["database", *CONDITION_KEYS])
+    if is_stress(summary) and len(panels) > MAX_PANELS:
         raise BeatbenchError(f"the summary holds {len(panels)} rankings. Select some rows, or use plot_noise_curves.")
     looks = style.looks(summary.detector)
     pitch = style.line_height() * (style.n_lines(style.wrapped(f"{name} *") for name in looks) + 0.6)
@@ -83,9 +84,9 @@ def plot_noise_curves(summary: pd.DataFrame) -> "Figure":
     ['Score, whole records (%)', 'Gross Se, noisy stretches (%)', 'Gross +P, noisy stretches (%)']
     """
     summary = parts.checked(summary)
-    if "snr" not in summary:
+    if not is_stress(summary):
         raise BeatbenchError("the summary has no SNRs. Noise curves need the summary of a stress run.")
-    panels, looks = _panels(summary, ["database", "noise", "channels"]), style.looks(summary.detector)
+    panels, looks = _panels(summary, ["database", "condition", "channels"]), style.looks(summary.detector)
     best_first = summary.score.fillna(0).groupby(summary.detector).mean().sort_values(ascending=False, kind="stable")
     labels = parts.legend_labels(summary)
     entries = {labels[name]: looks[name].line() for name in best_first.index}
@@ -97,20 +98,17 @@ def plot_noise_curves(summary: pd.DataFrame) -> "Figure":
         grid, all_noisy = strip.add_gridspec(1, len(CURVES)), wording.is_all_noisy(rows)
         for number, (scope, rate, name) in enumerate(CURVES):
             axes = style.new_axes(strip, grid[number])
-            axes.set(xlabel="SNR (dB)", ylabel=f"{name} (%)" if all_noisy else f"{name}, {wording.SCOPES[scope]} (%)")
-            shown = rows.drop_duplicates(["detector", "snr"]) if all_noisy else rows[rows.scope == scope]
+            axes.set_ylabel(f"{name} (%)" if all_noisy else f"{name}, {wording.SCOPES[scope]} (%)")
+            shown = rows.drop_duplicates(["detector", "level"]) if all_noisy else rows[rows.scope == scope]
             _draw_curves(axes, shown, rate, looks, bands)
-            _snr_axis(axes, np.unique(rows.snr))
+            _level_axis(axes, rows)
     return figure
 
 
 def _panels(summary: pd.DataFrame, keys: list[str]) -> list[tuple[str, pd.DataFrame]]:
     """The rows of each panel, under its title."""
-    keys, labels = [key for key in keys if key in summary], wording.database_labels(summary)
-    return [
-        (wording.heading(dict(zip(keys, values, strict=True)), labels), rows)
-        for values, rows in summary.groupby(keys, sort=False)
-    ]
+    keys, labels = present(summary, keys), wording.database_labels(summary)
+    return [(wording.heading(rows.iloc[0], keys, labels), rows) for _, rows in summary.groupby(keys, sort=False)]
 
 
 def _draw_ranking(axes: "Axes", rows: list[Row], looks: dict[str, style.Look]) -> None:
@@ -137,25 +135,26 @@ def _draw_ranking(axes: "Axes", rows: list[Row], looks: dict[str, style.Look]) -
 def _draw_curves(axes: "Axes", rows: pd.DataFrame, rate: str, looks: dict[str, style.Look], bands: bool) -> None:
     if rows.empty:
         axes.text(0.5, 0.5, "no record has a\nnoisy stretch", transform=axes.transAxes, ha="center", color=style.FAINT)
-    for number, (name, curve) in enumerate(rows.sort_values("snr").groupby("detector")):
-        snr, every = curve.snr.to_numpy(), -(-len(curve) // 7)
+    for number, (name, curve) in enumerate(rows.sort_values("level").groupby("detector")):
+        levels, every = curve.level.to_numpy(), -(-len(curve) // 7)
         staggered = (number % every, every)  # so that the markers of curves on top of each other all show
-        axes.plot(snr, curve[rate].to_numpy(), **looks[name].line(), markevery=staggered, **style.UNCLIPPED)
+        axes.plot(levels, curve[rate].to_numpy(), **looks[name].line(), markevery=staggered, **style.UNCLIPPED)
         if bands:
             ends = curve[f"{rate}_low"].to_numpy(), curve[f"{rate}_high"].to_numpy()
-            wide = 4 if len(curve) == 1 else 0  # at a single SNR the band is a bar
-            axes.fill_between(snr, *ends, color=looks[name].color, alpha=0.12, lw=wide)
+            wide = 4 if len(curve) == 1 else 0  # at a single level the band is a bar
+            axes.fill_between(levels, *ends, color=looks[name].color, alpha=0.12, lw=wide)
     axes.set_ylim(parts.percent_range(rows[[rate, f"{rate}_low"] if bands else [rate]]))
     axes.locator_params(axis="y", nbins=6, steps=[1, 2, 5, 10])
     axes.grid(True)
 
 
-def _snr_axis(axes: "Axes", levels: Any) -> None:
-    """Noise grows to the right."""
-    span = float(np.ptp(levels))
-    margin = 0.03 * span or 1
-    axes.set_xlim(levels[-1] + margin, levels[0] - margin)
-    if len(levels) == 1 or (len(levels) <= 7 and np.diff(levels).min() >= span / 8):
+def _level_axis(axes: "Axes", rows: pd.DataFrame) -> None:
+    """The condition gets worse to the right."""
+    levels = levels_of(rows)
+    span = levels[-1] - levels[0]
+    margin = 0.03 * span or -1
+    axes.set(xlabel=wording.level_axis(rows.iloc[0]), xlim=(levels[0] - margin, levels[-1] + margin))
+    if len(levels) == 1 or (len(levels) <= 7 and np.abs(np.diff(levels)).min() >= abs(span) / 8):
         axes.set_xticks(levels)
     else:
         axes.locator_params(axis="x", nbins=6, steps=[1, 2, 3, 6, 10])

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...datasets import BeatbenchError
 from .. import wording
-from ..statistics.summary import LATENCIES
+from ..columns import LATENCIES, is_stress
 from . import parts, style
 
 if TYPE_CHECKING:
@@ -114,7 +114,7 @@ def _means(summary: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
 def _new_figure(summary: pd.DataFrame, points: pd.DataFrame, remark: str) -> "Figure":
     looks = style.looks(summary.detector)
     entries = {label: looks[name].point() for name, label in parts.legend_labels(points).items()}
-    pooling = f"Means on {wording.pooling(summary)}." if "snr" in summary else ""
+    pooling = f"Means on {wording.pooling(summary)}." if is_stress(summary) else ""
     footnote = parts.footnote(summary[summary.detector.isin(points.detector)], remark, pooling)
     return style.new_figure(PANEL_HEIGHT * math.ceil(points.database.nunique() / 2), footnote, entries)
 

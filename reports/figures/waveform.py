@@ -27,7 +27,7 @@ def plot_excerpt(excerpt: Excerpt, *, synthetic: bool, footnote: str = "") -> "F
 
 def title(excerpt: Excerpt, synthetic: bool) -> str:
     text = f"{excerpt.detector} on {excerpt.database}/{excerpt.record}{' (synthetic)' if synthetic else ''}"
-    return wording.plain(text if excerpt.noise is None else f"{text}, {excerpt.noise} noise at {excerpt.snr:g} dB")
+    return wording.plain(f"{text}, {excerpt.condition}" if excerpt.condition else text)
 
 
 def channel_label(channel: Channel) -> str:

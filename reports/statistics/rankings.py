@@ -1,4 +1,4 @@
-"""Rankings that span several databases or noise levels, and whether a lead is more than chance."""
+"""Rankings that span several databases or levels, and whether a difference is significant."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..columns import is_stress, levels_of, present
 from . import resampling
 from .resampling import SubjectTerms
-from .summary import condition_of, ranked, setting_of
+from .summary import ranked
 
 OVERALL = "(overall)"  # in place of a database's name
 RESISTANT_PERCENT = 99.0
@@ -34,19 +35,20 @@ class Contest:
     def basis(self, *detectors: str) -> dict[str, Any]:
         """How many subjects a result rests on, and what the detectors were given: once, if that is the same."""
         own = self.summary[self.summary.detector.isin(detectors)].drop_duplicates("detector").set_index("detector")
-        setting = {name: " / ".join(own.loc[list(detectors), name].unique()) for name in setting_of(own)}
+        names = present(own, ["signals", "protocol", "condition", "unit"])
+        setting = {name: " / ".join(own.loc[list(detectors), name].unique()) for name in names}
         return {"subjects": resampling.n_subjects(self.results[detectors[0]])} | setting
 
 
 def contests(records: pd.DataFrame, summary: pd.DataFrame) -> Iterator[Contest]:
     """One per database, and one over all of them if there are several. A stress run competes on its noisy stretches."""
-    if not condition_of(records):
+    if not is_stress(records):
         yield from _by_database(records, summary, {})
         return
     records, summary = records[records.scope == "noisy"], summary[summary.scope == "noisy"]
-    for (noise, channels), rows in records.groupby(["noise", "channels"], sort=False):
-        own = summary[(summary.noise == noise) & (summary.channels == channels)]
-        yield from _by_database(rows, own, {"noise": noise, "channels": channels})
+    for (condition, channels), rows in records.groupby(["condition", "channels"], sort=False):
+        own = summary[(summary.condition == condition) & (summary.channels == channels)]
+        yield from _by_database(rows, own, {"noise": rows.noise.iloc[0], "channels": channels})
 
 
 def overall(found: list[Contest]) -> pd.DataFrame:
@@ -61,12 +63,13 @@ def overall(found: list[Contest]) -> pd.DataFrame:
 
 
 def resistance(found: list[Contest]) -> pd.DataFrame:
-    """A stress run's detectors by their mean score in the noisy stretches, with the lowest SNR that they withstand."""
+    """A stress run's detectors by their mean score in the noisy stretches, with the worst level that they withstand."""
     parts = []
     for contest in found:
-        lowest = {name: _lowest_snr(rows) for name, rows in contest.summary.groupby("detector")}
         part = _standings(contest)
-        part.insert(part.columns.get_loc("trained"), "lowest_snr", part.detector.map(lowest))
+        worst = {name: _worst_level(rows) for name, rows in contest.summary.groupby("detector")}
+        part["worst_level"] = part.detector.map(worst)
+        part.insert(part.columns.get_loc("trained"), "lowest_snr", part.worst_level.where(part.noise.notna()))
         parts.append(part)
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
 
@@ -122,7 +125,7 @@ def _results(records: pd.DataFrame) -> dict[str, list[SubjectTerms]]:
     for _, rows in numbered.groupby("database"):
         detector, names = pd.factorize(rows.detector)
         subjects, place = np.unique(rows.subject, return_inverse=True)
-        level = pd.factorize(rows.snr, sort=True)[0] if "snr" in rows else np.zeros(len(rows), int)
+        level = pd.factorize(rows.level, sort=True)[0] if is_stress(rows) else np.zeros(len(rows), int)
         values = np.zeros((len(names), len(subjects), level.max() + 1, 8))
         np.add.at(values, (detector, place, level), resampling.row_terms(rows))
         for name, own in zip(names, values, strict=True):
@@ -139,8 +142,8 @@ def _standings(contest: Contest) -> pd.DataFrame:
     return ranked(pd.DataFrame(rows), [], "mean_score")
 
 
-def _lowest_snr(summary: pd.DataFrame) -> float:
-    """The lowest SNR at and above which gross Se and +P always hold; NaN if they fail at the highest."""
+def _worst_level(summary: pd.DataFrame) -> float:
+    """The last level up to which gross Se and +P always hold; NaN if they fail at the mildest."""
     holds = (summary[["gross_se", "gross_ppv"]].round(10) >= RESISTANT_PERCENT).all(axis=1)
-    unbroken = holds.groupby(summary.snr).all().sort_index(ascending=False).cummin()
-    return float(unbroken.index[unbroken].min()) if unbroken.any() else np.nan
+    unbroken = holds.groupby(summary.level).all().loc[levels_of(summary)].cummin()
+    return float(unbroken.index[unbroken][-1]) if unbroken.any() else np.nan

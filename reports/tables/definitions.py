@@ -8,10 +8,21 @@ from typing import Any
 import pandas as pd
 
 from ...scoring import challenge
+from ...scoring.measures import MEASURES
 from .. import cautions, wording
+from ..columns import (
+    CONDITION_FIRST,
+    CONDITION_KEYS,
+    CONDITION_LAST,
+    LATENCIES,
+    SVEB_COUNTS,
+    VEB_COUNTS,
+    is_stress,
+    present,
+    with_defaults,
+)
 from ..findings import Findings
 from ..statistics import rankings, resampling
-from ..statistics.summary import LATENCIES, SVEB_COUNTS, VEB_COUNTS, condition_of, setting_of, with_defaults
 from .table import NOTHING, ReportTable, Row, rows_of
 
 CLASSES = ["N", "S", "V", "F", "Q"]
@@ -28,11 +39,11 @@ class Tables:
         self.summary = summary.assign(n_records=n_records)
         self.databases = wording.database_labels(self.summary)
         self.databases[rankings.OVERALL] += f", {wording.counted(self.records.subject.nunique(), 'subject')}"
-        self.is_stress = bool(condition_of(summary))
+        self.is_stress = is_stress(summary)
         self.setting = wording.setting(summary) if len(summary) else ""
         self.latency_columns = LATENCIES if summary.latency_ms.notna().any() else []
-        self._contest = ["database", *condition_of(summary)]
-        self._ranking = ["database", "noise", "channels"] if self.is_stress else ["database"]
+        self._contest = present(summary, ["database", *CONDITION_KEYS])
+        self._ranking = present(summary, ["database", "condition", "channels"])
 
     @cached_property
     def leaderboard(self) -> ReportTable:
@@ -58,12 +69,11 @@ class Tables:
     def resistance(self) -> ReportTable:
         if not self.is_stress or not self._contests:
             return NOTHING
-        shown = ["rank", "detector", "mean_score", "mean_score_interval", "lowest_snr", "subjects"]
+        shown = ["rank", "detector", "mean_score", "mean_score_interval", "worst_level", "subjects"]
         noisy = self.summary[self.summary.scope == "noisy"]
-        levels = f"{noisy.snr.nunique()} SNRs from {noisy.snr.max():g} to " if noisy.snr.nunique() > 1 else ""
         notes = [
-            f"The mean score in noise, at {levels}{noisy.snr.min():g} dB, and the lowest of these SNRs down to which "
-            f"gross Se and +P both stay at {rankings.RESISTANT_PERCENT:g} % or more; blank if they never do."
+            f"The mean score at {wording.level_ranges(noisy)}, and the worst of these levels up to which gross Se and "
+            f"+P both stay at {rankings.RESISTANT_PERCENT:g} % or more."
         ]
         notes += [*cautions.few_subjects(noisy), *self._fairness_of_means]
         return self._table("Noise resistance", rankings.resistance(self._contests), self._ranking, shown, notes)
@@ -92,6 +102,16 @@ class Tables:
         pair = self.summary[self.summary.detector.isin([first, second])]
         notes += [*cautions.too_few_for_a_lead(frame), *cautions.undefined_scores(pair), *self._uneven(pair)]
         return self._table("Difference", frame, self._ranking, shown, notes)
+
+    @cached_property
+    def measures(self) -> ReportTable:
+        """Each measure that has no place in another table."""
+        chosen = {name: measure for name, measure in MEASURES.items() if measure.table == "measures"}
+        if not chosen or self.summary.empty:
+            return NOTHING
+        frame = self._columns(self.summary, list(chosen))
+        note = " ".join(measure.note for measure in chosen.values())
+        return self._table("Further measures", frame, self._contest, ["detector", *chosen], [note])
 
     @cached_property
     def timing(self) -> ReportTable:
@@ -154,7 +174,7 @@ class Tables:
         if self._labelling.empty or self.findings.classes.empty:
             return NOTHING
         keys, shown = [*self._contest, "detector"], ["reference", *CLASSES, "none"]
-        frame = self._columns(self._columns(self._labelling, []).merge(self.findings.classes, on=keys), shown)
+        frame = self._columns(self._labelling.merge(self.findings.classes, on=keys), shown)
         text = "Rows are reference classes and columns the detector's labels; none is a miss or a false detection."
         return self._table("Confusion matrix", frame, keys, shown, [text])
 
@@ -208,9 +228,9 @@ class Tables:
             return NOTHING
         calls = self.records[chosen].fillna({"message": ""})
         if self.is_stress:
-            calls = calls.drop_duplicates(["database", "record", "detector", "noise", "snr", "channels"])
+            calls = calls.drop_duplicates(["database", "record", "detector", "condition", "level", "channels"])
         alike: dict[tuple[str, ...], list[str]] = {}
-        keys, setting = ["database", "detector", "status", "message"], setting_of(calls)
+        keys, setting = ["database", "detector", "status", "message"], present(calls, ["signals", "protocol"])
         for record, database, detector, status, message, *given in calls[["record", *keys, *setting]].to_numpy():
             message = wording.without_name(message, database, record)
             alike.setdefault((database, detector, status, message, *given), []).append(record)
@@ -223,14 +243,15 @@ class Tables:
 
     def _columns(self, summary: pd.DataFrame, columns: list[str], later: Sequence[str] = ()) -> pd.DataFrame:
         """Some columns of a summary, with those that say whose they are and under what conditions."""
-        return summary[[*self._contest, "detector", *columns, "trained", "synthetic", *later, *setting_of(summary)]]
+        first = ["database", *CONDITION_FIRST, "detector", *columns, "trained", "synthetic"]
+        return summary[present(summary, [*first, *later, "signals", *CONDITION_LAST])]
 
     def _beside(self, title: str, values: dict[tuple[Any, ...], Row], text: str) -> ReportTable:
         """Further values for the leaderboard's rows, in its order and with its flags."""
         if not values:
             return NOTHING
         further = pd.DataFrame([values.get(self._key(row), {}) for row in rows_of(self.summary)], self.summary.index)
-        frame = self._columns(pd.concat([self._columns(self.summary, []), further], axis=1), list(further))
+        frame = self._columns(self.summary.join(further), list(further))
         return self._table(title, frame, self._contest, ["detector", *further], [text])
 
     def _table(self, title: str, frame: pd.DataFrame, by: list[str], shown: list[str], notes: list[str]) -> ReportTable:

@@ -37,10 +37,7 @@ class ReportTable:
         groups: dict[tuple[Any, ...], list[Row]] = {}
         for row in self.rows:
             groups.setdefault(tuple(row[key] for key in self.by), []).append(row)
-        keys = [*self.by, "trained", "protocol"]
-        return [
-            (wording.heading({key: rows[0].get(key) for key in keys}, self.databases), rows) for rows in groups.values()
-        ]
+        return [(wording.heading(rows[0], self.by, self.databases), rows) for rows in groups.values()]
 
 
 def rows_of(frame: pd.DataFrame) -> list[Row]:

@@ -11,6 +11,7 @@ from itertools import zip_longest
 from rich.cells import cell_len, chop_cells
 
 from .. import wording
+from ..columns import levels_of
 from ..statistics.rankings import OVERALL
 from .definitions import Tables
 from .table import ReportTable, Row, rows_of
@@ -20,7 +21,7 @@ SPARE_COLUMNS = (("fn", "fp", "veb_tp", "veb_fn", "veb_fp"), ("avg_se", "avg_ppv
 MIN_NAME_WIDTH = 12
 GAP = "  "
 NOTE_WIDTH = 100
-SHOWN_SNRS = 6
+SHOWN_LEVELS = 6
 SHOWN_CALLS = 5
 SHOWN_RECORDS = 10
 MESSAGE_LENGTH = 300
@@ -133,14 +134,14 @@ def _add_leaderboard(screen: _Screen, tables: Tables) -> None:
 
 
 def _add_stress(screen: _Screen, tables: Tables) -> None:
-    """The score at a few SNRs and the ranking by noise resistance. The files have every level."""
+    """The score at a few levels and the ranking by noise resistance. The files have every level."""
     leads, rankings = dict(tables.comparisons.sections), dict(tables.resistance.sections)
-    keys = ["database", "noise", "channels"]
-    for values, rows in tables.summary.groupby(keys, sort=False):
-        heading = wording.heading(dict(zip(keys, values, strict=True)), tables.databases)
+    keys = ["database", "condition", "channels"]
+    for _, rows in tables.summary.groupby(keys, sort=False):
+        heading = wording.heading(rows.iloc[0], keys, tables.databases)
         scope = "noisy" if heading in rankings else "whole"
         order = [row["detector"] for row in rankings[heading]] if scope == "noisy" else rows.detector.unique()
-        cells = {(row["detector"], row["snr"]): row for row in rows_of(rows[rows.scope == scope])}
+        cells = {(row["detector"], row["level"]): row for row in rows_of(rows[rows.scope == scope])}
         names = {name: wording.cell(row, "detector") for (name, _), row in cells.items()}
         titles = {
             "score": f"Score, {wording.SCOPES['whole' if wording.is_all_noisy(rows) else scope]}",
@@ -149,9 +150,10 @@ def _add_stress(screen: _Screen, tables: Tables) -> None:
         screen.say(heading, BOLD)
         for column in ["score", *tables.latency_columns[:1]]:
             columns = {"detector": ["Detector", *(names[name] for name in order)]}
-            for snr in _some(sorted(rows.snr.unique(), reverse=True)):
-                at_level = (cells.get((name, snr), {column: None}) for name in order)
-                columns[f"{snr:g} dB"] = [f"{snr:g} dB", *(wording.cell(row, column) for row in at_level)]
+            for level in _some(levels_of(rows)):
+                label = wording.with_unit(level, rows.unit.iloc[0])
+                at_level = (cells.get((name, level), {column: None}) for name in order)
+                columns[label] = [label, *(wording.cell(row, column) for row in at_level)]
             screen.grid(titles[column], columns)
             screen.say()
         if scope == "noisy":
@@ -168,10 +170,10 @@ def _add_stress(screen: _Screen, tables: Tables) -> None:
 
 
 def _some(levels: list[float]) -> list[float]:
-    """At most `SHOWN_SNRS` levels, evenly spread, with the first and the last."""
-    if len(levels) <= SHOWN_SNRS:
+    """At most `SHOWN_LEVELS` levels, evenly spread, with the first and the last."""
+    if len(levels) <= SHOWN_LEVELS:
         return levels
-    return [levels[round(step * (len(levels) - 1) / (SHOWN_SNRS - 1))] for step in range(SHOWN_SNRS)]
+    return [levels[round(step * (len(levels) - 1) / (SHOWN_LEVELS - 1))] for step in range(SHOWN_LEVELS)]
 
 
 def _add_lead(screen: _Screen, comparisons: list[Row] | None) -> None:

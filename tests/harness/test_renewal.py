@@ -50,5 +50,5 @@ def test_a_change_to_the_mixer_renews_detections_and_one_to_the_matcher_renews_c
 
     assert after_editing("noise_stress/mixing.py", "", "") == ([400, 0, 0], 1)
     halved = ("to_samples(window, reference.fs)", "to_samples(window / 2, reference.fs)")
-    assert after_editing("scoring/scopes.py", *halved) == ([0, 400, 400], 1)
+    assert after_editing("scoring/matched.py", *halved) == ([0, 400, 400], 1)
     assert after_editing("noise_stress/protocol.py", "STRETCH_S = 120", "STRETCH_S = 60")[1] == 2

@@ -57,12 +57,24 @@ def test_reading_format_1_leaves_the_file_and_running_migrates_all_of_it(here):
         assert set(rows) < {row[: len(rows[0])] for row in new[table]}
 
 
+@pytest.mark.parametrize("version", [1, 2])
+def test_timing_errors_become_measures_unchanged(tmp_path, version):
+    restore(tmp_path, version, "stress")
+    with contextlib.closing(sqlite3.connect(tmp_path / "run.sqlite")) as connection:
+        connection.execute("UPDATE counts SET bias_ms = 1 / 3.0, jitter_ms = NULL")
+        connection.commit()
+    records = open_run(tmp_path).records
+    assert set(records.bias_ms) == {1 / 3} and records.jitter_ms.isna().all()
+    assert records.condition.equals(records.noise) and records.level.equals(records.snr)
+
+
 def test_format_1_learns_the_patients_of_public_records(tmp_path):
     restore(tmp_path, 1, "leaderboard", {'"db"': '"nstdb"', "'db'": "'nstdb'", "'a'": "'118e06'", "'b'": "'118e00'"})
     assert set(open_run(tmp_path).records.subject) == {"mitdb/118"}
 
 
 def contents(folder):
-    queries = {table: f"SELECT * FROM {table}" for table in ("records", "detections", "counts")}
+    queries = {table: f"SELECT * FROM {table}" for table in ("records", "detections")}
+    queries["counts"] = 'SELECT detections_key, record_key, start, "window", scope, matrix FROM counts'
     with contextlib.closing(sqlite3.connect(folder / "run.sqlite")) as connection:
         return {k: connection.execute(q).fetchall() for k, q in {**queries, "version": "PRAGMA user_version"}.items()}

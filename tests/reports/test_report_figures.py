@@ -12,7 +12,7 @@ from made_up_findings import excerpt, findings_of, random_rows, tables_of
 from beatbench import reports
 from beatbench.datasets import BeatbenchError
 from beatbench.reports.figures import style, waveform
-from beatbench.reports.statistics.summary import LAST_COLUMNS, summarize
+from beatbench.reports.statistics.summary import summarize
 
 pytestmark = pytest.mark.filterwarnings("error:constrained_layout")
 
@@ -75,7 +75,7 @@ def test_latency_is_drawn_for_live_detectors_from_the_median_to_the_95th_percent
 
 
 def test_a_summary_of_the_first_release_can_be_drawn(tables):
-    released = tables.summary.drop(columns=LAST_COLUMNS)
+    released = tables.summary.loc[:, :"window"]
     assert len(reports.plot_leaderboard(released).axes[0].lines) == len(reports.plot_speed(released).axes[0].lines) == 3
 
 

@@ -15,6 +15,7 @@ from markdown_it import MarkdownIt
 
 from beatbench.datasets import BeatbenchError
 from beatbench.reports.build import write_report
+from beatbench.reports.columns import CONDITION_KEYS
 from beatbench.reports.page import render as page
 from beatbench.reports.statistics.summary import summarize
 from beatbench.reports.tables import terminal
@@ -158,8 +159,8 @@ def test_latencies_warnings_and_notes_reach_the_terminal_and_the_page(findings, 
 
 def test_a_stress_run_has_a_latency_at_each_level(tmp_path):
     stress = findings_of(random_rows(["live", "whole"], RECORDS, snrs=[6, 0]))
-    keys = stress.records.query("detector == 'live'")[["database", "detector", "noise", "snr", "channels", "scope"]]
-    stress = replace(stress, latencies=keys.assign(latency_ms=300 - 10 * keys.snr, beats=1))
+    keys = stress.records.query("detector == 'live'")[["database", "detector", *CONDITION_KEYS]]
+    stress = replace(stress, latencies=keys.assign(latency_ms=300 - 10 * keys.level, beats=1))
     assert re.search(r"Median latency, ms.*?live +240 +300\n", terminal.summary(tables_of(stress)), re.DOTALL)
     assert "live" in svg_texts(build(stress, tmp_path) / "figures/latency.svg")
 

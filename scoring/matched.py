@@ -1,0 +1,96 @@
+"""One call's beats, matched with the reference in every scope and window that the tables show."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from ..datasets import Annotations
+from ..datasets.digest import annotations_digest, digest
+from ..datasets.record import Positions, to_samples
+from .matching import NONE, Counts, Events, N, match_windows
+from .walk import within
+
+TIGHTER_WINDOWS_S = (0.025, 0.05, 0.075, 0.1, 0.125, 0.15)
+
+Stretches: TypeAlias = Sequence[tuple[int, int]]  # the first and the last sample of each
+
+
+@dataclass(frozen=True)
+class Reference:
+    """All that scoring needs of a record. `all_marks` is false in format 1, which kept only beats and `![]`."""
+
+    data_hash: str
+    fs: float
+    n_samples: int
+    has_length: bool
+    marks: Annotations = field(repr=False)
+    all_marks: bool = True
+
+    @cached_property
+    def key(self) -> str:
+        return digest(self.data_hash, self.has_length, annotations_digest(self.marks), self.marks.notes.tolist())
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """How a run counts, in seconds. The measures are taken at `window`; at `other_windows` there are only counts."""
+
+    start: float
+    window: float
+    other_windows: tuple[float, ...] = ()
+
+    @property
+    def windows(self) -> tuple[float, ...]:
+        return (self.window, *self.other_windows)
+
+
+@dataclass(frozen=True)
+class Matched:
+    """What a measure is a function of: the pairs, misses and false detections within one scope of one record.
+
+    `stretches` are the scope's, and None for the whole record. A call that `failed` has no detections.
+    """
+
+    events: Events
+    reference: Reference
+    start: float
+    window: float
+    failed: bool
+    stretches: Stretches | None = None
+
+    @property
+    def fs(self) -> float:
+        return self.reference.fs
+
+    @cached_property
+    def counts(self) -> Counts:
+        counts = self.events.counts()
+        if self.failed:
+            counts.matrix[NONE, N] += 1  # the Challenge's rule: every beat missed, and one false detection
+        return counts
+
+    @cached_property
+    def pairs(self) -> Events:
+        return self.events.where(np.maximum(self.events.reference_class, self.events.detection_class) != NONE)
+
+    @cached_property
+    def timing_errors(self) -> Positions:
+        """Detection minus reference for each pair, in samples."""
+        return self.pairs.detection_time - self.pairs.reference_time
+
+    def only(self, stretches: Stretches) -> "Matched":
+        events = self.events.where(within(self.events.time, list(stretches)))
+        return replace(self, events=events, stretches=stretches)
+
+
+def match_record(reference: Reference, beats: Annotations, scoring: Scoring, *, failed: bool) -> Iterator[Matched]:
+    """The whole record at each of the windows, the main one first."""
+    start = to_samples(scoring.start, reference.fs)
+    end = reference.n_samples if reference.has_length else None
+    in_samples = [to_samples(window, reference.fs) for window in scoring.windows]
+    each = match_windows(reference.marks, beats, start, end, in_samples)
+    for window, events in zip(scoring.windows, each, strict=True):
+        yield Matched(events, reference, scoring.start, window, failed)
