@@ -10,8 +10,8 @@ import logging
 import os
 import re
 import shutil
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from typing import BinaryIO
@@ -23,6 +23,7 @@ from .wfdb.header import read_header
 from .wfdb.published import sha256
 
 FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 log = logging.getLogger(__name__)
 
@@ -66,6 +67,31 @@ def created(path: Path) -> Iterator[BinaryIO]:
 def replace_file(path: Path, content: bytes) -> None:
     with created(path) as file:
         file.write(content)
+
+
+def append_to_all(additions: Mapping[Path, str]) -> None:
+    """Append a text to each file, or else leave all as they were. A rename would lose what others append meanwhile."""
+    with ExitStack() as undo:
+        for path, text in additions.items():
+            with writing(path):
+                size = path.stat().st_size if path.exists() else None
+                with path.open("a", encoding="utf-8", errors="replace") as file:
+                    undo.callback(_restore, path, size)
+                    file.write(text)
+        undo.pop_all()
+
+
+def _restore(path: Path, size: int | None) -> None:
+    with suppress(OSError):
+        if size is None:
+            path.unlink()
+        else:
+            os.truncate(path, size)
+
+
+def spreadsheet_text(text: str) -> str:
+    """Text that a spreadsheet would take for a formula gets an apostrophe in front."""
+    return f"'{text}" if _FORMULA.match(text) else text
 
 
 def numbered(path: Path) -> Iterator[Path]:

@@ -9,6 +9,7 @@ import warnings
 from importlib import import_module
 from typing import Any
 
+from .terminal import drop_output, reader_has_left, use_utf_8
 from .wfdb import run_quickly
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
@@ -26,21 +27,16 @@ def main() -> None:
     gc.set_threshold(50_000)  # at the default of 700, collecting slows the large imports
     if not any(name in os.environ for name in _THREAD_LIMITS):
         os.environ["OPENBLAS_NUM_THREADS"] = "1"  # its threads spin for longer than our small products take
+    use_utf_8()
     _show_messages()
     try:
         if (status := run_quickly("".join(sys.argv[1:2]), sys.argv[2:])) is None:
             status = __getattr__("app")(prog_name="beatbench", standalone_mode=False)
         sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-        status = 0
     except KeyboardInterrupt:
         status = 130
     except Exception as error:
-        if (message := _users_mistake(error)) is None:
-            raise
-        print(f"beatbench: {' '.join(message.splitlines())}", file=sys.stderr)
-        status = 2
+        status = _status_after(error)
     gc.freeze()  # and the way out
     sys.exit(status)
 
@@ -54,13 +50,32 @@ def _show_messages() -> None:
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
 
 
+def _status_after(error: Exception) -> int:
+    """Say in one line what went wrong, unless it is a fault of ours."""
+    if reader_has_left(error):
+        drop_output()
+        return 0
+    message = _users_mistake(error)
+    if message is None:
+        raise error
+    try:
+        sys.stdout.flush()
+    except OSError:
+        drop_output()
+    print(f"beatbench: {' '.join(message.splitlines())}", file=sys.stderr)
+    return 2
+
+
 def _users_mistake(error: Exception) -> str | None:
     from ...datasets.errors import BeatbenchError
+    from ...datasets.formats.outputs import FULL
 
     if isinstance(error, BeatbenchError):
         return str(error)
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}."
+    if isinstance(error, OSError) and error.errno in FULL:
+        return f"the output cannot be written ({error.strerror}). Free some space, or choose another place."
     if hasattr(error, "format_message"):  # typer's own, whose class has moved between versions
         command = getattr(getattr(error, "ctx", None), "command_path", "beatbench")
         return f"{error.format_message()} See `{command} --help`."

@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import os
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
@@ -14,13 +13,15 @@ from ...datasets import BeatbenchError, Channel, Record
 from ...datasets.channels import with_ecg
 from ...datasets.errors import BeatbenchWarning
 from ...datasets.record import listed, replace_channel
-from ...detectors.plugins.definition import on_blocks
+from ...detectors.plugins.definition import Detector, on_blocks
 from ...detectors.plugins.failures import describe
 from ...detectors.plugins.live import Feed, block_size, check_block
 from ...detectors.specs import get_live_detector
+from .terminal import drop_output, reader_has_left
 
 DETECTOR = "live:beatnet"
 PATIENCE = 50  # unreadable lines in a row, after which the input is taken for something else than samples
+_MAX_LINE = 2**16  # bytes
 _MISSING = {"", "na", "n/a", "null", "none"}
 
 
@@ -30,21 +31,35 @@ def detect_stream(detector: str | None, fs: float | None, block: float, ecg: str
         raise BeatbenchError("samples on standard input need their rate. Give it with --fs, as in --fs 360.")
     check_block(block)
     live = get_live_detector(detector or DETECTOR)
-    lines = (line.decode("utf-8-sig", "replace") for line in sys.stdin.buffer)
-    feed, out = Feed(read_blocks(lines, fs, block_size(block, fs), ecg)), sys.stdout
+    feed, out = Feed(read_blocks(_lines(), fs, block_size(block, fs), ecg)), sys.stdout
     try:
         print("sample,seconds,symbol", file=out, flush=True)
         with contextlib.redirect_stdout(sys.stderr):  # what a plugin prints is no beat
-            for sample, symbol in feed.beats(on_blocks(live)):
+            for sample, symbol in _beats(live, feed):
                 print(f"{sample},{sample / fs:.4f},{symbol}", file=out, flush=True)
-    except BrokenPipeError:  # the reader has had enough, as `head` does
-        os.dup2(os.open(os.devnull, os.O_WRONLY), out.fileno())
+    except OSError as error:
+        if not reader_has_left(error):
+            raise
+        drop_output()
+    if feed.ending.note:
+        warnings.warn(f"{live.name}: {feed.ending.note}", BeatbenchWarning, stacklevel=1)
+
+
+def _beats(live: Detector, feed: Feed) -> Iterator[tuple[int, str]]:
+    """Only what goes wrong in here is the detector's failure, and not a failure to print its beats."""
+    try:
+        yield from feed.beats(on_blocks(live))
     except BeatbenchError:
         raise
     except Exception as error:
         raise BeatbenchError(f"{live.name} failed: {describe(error)}") from None
-    if feed.ending.note:
-        warnings.warn(f"{live.name}: {feed.ending.note}", BeatbenchWarning, stacklevel=1)
+
+
+def _lines() -> Iterator[str]:
+    while line := sys.stdin.buffer.readline(_MAX_LINE + 1):
+        if len(line) > _MAX_LINE:
+            raise BeatbenchError(f"standard input has a line of over {_MAX_LINE:,} bytes. Send one sample a line.")
+        yield line.decode("utf-8-sig", "replace")
 
 
 def read_blocks(lines: Iterable[str], fs: float, size: int, ecg: str | None) -> Iterator[Record]:

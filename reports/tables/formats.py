@@ -9,13 +9,13 @@ from typing import Any
 
 import pandas as pd
 
+from ...datasets.formats.outputs import spreadsheet_text
 from .. import wording
 from .table import ReportTable, Row, rows_of
 
 CSV_PIECE = 10_000  # rows that are held as text at a time
 LONG_TABLE_ROWS = 45  # more than fit a page
 
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _MARKDOWN = re.compile(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])")
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
@@ -90,7 +90,7 @@ def _csv_cells(column: list[Any]) -> Iterable[str]:
 
 def _csv_cell(value: Any) -> str:
     if isinstance(value, str):
-        return f"'{value}" if _FORMULA.match(value) else value
+        return spreadsheet_text(value)
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:z.10g}"
     return "" if value is None or value is pd.NA else str(value)

@@ -1,19 +1,18 @@
 """`bxb`, `rxr` and `sumstats`: from the words of a command to its reports and its exit status."""
 
-import contextlib
+import os
 import sys
-from collections.abc import Iterator
 from pathlib import Path
-from typing import TextIO
 
 import numpy as np
 
 from ....datasets import BeatbenchError
 from ....datasets.formats.beats import is_annotation_file
 from ....datasets.formats.files import MAX_BEAT_FILE_BYTES, decode_text, read_bytes
-from ....datasets.formats.outputs import Unwritable, files_of, refuse_input
+from ....datasets.formats.outputs import Unwritable, append_to_all, files_of, refuse_input
 from ....datasets.formats.wfdb.annotation_file import decode_channels_and_numbers, write_annotations
 from ....datasets.record import to_samples
+from ....datasets.sources.catalogue import expanded
 from ....scoring.annotation_files import read_time
 from ....scoring.ec57 import lines, matrices
 from ....scoring.ec57.beats import BeatComparison, compare_beats
@@ -69,27 +68,19 @@ class _Job:
     def refuse_input(self, path: Path) -> None:
         refuse_input(path, [*files_of(self.record.header), *self.inputs])
 
-    @contextlib.contextmanager
-    def reports(self, headings: list[str]) -> Iterator[list[TextIO]]:
-        """Open the report files, all or none. One that does not exist yet gets its heading."""
-        with contextlib.ExitStack() as opened, contextlib.ExitStack() as undo:
-            streams: dict[str, TextIO] = {STANDARD_OUTPUT: sys.stdout}
-            for name, heading in zip(self.flags.files, headings, strict=False):
-                if name not in streams:
-                    self.refuse_input(path := Path(name))
-                    is_new = not path.exists()
-                    try:
-                        streams[name] = opened.enter_context(path.open("a", encoding="utf-8", errors="replace"))
-                    except OSError as error:
-                        raise Unwritable(
-                            f"{name}: cannot be written ({error.strerror}). Choose another place."
-                        ) from None
-                    if is_new:
-                        undo.callback(path.unlink)
-                        streams[name].write(heading)
-                        streams[name].flush()
-            yield [streams[name] for name in self.flags.files]
-            undo.pop_all()
+    def report(self, texts: list[str], headings: list[str] | None = None) -> None:
+        """Append a text to each report file, to all or none. A file that does not exist yet gets its heading."""
+        additions: dict[Path, str] = {}
+        printed = ""
+        for name, text, heading in zip(self.flags.files, texts, headings or [""], strict=False):
+            if name == STANDARD_OUTPUT:
+                printed += text
+                continue
+            path = expanded(name)
+            self.refuse_input(path)
+            additions[path] = additions.get(path, "" if os.path.lexists(path) else heading) + text
+        append_to_all(additions)
+        sys.stdout.write(printed)
         if set(self.flags.values) & set(STANDARD_TIMES):
             print(
                 f"beatbench {self.program}: (warning) -f, -t or -w makes this no standard comparison.", file=sys.stderr
@@ -100,20 +91,18 @@ def _bxb(job: _Job) -> None:
     flags, with_s = job.flags, job.flags.with_s
     beats = compare_beats(job.pairing)
     beats = beats if with_s else beats.without_s()
-    with job.reports([lines.BEATS[with_s].heading, lines.SHUTDOWN[with_s].heading] if flags.is_line else [""]) as files:
-        if "-o" in flags.values:
-            _write_verdicts(job, beats)
-        if "-v" in flags.values:
-            sys.stderr.write(matrices.listing(beats))
-        if not flags.is_line:
-            files[0].write(matrices.beat_report(job.title, beats, with_s, flags.is_condensed))
-            sys.stdout.write(matrices.shutdown_report(beats, with_s))  # As the original, whatever the file is.
-            return
-        halves = [line(job.record.name, beats, with_s) for line in (lines.beat_line, lines.shutdown_line)]
-        if files[0] is files[1] is sys.stdout:  # As the original, both lines' counts come before their figures.
-            halves = [(halves[0][0], halves[1][0]), (halves[0][1], halves[1][1])]
-        for file, parts in zip(files, halves, strict=True):
-            file.write("".join(parts))
+    if "-o" in flags.values:
+        _write_verdicts(job, beats)
+    if "-v" in flags.values:
+        sys.stderr.write(matrices.listing(beats))
+    if not flags.is_line:
+        job.report([matrices.beat_report(job.title, beats, with_s, flags.is_condensed)])
+        sys.stdout.write(matrices.shutdown_report(beats, with_s))  # As the original, whatever the file is.
+        return
+    halves = [line(job.record.name, beats, with_s) for line in (lines.beat_line, lines.shutdown_line)]
+    if set(flags.files) == {STANDARD_OUTPUT}:  # As the original, both lines' counts come before their figures.
+        halves = [(halves[0][0], halves[1][0]), (halves[0][1], halves[1][1])]
+    job.report(["".join(parts) for parts in halves], [lines.BEATS[with_s].heading, lines.SHUTDOWN[with_s].heading])
 
 
 def _write_verdicts(job: _Job, beats: BeatComparison) -> None:
@@ -128,16 +117,17 @@ def _write_verdicts(job: _Job, beats: BeatComparison) -> None:
 
 def _rxr(job: _Job) -> None:
     flags, runs = job.flags, compare_runs(job.pairing)
-    with job.reports([lines.VE_RUNS_HEADING, lines.SVE_RUNS_HEADING] if flags.is_line else [""]) as files:
-        for origin, file in ((V, files[0]), (S, files[-1]))[: 1 + flags.with_s]:
-            if flags.is_line:
-                file.write(lines.run_line(job.record.name, runs[origin]))
-            else:
-                file.write(matrices.run_report(job.title, origin, runs[origin], flags.is_condensed))
+    origins = [V, S] if flags.with_s else [V]
+    if flags.is_line:
+        texts = [lines.run_line(job.record.name, runs[origin]) for origin in origins]
+        job.report(texts, [lines.VE_RUNS_HEADING, lines.SVE_RUNS_HEADING])
+    else:
+        texts = [matrices.run_report(job.title, origin, runs[origin], flags.is_condensed) for origin in origins]
+        job.report(["".join(texts)])
 
 
 def _sumstats(words: list[str]) -> None:
     if len(words) != 1:
         raise BadUsage(f"found {len(words)} arguments where one FILE is needed: a line report of bxb or rxr.")
-    report = decode_text(read_bytes(Path(words[0]), MAX_BEAT_FILE_BYTES)).replace("\r\n", "\n")
+    report = decode_text(read_bytes(expanded(words[0]), MAX_BEAT_FILE_BYTES)).replace("\r\n", "\n")
     print(report.removesuffix("\n"), summary(report, words[0]), sep="\n", end="")

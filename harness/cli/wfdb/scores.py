@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ....datasets import BeatbenchError
+from ....datasets.formats.outputs import spreadsheet_text
 from ....scoring import challenge
 from ....scoring.annotation_files import Comparison, TooShort, as_row
 
@@ -49,7 +50,7 @@ def _defined(row: dict[str, Any]) -> dict[str, Any]:
 def _print_csv(rows: list[dict[str, Any]]) -> None:
     writer = csv.DictWriter(sys.stdout, list(rows[0]), lineterminator="\n")
     writer.writeheader()
-    writer.writerows(map(_defined, rows))
+    writer.writerows(_defined(row) | {"record": spreadsheet_text(row["record"])} for row in rows)
 
 
 def _print_table(rows: list[dict[str, Any]], pooled: dict[str, Any]) -> None:
