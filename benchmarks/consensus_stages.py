@@ -9,7 +9,8 @@ from unittest.mock import patch
 import numpy as np
 from cross_validation import counts, set_aside
 
-from beatbench.detectors.consensus import alignment, pipeline, tracking
+from beatbench.detectors.beatnet import tracking
+from beatbench.detectors.consensus import alignment, pipeline
 from beatbench.noise_stress import add_noise
 
 # What is switched off -> the name in the pipeline, and what stands in for it.

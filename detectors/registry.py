@@ -13,6 +13,7 @@ ENTRY_POINT_GROUP = "beatbench.detectors"
 BUILT_IN = {
     "consensus": "consensus",
     "beatnet": "beatnet",
+    "pulsenet": "pulsenet",
     "vollmer": "vollmer",
     "chen": "chen",
     "chen-mav": "chen",

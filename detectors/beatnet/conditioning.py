@@ -36,19 +36,21 @@ def resampled(samples: Samples, fs: float, rate: float = RATE) -> tuple[Samples,
 
 def without_baseline(signal: Samples, rate: float = RATE) -> Samples:
     """The signal above about 0.7 Hz."""
-    return signal - _smoothed(signal, round(BASELINE_S * rate))
+    return signal - smoothed(signal, round(BASELINE_S * rate))
 
 
-def normalized(signal: Samples, live: Mask) -> Series:
+def normalized(signal: Samples, live: Mask, rate: float = RATE) -> Series:
     """The network's input: the signal without its baseline, over its local amplitude, with large values compressed."""
-    wave, reach = without_baseline(signal) * live, round(LEVEL_S * RATE)
-    level = _smoothed(np.abs(wave), reach)
+    wave = without_baseline(signal, rate) * live
+    reach = round(LEVEL_S * rate)
+    level = smoothed(np.abs(wave), reach)
     if not live.all():
-        level /= np.maximum(_smoothed(live.astype(np.float64), reach), 1e-3)
+        level /= np.maximum(smoothed(live.astype(np.float64), reach), 1e-3)
     return _compressed(wave, level, 1e-9 * level.max() + 1e-300)
 
 
-def _smoothed(signal: Samples, reach: int) -> Samples:
+def smoothed(signal: Samples, reach: int) -> Samples:
+    """The mean under a triangle that spans twice `reach` samples on either side."""
     return _moving_mean(_moving_mean(signal, reach), reach)
 
 

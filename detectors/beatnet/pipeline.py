@@ -1,43 +1,43 @@
 """From a lead to its beats."""
 
+from functools import partial
+
 import numpy as np
 
 from ...datasets import Record
-from ...datasets.record import Positions, Samples, ecg_channels, physical
-from ..compiled import compiled
+from ...datasets.record import Positions, ecg_channels, physical
 from ..plugins.decorators import detector
-from .conditioning import Mask, Series, normalized, resampled
-from .network import OUTPUT_RATE, Weights, load_weights, log_odds
-from .pieces import REFRACTORY_S, in_pieces
+from .conditioning import resampled
+from .network import OUTPUT_RATE, Weights, load_weights
+from .pieces import Found, require_rate
 from .placement import on_the_peak
+from .probability import STRICT_THRESHOLD, beat_probability, likely_beats
 from .records import TRAINED_ON, TUNED_ON
+from .time_scale import at_time_scale
+from .unreadable import with_gaps_marked
 
-THRESHOLD = 0.35
-STRICT_THRESHOLD = 0.9  # for a beat that is lonely or tiny
-COMPANY_S, COMPANY = 12.0, 3.0  # a beat is lonely if the probabilities within this time of it add up to less
-TINY_BEAT = 0.15  # of the size of the lead's sure beats
-
-# The network spreads a broad complex over more time, so a beat's probability is gathered over 0.17 s. The sum is about
-# 1 for a sure beat.
-_GATHER = np.array([2, 4, 6, 8, 9, 10, 9, 8, 6, 4, 2], np.float32) / 50
-_APART = round(REFRACTORY_S * OUTPUT_RATE)
+MIN_FS = 50
 
 
 @detector("beatnet", trained_on=TRAINED_ON, tuned_on=TUNED_ON)
-def beatnet(record: Record) -> Positions:
+def beatnet(record: Record, *, time_scale: float | None = None) -> Positions:
     """A small neural network that finds the R peaks in the first ECG lead.
 
-    It has no parameters. docs/beatnet.md says what it was trained on and where it fails.
+    docs/beatnet.md says what it was trained on and where it fails.
 
     Parameters
     ----------
     record : Record
         A recording with an ECG channel, sampled at 50 Hz or more.
+    time_scale : float, optional
+        How many times faster than a human's the heart is, such as 2 for a rabbit or 6 for a mouse. By default it is
+        chosen from the signal.
 
     Returns
     -------
     numpy.ndarray
-        The sample numbers of the R peaks.
+        The sample numbers of the R peaks. The attribute `unreadable` has the first and last sample of each stretch in
+        which the lead could not be read.
 
     Examples
     --------
@@ -45,58 +45,19 @@ def beatnet(record: Record) -> Positions:
     >>> beatnet(load_record("demo/sinus"))[:3].tolist()
     [125, 355, 578]
     """
-    return find_beats(record, load_weights())
+    return find_beats(record, load_weights(), time_scale)
 
 
-def find_beats(record: Record, weights: Weights) -> Positions:
-    lead = ecg_channels(record)[0]
-
-    def find(part: slice) -> Positions:
-        samples = physical(lead, part)
-        beats = likely_beats(beat_probability(*resampled(samples, record.fs), weights))
-        return on_the_peak(samples, record.fs, np.rint(beats * (record.fs / OUTPUT_RATE)).astype(np.int64))
-
-    return in_pieces(record, "beatnet", find)
+def find_beats(record: Record, weights: Weights, time_scale: float | None = None) -> Positions:
+    leads = ecg_channels(record)[:1]
+    require_rate(record, "beatnet", MIN_FS)
+    beats, slowed = at_time_scale(record, time_scale, partial(_beats_in, weights=weights), leads, weights)
+    return with_gaps_marked(beats, slowed, leads)
 
 
-def beat_probability(signal: Samples, live: Mask, weights: Weights) -> Series:
-    """At the network's output rate, a curve whose peaks are about as high as a beat there is likely."""
-    odds = log_odds(normalized(signal, live), weights)
-    near = live[::2] / (1 + np.exp(-np.maximum(odds, -30)))
-    probability = np.asarray(np.convolve(near, _GATHER, "same") * live[::2], np.float32)
-    around = _doubtful(probability, signal)[:, None] + np.arange(-len(_GATHER) // 2, len(_GATHER) // 2 + 1)
-    probability[np.clip(around, 0, len(probability) - 1)] *= THRESHOLD / STRICT_THRESHOLD
-    return probability
-
-
-def _doubtful(probability: Series, signal: Samples) -> Positions:
-    """The beats that are lonely or tiny, and not sure.
-
-    The network sees a few seconds at their own scale. In a long pause it can so mistake a P wave or a blip of noise.
-    """
-    beats, reach = _highest_peaks(probability, THRESHOLD / 2, _APART), COMPANY_S * OUTPUT_RATE
-    heights = probability[beats]
-    sums = np.append(0, np.cumsum(heights * (heights > THRESHOLD)))
-    company = sums[np.searchsorted(beats, beats + reach)] - sums[np.searchsorted(beats, beats - reach)]
-    doubtful = company < COMPANY * min(len(probability) / (2 * reach), 1)
-    if (sure := heights > STRICT_THRESHOLD).any():
-        sizes = np.ptp(signal.take(2 * beats + np.arange(-10, 11)[:, None], mode="clip"), axis=0)
-        doubtful |= sizes < TINY_BEAT * np.median(sizes[sure])
-    return np.asarray(beats[doubtful & ~sure])
-
-
-def likely_beats(probability: Series) -> Positions:
-    """The peaks above the threshold. Of two within the refractory time, the higher stays."""
-    return _highest_peaks(probability, THRESHOLD, _APART)
-
-
-@compiled
-def _highest_peaks(curve: Series, threshold: float, apart: int) -> Positions:
-    peaks, n = np.empty(len(curve), np.int64), 0
-    for i in range(len(curve)):
-        if curve[i] > threshold and curve[i] >= curve[max(i - 1, 0)] and curve[i] >= curve[min(i + 1, len(curve) - 1)]:
-            if n == 0 or i - peaks[n - 1] >= apart:
-                peaks[n], n = i, n + 1
-            elif curve[i] > curve[peaks[n - 1]]:
-                peaks[n - 1] = i
-    return peaks[:n].copy()
+def _beats_in(record: Record, part: slice, weights: Weights) -> Found:
+    samples = physical(ecg_channels(record)[0], part)
+    probability = beat_probability(*resampled(samples, record.fs), weights)
+    beats = likely_beats(probability)
+    placed = on_the_peak(samples, record.fs, np.rint(beats * (record.fs / OUTPUT_RATE)).astype(np.int64))
+    return Found(placed, probability[beats] > STRICT_THRESHOLD)

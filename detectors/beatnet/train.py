@@ -1,18 +1,10 @@
 """Train the network of `beatnet`: python -m beatbench.detectors.beatnet.train OUT.npz --telehealth DIR --wrist DIR"""
 
-import argparse
-import logging
-import sys
 from collections.abc import Sequence
-from importlib.util import find_spec
-from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from ...datasets import BeatbenchError
 from .conditioning import Series
-from .training.corpus import FOLDERS, FOLDS, TrainingRecord, read_noises, read_records, shares
+from .training.command import run
+from .training.corpus import FOLDERS, TrainingRecord, read_noises, read_records, shares
 from .training.examples import example
 from .training.windows import batches
 
@@ -27,33 +19,5 @@ def train(records: Sequence[TrainingRecord], steps: int, seed: int) -> dict[str,
     return fit(batches(examples, shares(databases), read_noises(records), seed), steps, seed)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description="Train the network of beatnet on its development records.")
-    parser.add_argument("out", type=Path, help="where to write the weights, as .npz")
-    for name in FOLDERS:
-        parser.add_argument(f"--{name}", type=Path, required=True, help=f"the folder with the {name} records, as WFDB")
-    parser.add_argument("--without-fold", type=int, choices=range(FOLDS), help="set these patients aside")
-    parser.add_argument("--steps", type=int, default=STEPS)
-    parser.add_argument("--seed", type=int, default=0)
-    options = parser.parse_args()
-    if options.steps < 1 or not 0 <= options.seed < 2**32:
-        parser.error(f"--steps must be 1 or more, and --seed from 0 to {2**32 - 1}.")
-    if options.out.suffix != ".npz" or not options.out.parent.is_dir():
-        parser.error(f"cannot write {options.out}. Name an .npz file in a folder that exists.")
-    if find_spec("torch") is None:
-        parser.error('training needs PyTorch. Run pip install ".[train]" in the beatbench folder.')
-    logging.basicConfig(format="%(message)s")
-    logging.getLogger(__package__).setLevel(logging.INFO)
-    try:
-        records = read_records({name: getattr(options, name) for name in FOLDERS})
-        records = [entry for entry in records if entry.fold != options.without_fold]
-        weights: dict[str, Any] = dict(train(records, options.steps, options.seed))
-        np.savez(options.out, **weights)
-    except (BeatbenchError, OSError) as error:
-        print(error, file=sys.stderr)
-        sys.exit(2)
-    print(f"Wrote {options.out}, from {len(records)} records.")
-
-
 if __name__ == "__main__":
-    main()
+    run("beatnet", FOLDERS, read_records, train, STEPS)

@@ -7,10 +7,10 @@ import numpy as np
 
 from ...datasets.record import Positions
 from ..beatnet.conditioning import RATE
+from ..beatnet.series import distance, padded, spread, ticks
 from .channels import USUAL_DELAY_S
 from .evidence import ChannelEvidence
 from .leads import Lead
-from .series import distance, padded, spread, ticks
 
 DELAYS_S = (-0.05, 0.9)
 SAME_BEAT_S = 0.1  # two channels that show one beat are no further apart

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...datasets.record import Positions
 from ..beatnet.conditioning import Series
-from .tracking import track
+from ..beatnet.tracking import track
 
 SURE = 0.8  # the quality from which a channel's beats are relied on to time the others
 LEGIBLE = (0.55, 0.9)  # as the ECG's quality rises from the first to the second, the pulses lose their say

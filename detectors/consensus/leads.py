@@ -8,9 +8,9 @@ from ...datasets import Channel
 from ...datasets.record import Positions, Samples
 from ..beatnet.conditioning import Mask, Series
 from ..beatnet.network import Weights
-from ..beatnet.pipeline import THRESHOLD, beat_probability, likely_beats
+from ..beatnet.probability import THRESHOLD, beat_probability, likely_beats
+from ..beatnet.series import bell, distance, filtered, peaks, running, spread, ticks
 from .evidence import ChannelEvidence
-from .series import bell, distance, filtered, peaks, running, spread, ticks
 
 GAIN = 2.5  # from the network's log odds to the rhythm's costs
 STEP_S = 0.125  # quality is worked out this often

@@ -1,6 +1,7 @@
 """The stages in order."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -8,16 +9,19 @@ from ...datasets import Record
 from ...datasets.record import Positions, physical
 from ..beatnet.conditioning import RATE
 from ..beatnet.network import Weights, load_weights
-from ..beatnet.pieces import in_pieces
+from ..beatnet.pieces import NO_BEATS, Found, require_rate
+from ..beatnet.pipeline import MIN_FS
 from ..beatnet.placement import on_the_peak
 from ..beatnet.records import TRAINED_ON, TUNED_ON
+from ..beatnet.time_scale import SETTLED, at_time_scale
+from ..beatnet.tracking import track
+from ..beatnet.unreadable import with_gaps_marked
 from ..plugins.decorators import detector
 from .alignment import agreeing_leads, timed_pulses
 from .channels import examine
 from .evidence import ChannelEvidence, no_ecg, pool, with_pulse
 from .leads import Lead
 from .templates import matched
-from .tracking import track
 
 # Where only a pulse shows a beat, some references mark the unseen QRS and others the foot of the pulse. Our mark lies
 # this far from the first towards the second, and so within 150 ms of both.
@@ -25,15 +29,17 @@ TOWARDS_PULSE_S = 0.05
 
 
 @detector("consensus", trained_on=TRAINED_ON, tuned_on=TUNED_ON)
-def consensus(record: Record) -> Positions:
+def consensus(record: Record, *, time_scale: float | None = None) -> Positions:
     """Pools the network of beatnet over all ECG leads, falls back on pulses, and picks the likeliest rhythm.
 
-    It has no parameters. docs/consensus.md says how it was validated and where it fails.
+    docs/consensus.md says how it was validated and where it fails.
 
     Parameters
     ----------
     record : Record
         Any mix of ECG leads, pressures and PPG, sampled at 50 Hz or more. Other channels do no harm.
+    time_scale : float, optional
+        As for `beatnet`. By default it is chosen from the ECG.
 
     Returns
     -------
@@ -46,18 +52,22 @@ def consensus(record: Record) -> Positions:
     >>> consensus(load_record("demo/sinus"))[:3].tolist()
     [125, 355, 578]
     """
-    return find_beats(record, load_weights())
+    return find_beats(record, load_weights(), time_scale)
 
 
-def find_beats(record: Record, weights: Weights) -> Positions:
-    return in_pieces(record, "consensus", lambda part: _beats_in(record, part, weights))
+def find_beats(record: Record, weights: Weights, time_scale: float | None = None) -> Positions:
+    require_rate(record, "consensus", MIN_FS)
+    leads = [channel for channel in record.channels if channel.kind == "ecg"]
+    beats, slowed = at_time_scale(record, time_scale, partial(_beats_in, weights=weights), leads[:2], weights)
+    cardiac = [channel for channel in record.channels if channel.kind != "other"]
+    return with_gaps_marked(beats, slowed, cardiac or record.channels)
 
 
-def _beats_in(record: Record, part: slice, weights: Weights) -> Positions:
+def _beats_in(record: Record, part: slice, weights: Weights) -> Found:
     leads, untimed = examine(record, part, weights)
     leads = agreeing_leads(leads)
     if not (leads or untimed):
-        return np.empty(0, np.int64)
+        return NO_BEATS
     ecg = pool(leads) if leads else no_ecg(len(untimed[0][0].odds))
     pulses = timed_pulses(untimed, ecg)
     pulse = pool(pulses) if pulses else None
@@ -66,7 +76,7 @@ def _beats_in(record: Record, part: slice, weights: Weights) -> Positions:
     odds = ecg.odds + matched(leads, first, ecg.quality) if leads else ecg.odds
     odds = with_pulse(odds, ecg.quality, pulse) if pulse else odds
     beats = track(odds, track(odds, first))
-    return _placed(beats, leads, pulse, record.fs, part)
+    return Found(_placed(beats, leads, pulse, record.fs, part), ecg.quality[beats] > SETTLED)
 
 
 def _placed(

@@ -4,9 +4,9 @@ import numpy as np
 
 from ...datasets.record import Positions, Samples
 from ..beatnet.conditioning import Mask, Series
+from ..beatnet.series import TINY, Values, bell, blocks, filtered, padded, running, spread, ticks, widened, windows
+from ..beatnet.tracking import LONGEST_S, track
 from .evidence import ChannelEvidence
-from .series import TINY, Values, bell, blocks, filtered, padded, running, spread, ticks, widened, windows
-from .tracking import LONGEST_S, track
 
 SLOWEST_S = 2.0  # a block of this length holds a beat
 THRESHOLD = 0.33  # of the local height of upstrokes

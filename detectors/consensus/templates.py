@@ -6,9 +6,9 @@ import numpy as np
 
 from ...datasets.record import Positions
 from ..beatnet.conditioning import Series
+from ..beatnet.series import TINY, Values, blocks, ticks, widened, windows
 from ..compiled import compiled
 from .leads import Lead
-from .series import TINY, Values, blocks, ticks, widened, windows
 
 REACH_S = 0.1  # of a shape, on either side of the beat
 BLOCK_S = 4.0  # each block has filters of its own, from the covariance in it and its two neighbours

@@ -39,7 +39,7 @@ LIMITS = {
 }
 
 
-@pytest.mark.parametrize("name", BUILT_IN)
+@pytest.mark.parametrize("name", [name for name in BUILT_IN if name != "pulsenet"])  # the cases are ECGs
 def test_a_built_in_detector_fails_only_its_documented_limits(name, monkeypatch):
     # On one lead, these share their filters with a detector that gets the whole day.
     if name != BUILT_IN[name] or name in ("johnson", "decooman"):

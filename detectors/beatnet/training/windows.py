@@ -63,12 +63,18 @@ def _window(example: Example, ectopics: Series, noises: Mapping[str, Series], di
         live = distortions.during(*dice.stretch(0.5, 6), 0.001) == 0
         signal = np.interp(TIME, TIME[live], signal[live])
         known &= live
-    fenced = np.concatenate([[-np.inf], beats, [np.inf]])
-    after = np.searchsorted(fenced, _OUTPUT_TIME)
-    distance = np.minimum(fenced[after] - _OUTPUT_TIME, _OUTPUT_TIME - fenced[after - 1])
-    target = (distance < ON_BEAT_S).astype(np.float32)
-    target[~known[::2] | ((distance >= ON_BEAT_S) & (distance < OFF_BEAT_S))] = np.nan
+    target = targets_at(_OUTPUT_TIME, beats, known[::2], ON_BEAT_S, OFF_BEAT_S)
     return normalized(dice.sign() * signal, live), target
+
+
+def targets_at(times: Samples, beats: Samples, known: Mask, on_beat: float, off_beat: float) -> Series:
+    """1 within `on_beat` seconds of a beat and 0 beyond `off_beat`. NaN between them, and where beats are unknown."""
+    fenced = np.concatenate([[-np.inf], beats, [np.inf]])
+    after = np.searchsorted(fenced, times)
+    distance = np.minimum(fenced[after] - times, times - fenced[after - 1])
+    target: Series = (distance < on_beat).astype(np.float32)
+    target[~known | ((distance >= on_beat) & (distance < off_beat))] = np.nan
+    return target
 
 
 def _distort(signal: Samples, beats: Samples, noises: Mapping[str, Series], dice: Dice) -> Samples:

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...datasets.record import Positions
-from ..beatnet.conditioning import RATE, Series
 from ..compiled import compiled
+from .conditioning import RATE, Series
 
 TINY = 1e-12
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...datasets.record import Positions
-from ..beatnet.conditioning import RATE, Series
-from ..beatnet.pieces import REFRACTORY_S
 from ..compiled import compiled
+from .conditioning import RATE, Series
+from .pieces import REFRACTORY_S
 from .series import peaks, ticks
 
 LONGEST_S = 2.5  # all longer intervals are pauses, and cost the same
@@ -18,18 +18,22 @@ BONUS = 1.0  # for each beat, so that an interval of a usual length costs about 
 HOPELESS = -5.0  # evidence that no rhythm makes up for
 
 # Intervals are counted in bins of 3 %, and the last bin is for pauses.
-_BINS_S = np.geomspace(REFRACTORY_S, LONGEST_S, 84, dtype=np.float32)
-_BIN_OF = np.searchsorted(_BINS_S[:-1], np.arange(ticks(LONGEST_S) + 1) / RATE)
+BINS_S = np.geomspace(REFRACTORY_S, LONGEST_S, 84, dtype=np.float32)
+_BIN_OF = np.searchsorted(BINS_S[:-1], np.arange(ticks(LONGEST_S) + 1) / RATE)
 
 
 def track(evidence: Series, earlier: Positions | None = None) -> Positions:
     """The best sequence among the peaks of the evidence. An `earlier` pass tells which intervals to expect."""
-    times = peaks(evidence)
-    times = times[evidence[times] > HOPELESS]
     if earlier is None or len(earlier) < 3:
-        costs, rows = np.interp(_BINS_S, *HASTE).astype(np.float32)[None], np.zeros(len(times), np.int64)
-    else:
-        costs, rows = interval_costs(earlier, len(evidence)), times // ticks(BLOCK_S)
+        return best_beats(evidence, np.interp(BINS_S, *HASTE).astype(np.float32)[None])
+    return best_beats(evidence, interval_costs(earlier, len(evidence)))
+
+
+def best_beats(evidence: Series, costs: Series, least: float = HOPELESS) -> Positions:
+    """The best sequence among the peaks above `least`. `costs` has a row for each block of time, or one for all."""
+    times = peaks(evidence)
+    times = times[evidence[times] > least]
+    rows = np.minimum(times // ticks(BLOCK_S), len(costs) - 1)
     return times[_best_path(times, evidence[times], costs, rows, _BIN_OF, ticks(REFRACTORY_S))]
 
 
@@ -38,16 +42,16 @@ def interval_costs(beats: Positions, length: int) -> Series:
 
     The cost is sharp in a steady rhythm, has two dips in bigeminy, and is nearly level in atrial fibrillation.
     """
-    counts = np.zeros((length // ticks(BLOCK_S) + 1, len(_BINS_S)), np.float32)
+    counts = np.zeros((length // ticks(BLOCK_S) + 1, len(BINS_S)), np.float32)
     intervals = np.diff(beats)
     usual = intervals < ticks(LONGEST_S)
     np.add.at(counts, (beats[1:][usual] // ticks(BLOCK_S), _BIN_OF[intervals[usual]]), np.float32(1))
     block = np.arange(len(counts), dtype=np.float32)
     nearness = np.exp(-np.minimum(np.abs(block[:, None] - block) * BLOCK_S / MEMORY_S, 20))
-    sameness = (1 + (np.log(_BINS_S[:, None] / _BINS_S) / (2 * JITTER)) ** 2) ** -2.5
+    sameness = (1 + (np.log(BINS_S[:, None] / BINS_S) / (2 * JITTER)) ** 2) ** -2.5
     nearby = nearness @ counts
     common = nearby @ sameness / (nearby.sum(axis=1, keepdims=True) + 1e-3)
-    haste = np.interp(_BINS_S, *HASTE).astype(np.float32) * np.exp(-10 * common)
+    haste = np.interp(BINS_S, *HASTE).astype(np.float32) * np.exp(-10 * common)
     return np.asarray(haste - np.log(common + SURPRISE) - BONUS, np.float32)
 
 

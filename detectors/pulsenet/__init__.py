@@ -1,0 +1,5 @@
+"""The `pulsenet` detector. docs/pulsenet.md explains the method."""
+
+from .pipeline import pulsenet
+
+__all__ = ["pulsenet"]

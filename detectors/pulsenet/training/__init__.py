@@ -1,0 +1,1 @@
+"""What `train.py` needs beyond the training code of `beatnet`."""
