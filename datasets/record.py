@@ -312,12 +312,13 @@ def _checked(record: Record, meanings: Sequence[str]) -> Record:
     return record
 
 
-def check_record(record: object) -> None:
+def check_record(record: object) -> Record:
     if not isinstance(record, Record):
         raise BeatbenchError(
             f"the record is given as {type(record).__name__}. Make a Record with load_record(path) or "
             "Record.from_array(samples, fs)."
         )
+    return record
 
 
 def ecg_channels(record: Record) -> list[Channel]:

@@ -2,16 +2,22 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...channels import named, stretched
-from ...errors import BeatbenchError
+from ...errors import BeatbenchError, warn
 from ...record import Channel, Record, physical, replace_channel, stored_channel, stored_samples
 from ..files import DamagedFile, check_size
 from .header import NOTHING, Header, Signal, read_header
+from .package import read_with_wfdb
 from .published import read_signals
 from .signal_file import StoredIntegers
+
+
+class _OutsideLayout(Exception):
+    """A segment has a signal that the record's layout lacks."""
 
 
 def read_wfdb(header: Header) -> Record:
@@ -21,8 +27,20 @@ def read_wfdb(header: Header) -> Record:
         raise BeatbenchError(f"{header.path}: lists no signals; a record with signals is needed.")
     per_frame = samples_per_frame(header)
     check_size((header.n_samples or 0) * per_frame, len(layout), str(header.path))
-    channels = _joined(header, layout, per_frame) if header.segments else _channels(header, per_frame)
+    try:
+        channels = _joined(header, layout, per_frame) if header.segments else _channels(header, per_frame)
+    except _OutsideLayout as refusal:
+        channels = _left_to_wfdb(header, refusal)
     return Record(header.path.stem, header.fs * per_frame, named(channels))
+
+
+def _left_to_wfdb(header: Header, refusal: _OutsideLayout) -> list[Channel]:
+    try:
+        record = read_with_wfdb(header.path)
+    except Exception:  # wfdb has no error of its own for a bad record
+        raise DamagedFile(f"{refusal}. Correct the headers.") from None
+    warn(f"{refusal}. Only the signals of the layout are read.")
+    return list(record.channels)
 
 
 def samples_per_frame(header: Header) -> int:
@@ -77,8 +95,13 @@ def _joined(header: Header, layout: Sequence[Signal], per_frame: int) -> list[Ch
         if name != NOTHING and length:
             segment = _segment(header, name)
             keys = _keys(segment.signals, by_name)
-            if segment.n_samples != length or not set(keys) <= set(pieces) or samples_per_frame(segment) > per_frame:
-                raise DamagedFile(f"{segment.path}: its length or signals are not those that {header.path.name} gives.")
+            if segment.n_samples is None:  # then its checksums mean nothing
+                unchecked = tuple(replace(signal, checksum=None) for signal in segment.signals)
+                segment = replace(segment, n_samples=length, signals=unchecked)
+            if segment.n_samples != length or samples_per_frame(segment) > per_frame:
+                raise DamagedFile(f"{segment.path}: its length or rates are not those that {header.path.name} gives.")
+            if not set(keys) <= set(pieces):
+                raise _OutsideLayout(f"{segment.path}: has a signal that the layout of {header.path.name} lacks")
             for key, channel in zip(keys, _channels(segment, per_frame), strict=True):
                 pieces[key].append((start * per_frame, channel))
         start += length
