@@ -6,9 +6,7 @@ import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
-from ..datasets.formats.outputs import OutputFolder, is_replaceable
-from ..datasets.formats.outputs import numbered as numbered
-from ..datasets.formats.outputs import replace_file as replace_file
+from ..datasets.formats.outputs import OutputFolder
 
 FILE_LIST = ".report-files"
 MAIN_FILES = ("records.csv", "summary.csv", "summary.md", "summary.tex", "report.html")
@@ -76,10 +74,6 @@ def sealed(picture: bytes) -> bytes:
     is_png = picture.startswith(b"\x89PNG")
     after = zlib.crc32(b"tEXtCreator\0" + seal).to_bytes(4, "big") if is_png else picture[end : end + 4]
     return picture[:start] + seal + after + picture[end + 4 :]
-
-
-def is_free_for_picture(path: Path) -> bool:
-    return is_replaceable(path, is_sealed)
 
 
 def is_sealed(content: bytes) -> bool:

@@ -1,7 +1,5 @@
 """The EC57 reports of a finished run, from its store."""
 
-import hashlib
-import json
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,9 +9,9 @@ import pandas as pd
 
 from ...datasets import BeatbenchError
 from ...datasets.errors import warn
+from ...datasets.formats.outputs import OutputFolder, numbered
 from ...datasets.record import to_samples
 from ...reports.columns import is_stress
-from ...reports.ownership import numbered, replace_file
 from ...scoring.ec57 import lines
 from ...scoring.ec57.inputs import LEARNING_S, Pairing
 from ...scoring.ec57.sumstats import summary
@@ -93,7 +91,8 @@ def write_ec57(
                 doubts.setdefault(kind, {}).update(dict.fromkeys(reports.named(kind)))
     if not files:
         raise BeatbenchError(f"{folder}: every record ends before the start, {start:g} s. Give --start 0.")
-    _write(target, files)
+    output = OutputFolder(target, _FILE_LIST)
+    output.write(list(files), files.items(), outdated=output.listed)
     for kind, names in doubts.items():
         if names:
             shown = ", ".join(list(names)[:3]) + (f" and {len(names) - 3:,} more" if len(names) > 3 else "")
@@ -170,34 +169,3 @@ class _Reports:
         notes = [f"{self._detector} on {self._database}, from {self._start:g} s, with a window of {self._window:g} s."]
         notes += [f"Records {', '.join(names)}: {_NOTES[kind]}." for kind, names in self._noted.items() if names]
         yield "notes.txt", "\n\n".join(notes) + "\n"
-
-
-def _write(folder: Path, files: dict[str, bytes]) -> None:
-    """Write all files or none, and remove those that an earlier command left and that nobody has changed."""
-    try:
-        listed = dict(json.loads((folder / _FILE_LIST).read_bytes()))
-    except (OSError, ValueError, TypeError):
-        listed = {}
-    hashes = {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
-    for name in files:
-        path = folder / name
-        clashes = [parent for parent in path.parents if os.path.lexists(parent) and not parent.is_dir()]
-        if clashes or (os.path.lexists(path) and not _holds(path, hashes[name], listed.get(name))):
-            raise BeatbenchError(
-                f"{[*clashes, path][0]}: is in the way, and is not beatbench's or has changed since it wrote it. "
-                "Move it, or choose another folder with --out."
-            )
-    for name in listed.keys() - files.keys():
-        path = folder / name
-        if path.resolve().is_relative_to(folder.resolve()) and _holds(path, listed[name]):
-            path.unlink()
-            for parent in Path(name).parents[:-1]:
-                if not any((folder / parent).iterdir()):
-                    (folder / parent).rmdir()
-    for name, content in files.items():
-        replace_file(folder / name, content)
-    replace_file(folder / _FILE_LIST, json.dumps(hashes, indent=0).encode())
-
-
-def _holds(path: Path, *hashes: str | None) -> bool:
-    return path.is_file() and not path.is_symlink() and hashlib.sha256(path.read_bytes()).hexdigest() in hashes

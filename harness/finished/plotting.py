@@ -3,11 +3,12 @@
 from pathlib import Path
 
 from ...datasets import BeatbenchError
+from ...datasets.formats.outputs import check_output, is_replaceable, numbered, replace_file
 from ...datasets.record import to_samples
 from ...reports import wording
 from ...reports.figures.style import default_settings, file_content
 from ...reports.figures.waveform import plot_excerpt
-from ...reports.ownership import is_free_for_picture, numbered, replace_file
+from ...reports.ownership import is_sealed
 from ...scoring.annotation_files import read_time
 from ..store.results import file_name
 from ..store.sqlite import open_store
@@ -33,10 +34,8 @@ def plot_record(
     """Write the picture and return its path. What is not given is chosen to show the most errors."""
     if out and out.suffix.lower() not in FORMATS:
         raise BeatbenchError(f"{out}: a picture's name must end in one of {', '.join(FORMATS)}.")
-    if out and not is_free_for_picture(out):
-        raise BeatbenchError(
-            f"{out}: is not beatbench's picture, or changed since it was drawn. Move or delete it, or change --out."
-        )
+    if out:
+        check_output(out, "--out", is_sealed)
     with open_store(folder) as store:
         rows = chosen_calls(by_errors(read_findings(store).calls), record, detector, condition, level)
         rows = rows.sort_values("status", key=lambda status: status != "ok", kind="stable")
@@ -45,7 +44,7 @@ def plot_record(
     first, seconds = _stretch(view, start, end)
     where = [case.condition, f"{case.level:g}{case.unit}"] if "condition" in case else []
     name = file_name(case.database, case.record, case.detector, *where, f"{first / view.record.fs:.0f}s")
-    out = out or next(filter(is_free_for_picture, numbered(folder / "plots" / f"{name}.png")))
+    out = out or next(path for path in numbered(folder / "plots" / f"{name}.png") if is_replaceable(path, is_sealed))
     with default_settings():
         figure = plot_excerpt(
             view.cut(first, seconds), synthetic=rows.synthetic.iloc[0], footnote=wording.setting(rows.iloc[:1])

@@ -80,7 +80,7 @@ def test_a_users_file_is_never_replaced(run, written_before):
     (mine := run / "ec57/failing/db/rxr-sve.txt").parent.mkdir(parents=True, exist_ok=True)
     mine.write_text("mine")
     before = contents(run)
-    with pytest.raises(BeatbenchError, match=r"rxr-sve\.txt: is in the way"):
+    with pytest.raises(BeatbenchError, match=r"would replace failing/db/rxr-sve\.txt"):
         write_ec57(run, start=0)
     assert contents(run) == before
 
