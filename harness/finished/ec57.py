@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...datasets import BeatbenchError
 from ...datasets.errors import warn
-from ...datasets.formats.outputs import OutputFolder, numbered
+from ...datasets.formats.outputs import OutputFolder, numbered, spreadsheet_text
 from ...datasets.record import to_samples
 from ...reports.columns import is_stress
 from ...scoring.ec57 import lines
@@ -165,7 +165,7 @@ class _Reports:
             text = heading + "".join(row.line for row in rows)
             yield f"{name}.txt", text
             yield f"{name}.sumstats.txt", text + summary(text, name)
-            yield f"{name}.csv", as_table(rows).to_csv(lineterminator="\n")
+            yield f"{name}.csv", as_table(rows).rename(index=spreadsheet_text).to_csv(lineterminator="\n")
         notes = [f"{self._detector} on {self._database}, from {self._start:g} s, with a window of {self._window:g} s."]
         notes += [f"Records {', '.join(names)}: {_NOTES[kind]}." for kind, names in self._noted.items() if names]
         yield "notes.txt", "\n\n".join(notes) + "\n"

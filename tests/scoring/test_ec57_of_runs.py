@@ -1,6 +1,7 @@
 """`beatbench ec57`: the reports of a finished run."""
 
 import contextlib
+import json
 import shutil
 import sqlite3
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, beatbench, plugin, write_spikes
+from support import ROOT, write_spikes, beatbench, plugin, write_spikes
 from wfdb_programs import command
 
 from beatbench.datasets import Annotations, BeatbenchError, BeatbenchWarning
@@ -110,3 +111,18 @@ def test_a_run_of_release_0_1_says_which_marks_it_lacks(run, kind):
 def test_a_start_after_every_record_is_refused(run):
     with pytest.raises(BeatbenchError, match="--start 0"):
         write_ec57(run, start=500)
+
+
+def test_the_list_of_files_of_release_0_2_is_understood(run):
+    out = write_ec57(run)
+    pairs = [line.split("  ")[::-1] for line in (out / ".ec57-files").read_text().splitlines()]
+    (out / ".ec57-files").write_text(json.dumps(dict(pairs), indent=0))
+    first = contents(out / "device")
+    assert contents(write_ec57(run, start=0) / "device") != first
+
+
+def test_no_record_becomes_a_formula(here):
+    write_spikes(here / "odd" / "-1", 5)
+    run = leaderboard("odd", "ann:odd/{record}.atr", out="out", debug=True)
+    tables = [pd.read_csv(file) for file in write_ec57(run.folder, start=0).rglob("*.csv")]
+    assert [table.record[0] for table in tables] == ["'-1"] * 4
