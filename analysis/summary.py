@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..datasets import Annotations, BeatbenchError, Record
-from ..datasets.record import check_record
+from ..datasets.formats.wfdb.package import as_annotations, as_record
 from ..detectors.szilagyi.rbf import label_beats, szilagyi_rbf
 from .episodes import PATTERNS, Episode, find_episodes
 from .measure import Measure, unmeasured
@@ -81,7 +81,7 @@ def analyze(record: Record, beats: Annotations | ArrayLike | None = None, *, ref
     >>> round(analysis.measures["heart_rate"].value)
     68
     """
-    check_record(record)
+    record = as_record(record)
     has_ecg = any(channel.kind == "ecg" for channel in record.channels)
     if beats is None:
         beats = szilagyi_rbf(record)
@@ -112,7 +112,7 @@ def analyze(record: Record, beats: Annotations | ArrayLike | None = None, *, ref
 
 def _distinct(given: Annotations | ArrayLike, record: Record) -> Annotations:
     """The beats alone, one to a sample."""
-    beats = (given if isinstance(given, Annotations) else Annotations(given)).beats()
+    beats = as_annotations(given, record.fs).beats()
     if len(outside := beats.samples[(beats.samples < 0) | (beats.samples > record.n_samples)]):
         raise BeatbenchError(
             f"{record.name}: a beat at sample {outside[0]} lies outside the record's {record.n_samples} samples. "

@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from ..datasets import Annotations, BeatbenchError, BeatbenchWarning, Channel, Record
 from ..datasets.digest import digest
 from ..datasets.errors import suggest
-from ..datasets.record import Samples, check_record, ecg_channels, replace_channel, stored_samples
+from ..datasets.formats.wfdb.package import as_annotations, as_record
+from ..datasets.record import Samples, ecg_channels, replace_channel, stored_samples
 from .amplitudes import gain, signal_amplitudes, stored_values
 from .protocol import PROTOCOLS, Schedule, lack_of_noise, standard_schedule
 from .sources import Noise, load_noise, noise_loop
@@ -62,8 +63,8 @@ def add_noise(
     >>> bool(noisy.ecg.std() > clean.ecg.std())
     True
     """
-    check_record(record)
-    beats = reference if isinstance(reference, Annotations) else Annotations(reference)
+    record = as_record(record)
+    beats = as_annotations(reference, record.fs)
     noisy = Mixer(record, signal_amplitudes(record, beats), load_noise(noise), channels, protocol).at(snr)
     if lack := lack_of_noise(record, protocol):
         warnings.warn(f'{record.name}: {lack} Use protocol="whole".', BeatbenchWarning, stacklevel=2)

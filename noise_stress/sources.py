@@ -9,7 +9,8 @@ import numpy as np
 from ..datasets import BeatbenchError, Record, load_record
 from ..datasets.digest import record_digest
 from ..datasets.errors import suggest
-from ..datasets.record import Calibration, Samples, check_record, stored_channel
+from ..datasets.formats.wfdb.package import as_record
+from ..datasets.record import Calibration, Samples, stored_channel
 from .amplitudes import noise_amplitude, stored_values
 from .protocol import switches
 
@@ -60,8 +61,7 @@ def noise_loop(noise: Noise, index: int, fs: float) -> Samples:
 def load_noise(source: str | Path | Record, fs: float | None = None) -> Noise:
     """Open `em`, `ma`, `bw`, `synthetic`, a record's path or a `Record`. `fs` gives a rate that a file lacks."""
     if not isinstance(source, str | Path):
-        check_record(source)
-        record, spec = source, ""
+        record, spec = as_record(source), ""
     elif source == SYNTHETIC:
         record, spec = synthetic_noise(), SYNTHETIC
     elif source in RECORDED:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..datasets import Annotations, BeatbenchError
+from ..datasets.formats.wfdb.package import as_annotations
 from ..datasets.record import Positions, to_samples
 from . import WINDOW_S
 from .walk import ABSENT, FAR, NONE, BeatList, End, F, N, Q, S, Steps, V, Walk, within
@@ -107,7 +108,7 @@ def compare(
     Parameters
     ----------
     reference, detections : Annotations or array_like
-        The beats, as `Annotations` or as sample numbers.
+        The beats, as `Annotations`, as a `wfdb.Annotation` or as sample numbers.
     fs : float
         The sampling rate in Hz.
     start, end : float, optional
@@ -145,7 +146,7 @@ def checked_lists(
 ) -> tuple[Annotations, Annotations]:
     if not (isinstance(fs, Real) and 0 < fs < math.inf):
         raise BeatbenchError(f"the sampling rate is {fs}; it must be a positive number of Hz.")
-    first, second = (x if isinstance(x, Annotations) else Annotations(x) for x in (reference, detections))
+    first, second = as_annotations(reference, fs), as_annotations(detections, fs)
     if any(len(x) and x.samples[0] < 0 for x in (first, second)):
         raise BeatbenchError("positions include a negative sample number; a record starts at sample 0.")
     return first, second

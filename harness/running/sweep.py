@@ -10,6 +10,7 @@ from typing import TypeAlias
 
 from ...datasets import BeatbenchError, Record
 from ...datasets.errors import suggest
+from ...datasets.formats.wfdb.package import as_record
 from ...datasets.sources.database import Database
 from ...noise_stress.conditions import CONDITIONS
 from ...noise_stress.conditions.noise import noise_condition
@@ -102,9 +103,10 @@ def open_noises(spec: NoiseSpec, fs: float | None) -> dict[str, Noise]:
     if isinstance(spec, str) and not os.path.lexists(spec):
         sources = [part.strip() for part in spec.split(",") if part.strip()]
     else:
-        sources = [spec] if isinstance(spec, str | os.PathLike | Record) else list(spec)
+        sources = list(spec) if isinstance(spec, Iterable) and not isinstance(spec, str) else [spec]
     noises: dict[str, Noise] = {}
-    for source in dict.fromkeys(item if isinstance(item, Record) else os.fspath(item) for item in sources):
+    given = [os.fspath(item) if isinstance(item, str | os.PathLike) else as_record(item) for item in sources]
+    for source in dict.fromkeys(given):
         noise = load_noise(source, fs)
         name = noise.record.name
         if source not in (*RECORDED, SYNTHETIC) and name in (*RECORDED, SYNTHETIC, *noises):

@@ -7,7 +7,12 @@ import pytest
 import wfdb
 from numpy.testing import assert_array_equal
 
-from beatbench.datasets import BeatbenchWarning, load_record
+from beatbench.analysis import analyze
+from beatbench.datasets import BeatbenchError, BeatbenchWarning, load_record, load_reference
+from beatbench.datasets.formats.wfdb.annotation_file import write_annotations
+from beatbench.datasets.formats.wfdb.write import write_record
+from beatbench.harness import compare
+from beatbench.noise_stress import add_noise
 
 
 def segment(name, signals, length="4"):
@@ -36,3 +41,29 @@ def test_a_signal_outside_the_layout_is_left_out(segments):
 def test_a_segment_without_a_length_has_that_of_the_record(segments):
     segment("b", ["II", "V"], length="")
     assert load_record("r").ecg.tolist() == [0, 2, 4, 6] * 2
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    path = tmp_path_factory.mktemp("demo") / "r"
+    write_record(path, load_record("demo/ectopic"))
+    write_annotations(f"{path}.atr", load_reference("demo/ectopic"))
+    return str(path)
+
+
+@pytest.mark.parametrize("physical", [True, False])
+@pytest.mark.parametrize("smooth_frames", [True, False])
+def test_noise_is_added_to_wfdbs_record_as_to_ours(demo, physical, smooth_frames):
+    theirs, ours = wfdb.rdrecord(demo, physical=physical, smooth_frames=smooth_frames), load_record(demo)
+    noisy = add_noise(theirs, wfdb.rdann(demo, "atr"), 6, noise=theirs)
+    assert_array_equal(noisy.ecg, add_noise(ours, load_reference(demo), 6, noise=ours).ecg)
+    assert [channel.kind for channel in noisy.channels] == [channel.kind for channel in ours.channels]
+
+
+def test_wfdbs_annotations_keep_their_labels_and_their_times(demo):
+    ours, theirs = load_reference(demo), wfdb.rdann(demo, "atr")
+    theirs.sample, theirs.fs = 4 * theirs.sample, 1000
+    assert_array_equal(compare(theirs, ours, 250).matrix, compare(ours, ours, 250).matrix)
+    assert_array_equal(analyze(wfdb.rdrecord(demo), theirs, reference=True).beats.samples, ours.beats().samples)
+    with pytest.raises(BeatbenchError, match="no samples"):
+        analyze(wfdb.rdheader(demo))

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, write_spikes, beatbench, plugin, write_spikes
+from support import ROOT, beatbench, plugin, write_spikes
 from wfdb_programs import command
 
 from beatbench.datasets import Annotations, BeatbenchError, BeatbenchWarning
