@@ -2,6 +2,7 @@
 
 from ..datasets import Annotations, Record
 from .plugins.decorators import detector, live_detector
+from .signal.gaps import bridge_invalid
 from .specs import get_detector
 
-__all__ = ["Annotations", "Record", "detector", "get_detector", "live_detector"]
+__all__ = ["Annotations", "Record", "bridge_invalid", "detector", "get_detector", "live_detector"]

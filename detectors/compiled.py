@@ -1,5 +1,6 @@
 """The decorator for per-sample loops."""
 
+import contextlib
 import functools
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -39,10 +40,32 @@ class _Compiled:
     def _dispatcher(self) -> Any:
         import numba
 
-        try:
-            return numba.njit(cache=True, nogil=True, error_model="numpy")(self._function)
-        except RuntimeError:
-            return numba.njit(nogil=True, error_model="numpy")(self._function)
+        dispatcher = numba.njit(nogil=True, error_model="numpy")(self._function)
+        with contextlib.suppress(RuntimeError, OSError):  # there is no place to write to
+            dispatcher._cache = _cache_class()(self._function)
+        return dispatcher
+
+
+@functools.cache
+def _cache_class() -> Any:
+    from numba.core.caching import FunctionCache
+
+    class Cache(FunctionCache):  # type: ignore[misc]
+        """What `cache=True` gives, except that a damaged file or a full disk costs time, and not the call."""
+
+        def load_overload(self, *arguments: Any) -> Any:
+            try:
+                return super().load_overload(*arguments)
+            except Exception:
+                with contextlib.suppress(OSError):
+                    self.flush()
+                return None
+
+        def save_overload(self, *arguments: Any) -> None:
+            with contextlib.suppress(Exception):
+                super().save_overload(*arguments)
+
+    return Cache
 
 
 def load_numba() -> None:

@@ -25,7 +25,7 @@ Spec: TypeAlias = str | os.PathLike[str] | Function
 
 _NAME = re.compile(r"([^\[:=]*)=(.*)", re.DOTALL)
 _FILE = re.compile(r"(.*\.py)(?::([^/\\]+))?", re.DOTALL)
-_PROGRAMS = {"cmd": programs.command, "entry": programs.entry, "ann": programs.stored}
+_PROGRAMS = {"cmd": programs.command, "pipe": programs.pipe, "entry": programs.entry, "ann": programs.stored}
 _LIVE = "live:"
 _WINDOW = asdict(SlidingWindow())
 
@@ -114,10 +114,10 @@ def _each(specs: Spec | Iterable[Spec]) -> Iterator[Detector]:
 
 
 def _split(text: str) -> list[str]:
-    """Split at commas outside brackets. A `cmd:` takes all the rest."""
+    """Split at commas outside brackets. A `cmd:` or `pipe:` takes all the rest."""
     parts, start, depth = [], 0, 0
     for i, character in enumerate(text):
-        if i == start and re.match(r"\s*([^\[:=,]*=\s*)?(live:\s*)?cmd:", text[start:]):
+        if i == start and re.match(r"\s*([^\[:=,]*=\s*)?(live:\s*)?(cmd|pipe):", text[start:]):
             break
         depth += (character in "[(") - (character in "])")
         if character == "," and depth == 0:

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...datasets import Record
 from ...datasets.formats.wfdb.package import processing
-from ...datasets.record import Samples, ecg_channels
 from ..plugins.decorators import detector
+from ..signal.gaps import first_lead
 
 NeuroKitMethod = Literal[
     "neurokit", "pantompkins1985", "hamilton2002", "zong2003", "martinez2004", "christov2004", "gamboa2008",
@@ -19,7 +19,6 @@ _OWN_CLEANING = (
     "neurokit", "pantompkins1985", "hamilton2002", "gamboa2008", "elgendi2010", "engzeemod2012", "emrich2023",
     "zong2003", "christov2004", "kalidas2017",
 )  # fmt: skip
-_MILLIVOLTS = {"v": 1e3, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3}
 
 
 @detector("sleepecg")
@@ -27,7 +26,7 @@ def sleepecg(record: Record) -> Any:
     """SleepECG's detect_heartbeats, a modified Pan-Tompkins detector."""
     from sleepecg import detect_heartbeats
 
-    return detect_heartbeats(_lead(record), record.fs)
+    return detect_heartbeats(first_lead(record), record.fs)
 
 
 @detector("neurokit")
@@ -36,7 +35,7 @@ def neurokit(record: Record, *, method: NeuroKitMethod = "neurokit") -> Any:
     import neurokit2
 
     rate = int(record.fs) if record.fs.is_integer() else record.fs  # some methods count samples with it
-    lead = _lead(record)
+    lead = first_lead(record)
     if method in _OWN_CLEANING:
         lead = neurokit2.ecg_clean(lead, rate, method=method)
     return neurokit2.ecg_peaks(lead, rate, method=method)[1]["ECG_R_Peaks"]
@@ -45,23 +44,11 @@ def neurokit(record: Record, *, method: NeuroKitMethod = "neurokit") -> Any:
 @detector("xqrs")
 def xqrs(record: Record) -> Any:
     """wfdb-python's XQRS."""
-    return processing().xqrs_detect(_lead(record), fs=record.fs, verbose=False)
+    return processing().xqrs_detect(first_lead(record), fs=record.fs, verbose=False)
 
 
 @detector("gqrs")
 def gqrs(record: Record) -> Any:
     """wfdb-python's port of gqrs."""
-    beats = np.asarray(processing().gqrs_detect(sig=_lead(record), fs=record.fs))
+    beats = np.asarray(processing().gqrs_detect(sig=first_lead(record), fs=record.fs))
     return beats[(beats >= 0) & (beats < record.n_samples)]  # it can report a beat just past the end
-
-
-def _lead(record: Record) -> Samples:
-    """The first ECG lead in mV, with invalid samples bridged: one NaN would spread through these peers' filters."""
-    channel = ecg_channels(record)[0]
-    samples = channel.samples * _MILLIVOLTS.get(channel.units.lower(), 1.0)
-    invalid = np.isnan(samples)
-    if invalid.all():
-        samples[:] = 0
-    elif invalid.any():
-        samples[invalid] = np.interp(np.flatnonzero(invalid), np.flatnonzero(~invalid), samples[~invalid])
-    return samples

@@ -1,21 +1,15 @@
-"""Detectors in any language: `cmd:` programs, `entry:` Challenge entries, and `ann:` files made elsewhere."""
+"""Detectors in any language: `cmd:` and `pipe:` programs, Challenge entries, and `ann:` files made elsewhere."""
 
 import contextlib
 import json
 import os
 import re
-import shlex
 import shutil
-import subprocess
-import tempfile
-import time
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
-from itertools import islice
 from pathlib import Path, PurePosixPath
-from typing import IO
 
 from ...datasets import BeatbenchError, Record
 from ...datasets.annotations import BEAT_SYMBOLS, with_symbols
@@ -28,12 +22,11 @@ from ..plugins.answers import Answer
 from ..plugins.bundle import Bundle, folder_or_archive, python_sources, scratch_folder
 from ..plugins.definition import Detector
 from ..plugins.dependencies import dependencies
+from ..plugins.watching import stamps_of
+from .launch import Ending, find_program, private_folder, run, split_command
+from .pipe import Pipe
 
 ENTRY_SETUP_LIMIT_S = 300
-_KEPT_BYTES = 600  # of a failing program's output, from its start and from its end
-_COMPLAINT = re.compile(rb"error|fatal|exception|not found|undefined|no such|cannot", re.IGNORECASE)
-# Where programs keep settings and caches if not in HOME.
-_HOME_VARIABLES = ("XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_CACHE_HOME", "XDG_STATE_HOME", "OCTAVE_HISTFILE")
 
 
 @dataclass(frozen=True)
@@ -44,11 +37,11 @@ class Command:
         return self._run_on
 
     def _run_on(self, record: Record) -> Answer:
-        with _private_folder() as private:
+        with private_folder() as private:
             name = _write_for_program(record, Path(private))
-            ended = _run([word.replace("{record}", name) for word in self.words], Path(private))
+            ended = run([word.replace("{record}", name) for word in self.words], Path(private))
             if ended.status:
-                raise BeatbenchError(ended.in_full())
+                raise ended.failure()
             return _written_answer(Path(private, f"{name}.qrs"), record, ended)
 
 
@@ -66,20 +59,22 @@ class Entry:
             if not (outcome := place / "setup.json").exists():
                 self.bundle.write(place / "entry")
                 (place / "home").mkdir(exist_ok=True)
-                ended = _run(["bash", "setup.sh"], place / "entry" / self.root, place / "home", ENTRY_SETUP_LIMIT_S)
+                ended = run([_bash(), "setup.sh"], place / "entry" / self.root, place / "home", ENTRY_SETUP_LIMIT_S)
+                ended.raise_if_stopped()
                 outcome.write_text(json.dumps(asdict(ended)))
-        setup = _Ending(**json.loads(outcome.read_text()))
+        setup = Ending(**json.loads(outcome.read_text()))
         if setup.status is None:
             raise BeatbenchError(f"setup.sh took more than {ENTRY_SETUP_LIMIT_S} s.")
         return partial(self._run_on, place, setup)
 
-    def _run_on(self, place: Path, setup: "_Ending", record: Record) -> Answer:
+    def _run_on(self, place: Path, setup: Ending, record: Record) -> Answer:
         """As in the Challenge, each record starts from what setup.sh left, and only the annotation file counts."""
-        with _private_folder() as private:
+        with private_folder() as private:
             folder = shutil.copytree(place / "entry" / self.root, Path(private, "entry"), symlinks=True)
             home = shutil.copytree(place / "home", Path(private, "home"), symlinks=True)
             name = _write_for_program(record, folder)
-            ended = _run(["bash", "next.sh", name], folder, home)
+            ended = run([_bash(), "next.sh", name], folder, home)
+            ended.raise_if_stopped()
             return _written_answer(folder / f"{name}.qrs", record, ended, setup)
 
 
@@ -114,28 +109,43 @@ class StoredDetections:
 
 
 def command(line: str) -> Detector:
+    return _program("cmd", line, Command, "cmd:gqrs -r {record}")
+
+
+def pipe(line: str) -> Detector:
+    return _program("pipe", line, Pipe, "pipe:./detector {fs}")
+
+
+def _program(prefix: str, line: str, kind: type[Command | Pipe], example: str) -> Detector:
+    spec = f"{prefix}:{line}"
     try:
-        words = shlex.split(line)
+        words = split_command(line)
     except ValueError as error:
-        raise BeatbenchError(f"cmd:{line}: {str(error).lower()}.") from None
+        raise BeatbenchError(f"{spec}: {str(error).lower()}.") from None
     if not words:
-        raise BeatbenchError("cmd: names no program. Write it like 'cmd:gqrs -r {record}'.")
-    if (program := shutil.which(words[0])) is None:
-        raise BeatbenchError(f"cmd:{line}: no program {words[0]!r} that can be run. Install it, or give its path.")
+        raise BeatbenchError(f"{prefix}: names no program. Write it like '{example}'.")
+    program = find_program(words[0])
+    if program is None:
+        raise BeatbenchError(f"{spec}: no program {words[0]!r} that can be run. Install it, or give its path.")
     # The command runs in a folder of its own, so files that it names must be found from there.
-    words[0] = str(Path(program).absolute()) if "/" in words[0] else words[0]
+    if "/" in words[0] or os.name == "nt":
+        words[0] = str(Path(program).absolute())
     files = [Path(program)]
     for place, word in enumerate(words[1:], 1):
         option, value = word.split("=", 1) if word.startswith("-") and "=" in word else ("", word)
         if len(value) < 250 and (file := Path(value).absolute()).is_file():
             words[place] = f"{option}={file}" if option else str(file)
             files += [file] * (file.suffix != ".log")
-    scripts = {
-        name: text for file in files if file.suffix == ".py" for name, text in python_sources(file).files.items()
-    }
-    imported = Bundle(scripts).digest(), dependencies(sources=scripts).digest()
-    source = digest(*(file.read_bytes() for file in files), imported)
-    return Detector(f"cmd:{line}", f"cmd:{line}", Command(tuple(words)), source, "A program.")
+    scripts: dict[str, bytes] = {}
+    watched = list(files)
+    for script in [file for file in files if file.suffix == ".py"]:
+        found = python_sources(script).files
+        scripts |= found
+        watched += [script.parent / name for name in found]
+    imports = dependencies(sources=scripts)
+    stamps = stamps_of([*watched, *imports.files])
+    source = digest(*(file.read_bytes() for file in files), Bundle(scripts).digest(), imports.digest())
+    return Detector(spec, spec, kind(tuple(words)), source, "A program.", watched=stamps)
 
 
 def entry(path: str) -> Detector:
@@ -147,6 +157,7 @@ def entry(path: str) -> Detector:
     for script in ("next.sh", "setup.sh"):
         if str(root / script) not in bundle.files:
             raise BeatbenchError(f"entry:{path}: has no {script}. An entry needs both setup.sh and next.sh.")
+    _bash()
     spec = f"entry:{path}"
     return Detector(spec, spec, Entry(bundle, str(root)), bundle.digest(), "A Challenge 2014 entry.")
 
@@ -170,24 +181,14 @@ def for_record(detector: Detector, database: str, record: str, timebase: Timebas
     return replace(detector, code=file, source=digest(file.content, repr(timebase)))
 
 
-@dataclass(frozen=True)
-class _Ending:
-    """How a program ended. `status` is None if it ran out of time."""
-
-    program: str
-    status: int | None
-    output: str
-    seconds: float
-
-    def in_brief(self) -> str:
-        return f"{self.program} exited with status {self.status}"
-
-    def in_full(self) -> str:
-        return f"{self.in_brief()}: {self.output}" if self.output else f"{self.in_brief()}."
-
-
-def _private_folder() -> "tempfile.TemporaryDirectory[str]":
-    return tempfile.TemporaryDirectory(dir=scratch_folder(), ignore_cleanup_errors=True)
+def _bash() -> str:
+    found = find_program("bash")
+    if found is None:
+        raise BeatbenchError(
+            "entry: needs bash for an entry's scripts, and there is none on the PATH. On Windows, work inside WSL, or "
+            "put the bin folder of Git for Windows on the PATH."
+        )
+    return found
 
 
 def _write_for_program(record: Record, folder: Path) -> str:
@@ -207,50 +208,15 @@ def _write_for_program(record: Record, folder: Path) -> str:
     return name
 
 
-def _run(words: Sequence[str], folder: Path, home: Path | None = None, limit: float | None = None) -> _Ending:
-    program = words[1] if words[0] == "bash" and len(words) > 1 else Path(words[0]).name
-    environment = dict(os.environ)
-    if home:
-        environment = {key: environment[key] for key in environment if key not in _HOME_VARIABLES} | {"HOME": str(home)}
-    if "WFDB" in environment:  # or the library might find the user's own, clean copy of the record first
-        environment["WFDB"] = f". {environment['WFDB']}"
-    with tempfile.TemporaryFile() as log:  # not a pipe, which a process left in the background would hold open
-        began, status = time.perf_counter(), None
-        try:
-            status = subprocess.call(
-                words, cwd=folder, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log, timeout=limit
-            )
-        except subprocess.TimeoutExpired:
-            pass
-        except OSError as error:
-            raise BeatbenchError(f"{program} cannot be started: {error.strerror}.") from None
-        seconds = time.perf_counter() - began
-        return _Ending(program, status, _excerpt(log), seconds)
-
-
-def _excerpt(log: IO[bytes]) -> str:
-    """The start and the end of the output, and the first complaints in between: the cause may stand in any of them."""
-    size = log.seek(0, os.SEEK_END)
-    log.seek(0)
-    if size <= 3 * _KEPT_BYTES:
-        parts = [log.read()]
-    else:
-        start, between = log.read(_KEPT_BYTES), log.read(min(size - 2 * _KEPT_BYTES, 2**22))
-        complaints = islice(filter(_COMPLAINT.search, between.splitlines()), 3)
-        log.seek(size - _KEPT_BYTES)
-        parts = [start, *(line[: _KEPT_BYTES // 3] for line in complaints), log.read()]
-    return " ".join(b" [...] ".join(parts).decode(errors="replace").split())
-
-
-def _written_answer(file: Path, record: Record, ended: _Ending, setup: _Ending | None = None) -> Answer:
+def _written_answer(file: Path, record: Record, ended: Ending, setup: Ending | None = None) -> Answer:
     failed_setup = [setup] if setup and setup.status else []
     try:
         if not file.is_file():
             raise BeatbenchError(f"the program ended without writing {file.name}.")
         answer = _file_answer(file.name, file.read_bytes(), record)
     except BeatbenchError as error:
-        before = "".join(f" Before that, {script.in_full()}" for script in failed_setup)
-        raise BeatbenchError(f"{error} {ended.in_full()}{before}") from None
+        before = "".join(f" {script.in_full()} Then" for script in failed_setup)
+        raise ended.failure(f"{error}{before}") from None
     notes = [script.in_brief() for script in [*failed_setup, ended] if script.status]
     return replace(answer, note="; ".join(filter(None, [*notes, answer.note])), seconds=ended.seconds)
 

@@ -17,6 +17,7 @@ class DataFiles:
     beside: Bundle
     working: Bundle
     elsewhere: Mapping[Path, str]  # the hash of each file or folder that cannot travel
+    places: tuple[Path, ...]  # where all of them are on the user's machine
 
     def digest(self) -> str:
         return digest(self.beside.digest(), self.working.digest(), list(self.elsewhere.values()))
@@ -36,7 +37,7 @@ def read_data_files(name: str, declared: Iterable[str], folder: Path | None, *, 
     """Find what a detector declares. `folder` is that of its file; a relative path may start there or where we are."""
     beside: dict[str, bytes] = {}
     working: dict[str, bytes] = {}
-    elsewhere = {}
+    elsewhere, found = {}, []
     for text in declared:
         path = Path(text).expanduser()
         places = [start / path for start in dict.fromkeys([folder or Path.cwd(), Path.cwd()])]
@@ -44,6 +45,7 @@ def read_data_files(name: str, declared: Iterable[str], folder: Path | None, *, 
             looked = " or ".join(dict.fromkeys(map(str, places)))
             raise BeatbenchError(f"{name}: declares the data file {text!r}, but there is no {looked}.")
         for place in filter(Path.exists, places):
+            found.append(place)
             stays = True
             if folder and folder_travels and place.is_relative_to(folder) and ".." not in path.parts:
                 beside |= files_at(place, folder)
@@ -53,7 +55,7 @@ def read_data_files(name: str, declared: Iterable[str], folder: Path | None, *, 
                 stays = False
             if stays:
                 elsewhere[place] = _hash(place)
-    return DataFiles(Bundle(beside), Bundle(working), elsewhere)
+    return DataFiles(Bundle(beside), Bundle(working), elsewhere, tuple(found))
 
 
 def _hash(path: Path) -> str:

@@ -14,6 +14,7 @@ from .answers import Answer, as_answer
 from .data_files import DataFiles
 from .dependencies import own_source
 from .live import BLOCK_S, play
+from .watching import Stamps
 
 
 class Code(Protocol):
@@ -30,7 +31,7 @@ class Window(Protocol):
 
 @dataclass(frozen=True)
 class Detector:
-    """Callable with a record. `source` is a hash of its code; detectors of one source may share a process."""
+    """Callable with a record. `source` is a hash of its code, and `watched` tells whether that hash still holds."""
 
     name: str
     spec: str
@@ -46,6 +47,9 @@ class Detector:
     block: float = field(default=BLOCK_S, repr=False)  # seconds
     window: Window | None = field(default=None, repr=False)
     data: DataFiles | None = field(default=None, repr=False)
+    watched: Stamps = field(default_factory=dict, repr=False)
+    is_plugin: bool = field(default=False, repr=False)  # whether it is Python code that is not ours
+    modules: frozenset[str] = field(default=frozenset(), repr=False)  # the names of a plugin's own modules
 
     def __call__(self, record: Record, **parameters: Any) -> Any:
         check_record(record)
@@ -72,6 +76,11 @@ class Detector:
 def fingerprint(detector: Detector) -> str:
     """Changes with anything about the detector that can change its detections. Its name is no such thing."""
     return detector._key
+
+
+def process_key(detector: Detector) -> str:
+    """Detectors with the same key may share a process. A plugin can keep state anywhere, so each row has its own."""
+    return fingerprint(detector) if detector.is_plugin else detector.source
 
 
 def is_loaded(detector: Detector) -> bool:

@@ -17,10 +17,14 @@ from .bundle import Bundle, imported_names, is_installed, python_sources
 
 @dataclass
 class Dependencies:
-    """The user's own modules by path from their import folder, and the version of each library by import name."""
+    """The user's own modules by path from their import folder, and the version of each library by import name.
+
+    `files` are those that an edit of a module or an upgrade of a library would change.
+    """
 
     modules: dict[str, bytes] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
+    files: list[Path] = field(default_factory=list)
 
     def digest(self) -> str:
         return digest(Bundle(self.modules).digest(), sorted(self.versions.items()))
@@ -47,12 +51,15 @@ def dependencies(names: Iterable[str] = (), sources: Mapping[str, bytes] | None 
             continue
         if is_installed(place):
             found.versions[top] = _version(top)
+            found.files.append(place / "__init__.py" if place.is_dir() else place)
         elif place.is_dir() or place.suffix == ".py":
             files = python_sources(place).files
             found.modules |= files
+            found.files += [place.parent / name for name in files]
             follow(files)
         else:  # compiled by the user
             found.versions[top] = digest(place.read_bytes())
+            found.files.append(place)
     return found
 
 

@@ -1,6 +1,7 @@
 """A plugin's failure, told in one line."""
 
 import contextlib
+import signal
 import sys
 import traceback
 from collections.abc import Iterator
@@ -9,6 +10,13 @@ from pathlib import Path
 from ...datasets import BeatbenchError
 
 _DETECTORS = Path(__file__).parent.parent
+# What a batch system, a terminal or a user sends to stop a job.
+_STOP_NAMES = ("SIGTERM", "SIGINT", "SIGHUP", "SIGXCPU", "SIGUSR1", "SIGUSR2")
+STOP_SIGNALS = [int(number) for number in signal.Signals if number.name in _STOP_NAMES]
+
+
+class Stopped(BeatbenchError):
+    """A program was ended by one of the `STOP_SIGNALS`, which may have come from outside."""
 
 
 @contextlib.contextmanager

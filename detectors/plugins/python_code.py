@@ -23,10 +23,12 @@ from .bundle import Bundle, is_installed, python_sources, scratch_folder
 from .data_files import read_data_files
 from .decorators import Mark, mark_of
 from .definition import Code, Detector
-from .dependencies import dependencies, location, own_source, warn_of_unsaved_settings
+from .dependencies import Dependencies, dependencies, location, own_source, warn_of_unsaved_settings
 from .failures import importing
+from .watching import stamps_of
 
 Function = Callable[..., Any]
+FILE_MODULE_PREFIX = "beatbench_plugin_"
 _OURS = "beatbench.detectors."
 _PEERS = "beatbench.detectors.adapters.peers"
 
@@ -82,17 +84,18 @@ def from_module(name: str, wanted: str | None, package: str = "") -> list[tuple[
     functions = _functions(module, wanted, name)
     if name == "__main__":  # a notebook or a script, which no other process can import
         return [from_function(function) for function in functions.values()]
-    source = _source_of(module, package)
-    found = [_define(function, key, InModule(name, key), source) for key, function in functions.items()]
+    source, imports = _source_of(module, package)
+    found = [_define(function, key, InModule(name, key), source, imports) for key, function in functions.items()]
     return [(replace(one, package=package), function) for one, function in found]
 
 
-def _source_of(module: ModuleType, package: str) -> str:
+def _source_of(module: ModuleType, package: str) -> tuple[str, Dependencies | None]:
+    """A module's hash, and what it depends on if it is not ours."""
     name = module.__name__
     if name == _PEERS:
-        return digest(package, dependencies(["numpy", "scipy"]).digest())
+        return digest(package, dependencies(["numpy", "scipy"]).digest()), None
     if name.startswith(_OURS):
-        return own_source()
+        return own_source(), None
     place = location(name.partition(".")[0])
     sources = python_sources(place).files if place and (place.is_dir() or place.suffix == ".py") else {}
     if place and is_installed(place):  # reading the imports of a whole library would take seconds
@@ -101,7 +104,7 @@ def _source_of(module: ModuleType, package: str) -> str:
     else:
         imports = dependencies([name])
         _drop_old_bytecode(place.parent if place else Path(), sources)
-    return digest(Bundle(sources).digest(), imports.digest(), package)
+    return digest(Bundle(sources).digest(), imports.digest(), package), imports
 
 
 def from_file(path: Path, wanted: str | None) -> list[tuple[Detector, Function]]:
@@ -111,9 +114,13 @@ def from_file(path: Path, wanted: str | None) -> list[tuple[Detector, Function]]
     sources = python_sources(path.resolve())
     with importing(str(path)):
         module = _run_file(path.resolve(), sources)
-    source = digest(sources.digest(), dependencies(sources=sources.files).digest())
+    imports = dependencies(sources=sources.files)
+    neighbours = {name: text for name, text in sources.files.items() if name != path.resolve().name}
+    imports.modules |= neighbours
+    imports.files += [path.resolve().parent / name for name in neighbours]  # the file itself runs from `sources`
+    source = digest(sources.digest(), imports.digest())
     return [
-        _define(function, attribute, InFile(path.resolve(), sources, attribute), source)
+        _define(function, attribute, InFile(path.resolve(), sources, attribute), source, imports)
         for attribute, function in _functions(module, wanted, str(path)).items()
     ]
 
@@ -135,7 +142,7 @@ def from_function(function: Function) -> tuple[Detector, Function]:
     # The pickle holds what the function needs of its own file, but only the names of other modules.
     others = dependencies(named - {inner.__module__} if by_value and not getattr(module, "__package__", "") else named)
     warn_of_unsaved_settings(name, others.modules)
-    return _define(function, name, InMemory(pickled, Bundle(others.modules)), digest(pickled, others.digest()))
+    return _define(function, name, InMemory(pickled, Bundle(others.modules)), digest(pickled, others.digest()), others)
 
 
 def _pickled(function: Function, by_value: ModuleType | None) -> tuple[bytes, set[str]]:
@@ -166,7 +173,10 @@ def _pickled(function: Function, by_value: ModuleType | None) -> tuple[bytes, se
     return pickled.getvalue(), named - {"", "cloudpickle.cloudpickle"}
 
 
-def _define(function: Function, name: str, code: Code, source: str) -> tuple[Detector, Function]:
+def _define(
+    function: Function, name: str, code: Code, source: str, imports: Dependencies | None
+) -> tuple[Detector, Function]:
+    """`imports` is None for our own code."""
     inner = function.func if isinstance(function, partial) else function
     mark = mark_of(function) or mark_of(inner) or Mark(name)
     summary = (inspect.getdoc(inner) or "").partition("\n")[0]
@@ -179,6 +189,12 @@ def _define(function: Function, name: str, code: Code, source: str) -> tuple[Det
         if isinstance(code, InFile):
             code = replace(code, sources=Bundle({**code.sources.files, **data.beside.files}))
     found = Detector(mark.name, mark.name, code, source, summary, live=mark.live, data=data)
+    if imports:
+        modules = _top_names(Bundle(imports.modules))
+        if isinstance(code, InModule):
+            modules.add(code.module)
+        watched = stamps_of([*imports.files, *(data.places if data else ())])
+        found = replace(found, watched=watched, is_plugin=True, modules=frozenset(modules))
     return replace(found, trained_on=mark.trained_on, tuned_on=mark.tuned_on), function
 
 
@@ -211,12 +227,12 @@ def _attribute(module: ModuleType, dotted: str) -> Function:
 
 def _run_file(path: Path, sources: Bundle) -> ModuleType:
     """Import a file from where it is, or from a copy if it is not there or has been edited since it was hashed."""
-    name = f"beatbench_plugin_{digest(str(path), sources.digest())}"
+    name = f"{FILE_MODULE_PREFIX}{digest(str(path), sources.digest())}"
     if name in sys.modules:
         return sys.modules[name]
     folder = path.parent if sources.is_in(path.parent) else _copy_of(sources)
     if neighbours := _top_names(sources) - {path.stem}:
-        sys.path.insert(0, str(folder))
+        sys.path[:] = [str(folder), *(entry for entry in sys.path if entry != str(folder))]
         _drop_old_bytecode(folder, sources.files)
         for stale in [loaded for loaded in sys.modules if loaded.partition(".")[0] in neighbours]:
             del sys.modules[stale]

@@ -72,7 +72,7 @@ def run_cases(
     detector: Detector, short: Sequence[CheckCase], long: Sequence[CheckCase], timeout: float | None
 ) -> Iterator[CheckResult]:
     """A detector that hangs on the first case is not tried on the others, each of which would wait as long."""
-    with Supervisor() as supervisor:
+    with Supervisor(checking=True) as supervisor:
         outcomes = {}
         for case in short:
             outcomes[case] = supervisor.call(detector, case.record, timeout)
@@ -96,7 +96,7 @@ def run_cases(
 def _in_reverse(detector: Detector, outcomes: Mapping[CheckCase, Outcome], timeout: float | None) -> CheckResult:
     """Whether a fresh process that meets the cases in reverse gives the very same answers."""
     cases, changed = [case for case in reversed(list(outcomes)) if outcomes[case].status != "timeout"], []
-    with Supervisor() as supervisor:
+    with Supervisor(checking=True) as supervisor:
         for case in cases:
             first, second = outcomes[case], supervisor.call(detector, case.record, timeout)
             if _answer(first) != _answer(second):

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from importlib.machinery import ModuleSpec
 from math import nan
+from pathlib import Path
 from types import ModuleType
 from typing import Any, Literal
 
@@ -17,8 +18,17 @@ from ...datasets.record import Positions, private_copy
 from ...detectors.adapters.programs import StoredDetections
 from ...detectors.plugins.answers import BadAnswer, checked_beats
 from ...detectors.plugins.definition import Detector, answer_of, is_loaded, load, unload
-from ...detectors.plugins.failures import describe
+from ...detectors.plugins.failures import Stopped, describe
 from ...detectors.plugins.python_code import InMemory
+from .opened import files_read
+from .state import Globals
+
+_DATASETS = Path(__file__).parents[2] / "datasets"
+_FULL_DISK = ("No space left on device", "Disk quota exceeded", "not enough space on the disk")
+
+
+class NotCalled(BeatbenchError):
+    """A call failed for a reason that is not the detector's, so there is no result to store."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +36,8 @@ class Outcome:
     """How a call ended. `refused` means that the detector turned its input down with a message of ours.
 
     With status `ok`, `message` may hold a note. `reported_at` says, for each of a live detector's `beats`, how many
-    samples it had been given when it yielded that beat.
+    samples it had been given when it yielded that beat. `stopped` means that a signal ended it, which may have come
+    from outside. An outcome that is not `reusable` counts in this run alone. `opened` are files that it read.
     """
 
     status: Literal["ok", "error", "timeout"]
@@ -37,6 +48,9 @@ class Outcome:
     refused: bool = False
     peak_memory: int = 0
     reported_at: Positions | None = None
+    stopped: bool = False
+    reusable: bool = True
+    opened: tuple[str, ...] = ()
 
 
 class SetupClock:
@@ -124,16 +138,28 @@ class _TimedLoader:
             self._loader.exec_module(module)
 
 
-def call(detector: Detector, record: Record, clock: SetupClock, *, debug: bool = False) -> Outcome:
-    """Run the detector on a copy of the record. Whatever it raises or returns becomes an outcome."""
+def call(
+    detector: Detector, record: Record, clock: SetupClock, *, debug: bool = False, state: Globals | None = None
+) -> Outcome:
+    """Run the detector on a copy of the record. Whatever it raises or returns becomes an outcome.
+
+    With `state`, it does not meet what an earlier call has left in its globals.
+    """
     is_stored = isinstance(detector.code, StoredDetections)
     if isinstance(detector.code, InMemory):  # so that each call starts from the globals as the user had them
         unload(detector)
+    watch: contextlib.AbstractContextManager[list[str]] = contextlib.nullcontext([])
+    if detector.is_plugin:
+        watch = files_read(record.name)
     try:
-        with contextlib.nullcontext() if is_stored else clock.watching():
+        with contextlib.nullcontext() if is_stored else clock.watching(), watch as opened:
+            if state:
+                state.restore()
             if not is_loaded(detector):
                 with clock:
                     load(detector)
+                if state:
+                    state.note()
             mine = private_copy(record)
             began = time.perf_counter() - clock.seconds
             answer = answer_of(detector, mine)
@@ -146,8 +172,7 @@ def call(detector: Detector, record: Record, clock: SetupClock, *, debug: bool =
             raise
         if debug:
             traceback.print_exc()
-        refused = isinstance(error, BeatbenchError) and not isinstance(error, BadAnswer)
-        return Outcome("error", message=describe(error), refused=refused)
+        return _failure(error)
     return Outcome(
         "ok",
         beats if answer.file is None else answer.file,
@@ -155,4 +180,22 @@ def call(detector: Detector, record: Record, clock: SetupClock, *, debug: bool =
         seconds=nan if is_stored else seconds if answer.seconds is None else answer.seconds,
         message=answer.note,
         reported_at=answer.reported_at,
+        opened=tuple(opened),
     )
+
+
+def _failure(error: BaseException) -> Outcome:
+    message = describe(error)
+    if any(words in message for words in _FULL_DISK):
+        raise NotCalled(f"a disk is full: {message} Make room, or set TMPDIR to another folder.") from None
+    lacks_memory = isinstance(error, MemoryError)
+    files = [Path(frame.filename) for frame in traceback.extract_tb(error.__traceback__)]
+    if lacks_memory and any(file.is_relative_to(_DATASETS) for file in files):
+        raise out_of_memory() from None
+    refused = isinstance(error, BeatbenchError) and not isinstance(error, BadAnswer | Stopped)
+    stopped = isinstance(error, Stopped | KeyboardInterrupt)
+    return Outcome("error", message=message, refused=refused, stopped=stopped, reusable=not (lacks_memory or stopped))
+
+
+def out_of_memory() -> NotCalled:
+    return NotCalled("there is not enough memory to prepare its signals. Try again with fewer --jobs.")

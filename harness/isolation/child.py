@@ -8,11 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...detectors.plugins.bundle import SCRATCH_VARIABLE
-from .calling import SetupClock, call
+from .calling import NotCalled, SetupClock, call, out_of_memory
 from .process import Link
+from .state import Globals
 
 
-def serve(links: Sequence[Link], scratch: str, measure_memory: str) -> None:
+def serve(links: Sequence[Link], scratch: str, checking: str) -> None:
     (link,) = links
     os.environ[SCRATCH_VARIABLE] = scratch
     with contextlib.suppress(OSError):
@@ -23,18 +24,22 @@ def serve(links: Sequence[Link], scratch: str, measure_memory: str) -> None:
         if os.getpid() == me:  # and not a fork that a detector made
             link.outgoing.send(message)
 
-    detectors = {}
+    detectors, states = {}, {}
     send(False)  # starting up was set-up, and is over
     while True:
         try:
             key, detector, record = link.incoming.recv()
+            if detector is not None:
+                detectors[key] = detector
+                states[key] = Globals(detector) if detector.is_plugin and not checking else None
+            outcome = call(detectors[key], record, SetupClock(send), state=states[key])
         except EOFError:
             return
-        if detector is not None:
-            detectors[key] = detector
-        outcome = call(detectors[key], record, SetupClock(send))
+        except (NotCalled, MemoryError) as error:
+            send(error if isinstance(error, NotCalled) else out_of_memory())
+            return
         del record
-        send(replace(outcome, peak_memory=_peak_memory()) if measure_memory else outcome)
+        send(replace(outcome, peak_memory=_peak_memory()) if checking else outcome)
 
 
 def _peak_memory() -> int:

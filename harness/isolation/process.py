@@ -14,10 +14,13 @@ from multiprocessing import Pipe
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from .windows import close_job, job_for
+
 # A fork inherits all that is loaded, which saves a second for numba alone. Only Linux forks safely.
 CAN_FORK = sys.platform == "linux"
 
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_ONE_THREAD = dict.fromkeys(_THREAD_LIMITS, "1")
 # Without this, glibc hands each large array back to the system, and the next call pays for every page again.
 _KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 TUNING = {**_ONE_THREAD, **_KEEP_MEMORY}
@@ -65,6 +68,7 @@ class Process:
             for link in links:
                 link.close()
         self._watchdog = watchdog('kill -s KILL -- "-$0"', self.pid)
+        self._job = job_for(self.pid)
         self._status: int | None = None
 
     def status(self, *, wait: bool = False) -> int | None:
@@ -92,6 +96,8 @@ class Process:
         if self._watchdog:
             self._watchdog.communicate(b"\n")
             self._watchdog = None
+        close_job(self._job)
+        self._job = None
         self.status(wait=True)
 
 
@@ -155,7 +161,7 @@ def _spawn(
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL if output is None else output,
         stderr=output,
-        env={**TUNING, **os.environ},
+        env={**TUNING, **os.environ, "PYTHONIOENCODING": "utf-8:backslashreplace"},  # so that no print can fail
         **inherit,
     )
 

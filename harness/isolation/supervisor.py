@@ -17,11 +17,12 @@ from ...datasets import Annotations, BeatbenchError, BeatbenchWarning, Record
 from ...datasets.annotations import BEAT_SYMBOLS, with_symbols
 from ...datasets.formats.reading import Timebase
 from ...detectors.adapters.programs import StoredDetections, for_record
-from ...detectors.plugins.definition import Detector, fingerprint
+from ...detectors.plugins.definition import Detector, fingerprint, process_key
 from ...detectors.plugins.dependencies import own_source
+from ...detectors.plugins.failures import STOP_SIGNALS
 from ...detectors.specs import Spec, check_parameters, for_run, get_detector
 from ..defaults import BLOCK_S
-from .calling import Outcome, SetupClock, call
+from .calling import NotCalled, Outcome, SetupClock, call
 from .child import serve
 from .process import Process, new_link, watchdog
 
@@ -72,16 +73,17 @@ def scratch_folder() -> Iterator[str]:
 
 
 class Supervisor:
-    """Lends long-lived children to any number of threads. Code from different sources never shares a child.
+    """Lends long-lived children to any number of threads. Only detectors of one `process_key` share a child.
 
     `scratch` is a folder that several supervisors share; without it, there is one of its own. With `fork`, the child
-    of the built-in detectors is a copy of this process, which must have no other thread.
+    of the built-in detectors is a copy of this process, which must have no other thread. With `checking`, a child
+    measures its memory, and leaves a plugin's globals as each call left them.
     """
 
-    def __init__(self, scratch: str | None = None, *, fork: bool = False, measure_memory: bool = True) -> None:
+    def __init__(self, scratch: str | None = None, *, fork: bool = False, checking: bool = False) -> None:
         self._cleanup = contextlib.ExitStack()
         self._scratch = scratch or self._cleanup.enter_context(scratch_folder())
-        self._fork, self._measure_memory = fork, measure_memory
+        self._fork, self._checking = fork, checking
         self._idle: list[_Child] = []  # the one that has waited longest comes first
         self._busy: set[_Child] = set()
         self._callers: set[int] = set()
@@ -98,13 +100,21 @@ class Supervisor:
         if isinstance(detector.code, StoredDetections):  # nothing runs, so nothing needs watching
             with self._lock:
                 return call(detector, record, SetupClock())
-        child, outcome = self._borrow(detector.source), None
+        outcome = self._call_child(detector, record, timeout)
+        if (
+            outcome.stopped
+        ):  # a batch system is about to stop us too. Only if it happens twice is it the detector's doing
+            outcome = self._call_child(detector, record, timeout)
+        return outcome
+
+    def _call_child(self, detector: Detector, record: Record, timeout: float | None) -> Outcome:
+        child, outcome = self._borrow(process_key(detector)), None
         try:
             outcome = child.call(detector, record, time_limit(timeout, record))
         finally:
             self._take_back(child, usable=outcome is not None)
-        if self._closed:
-            raise InterruptedError("the run was stopped")  # the child died by our hand, which is not a result
+            if self._closed:
+                raise InterruptedError("the run was stopped")  # the child died by our hand, which is not a result
         return outcome
 
     def close(self) -> None:
@@ -115,16 +125,16 @@ class Supervisor:
             child.kill()
         self._cleanup.close()
 
-    def _borrow(self, source: str) -> "_Child":
+    def _borrow(self, key: str) -> "_Child":
         with self._lock:
             if self._closed:
                 raise InterruptedError("the run was stopped")
             self._callers.add(threading.get_ident())
-            child = next((idle for idle in self._idle if idle.source == source and idle.is_alive()), None)
+            child = next((idle for idle in self._idle if idle.key == key and idle.is_alive()), None)
             if child:
                 self._idle.remove(child)
             else:
-                child = _Child(source, self._scratch, self._fork and source == own_source(), self._measure_memory)
+                child = _Child(key, self._scratch, self._fork and key == own_source(), self._checking)
             self._busy.add(child)
             return child
 
@@ -140,15 +150,15 @@ class Supervisor:
 
 
 class _Child:
-    def __init__(self, source: str, scratch: str, fork: bool, measure_memory: bool) -> None:
-        self.source = source
+    def __init__(self, key: str, scratch: str, fork: bool, checking: bool) -> None:
+        self.key = key
         handle, name = tempfile.mkstemp(".log", dir=scratch)
         os.close(handle)
         self._log, self._logged = Path(name), 0
         self._link, theirs = new_link()
-        self._process = Process(serve, [theirs], scratch, "yes" if measure_memory else "", log=self._log, fork=fork)
+        self._process = Process(serve, [theirs], scratch, "yes" if checking else "", log=self._log, fork=fork)
         self._known: set[str] = set()
-        self._starting, self._killing = True, threading.Lock()
+        self._has_started, self._killing = False, threading.Lock()
 
     def is_alive(self) -> bool:
         return self._process.status() is None
@@ -164,13 +174,13 @@ class _Child:
         self._known.add(key)
 
         left = {False: timeout, True: float(STARTUP_LIMIT_S)}
-        in_setup, self._starting = self._starting, False
+        in_setup = not self._has_started
         while left[in_setup] > 0:
             began = time.monotonic()
             try:
                 message = self._receive(min(left[in_setup], 0.5))
             except (EOFError, OSError):
-                return Outcome("error", message=self._cause_of_death())
+                return self._death()
             left[in_setup] -= time.monotonic() - began
             if isinstance(message, Outcome):
                 return message
@@ -183,7 +193,10 @@ class _Child:
     def _receive(self, seconds: float) -> Outcome | bool | None:
         """The outcome, or whether set-up has begun or ended; None if nothing came in that time."""
         if self._link.incoming.poll(seconds):
-            message: Outcome | bool = self._link.incoming.recv()
+            message: Outcome | NotCalled | bool = self._link.incoming.recv()
+            self._has_started = True
+            if isinstance(message, NotCalled):
+                raise message
             return message
         if not self.is_alive():
             raise EOFError  # a process that it forked can hold the pipe open
@@ -199,13 +212,15 @@ class _Child:
         self._logged = 0
         return 0
 
-    def _cause_of_death(self) -> str:
+    def _death(self) -> Outcome:
         deadline = time.monotonic() + 2
         while self.is_alive() and time.monotonic() < deadline:
             time.sleep(0.005)
         self.kill()
         status = self._process.status() or 0
-        if status >= 0:
+        if status >= 0xC0000000:  # how Windows reports a crash
+            cause = f"crashed with status 0x{status:X}"
+        elif status >= 0:
             cause = f"exited with status {status}"
         else:
             cause = f"crashed: {signal.strsignal(-status)}" + (", perhaps out of memory" if status == -9 else "")
@@ -214,4 +229,10 @@ class _Child:
             log.seek(max(self._logged, log.seek(0, os.SEEK_END) - _LAST_OUTPUT_BYTES))
             printed = log.read()
         lines = [line for line in printed.decode(errors="replace").splitlines() if line.strip()]
-        return f"{cause}; its last output was: {' | '.join(lines[-8:])}" if lines else cause
+        if lines:
+            cause += f"; its last output was: {' | '.join(lines[-8:])}"
+        stopped = -status in STOP_SIGNALS
+        if not (self._has_started or stopped):
+            raise NotCalled(f"no process could be started for a detector: it {cause}")
+        # Whether memory runs out depends on what else the machine is doing.
+        return Outcome("error", message=cause, stopped=stopped, reusable=not stopped and status != -9)

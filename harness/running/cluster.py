@@ -131,7 +131,7 @@ def _perform(task: _Packed, request: Request, run: str, build: str) -> Answer:
         raise BeatbenchError(f"a worker has beatbench {_build()}, and this is {build}. Install the same one on all.")
     with _lock:
         if run not in _supervisors:
-            _supervisors[run] = Supervisor(measure_memory=False)
+            _supervisors[run] = Supervisor()
         supervisor = _supervisors[run]
     return perform(request, task.content, supervisor.call)
 

@@ -9,11 +9,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...datasets import BeatbenchError
-from ...detectors.plugins.definition import Detector, fingerprint
+from ...detectors.plugins.definition import Detector, fingerprint, process_key
 from ..isolation.supervisor import MAX_IDLE_CHILDREN
 from ..options import RunOptions
 from ..store.results import RecordResult, Skipped
 from ..store.sqlite import open_store
+from .alerts import Alerts
 from .local import in_this_process, on_workers
 from .progress import progress
 from .request import Request
@@ -54,11 +55,12 @@ def execute(
         with store.transaction:
             store.expire(map(fingerprint, forced))
         tasks = _tasks(request, store.known(with_failures=not (options.retry_failed or options.debug)), skipped)
-        begun = False
+        alerts, begun = Alerts(request.detectors, len(tasks)), False
         with _answers(request, options, tasks, meanwhile) as batches, progress(len(tasks)) as advance:
             for batch in batches:
                 skipped += [answer for answer in batch if isinstance(answer, Skipped)]
                 if results := [answer for answer in batch if isinstance(answer, RecordResult)]:
+                    results = alerts.review(results)
                     with store.transaction:
                         if not begun:
                             store.begin(request.settings())
@@ -87,11 +89,11 @@ def _fetch(request: Request) -> list[Skipped]:
 
 
 def _tasks(request: Request, known: Mapping[str, Mapping[str, float]], skipped: Sequence[Skipped]) -> list[Task]:
-    """Each source of detectors needs a child of its own. Many go through the records a few at a time, in rounds."""
+    """Detectors that need many children go through the records a few at a time, in rounds."""
     absent = {(item.database, item.record) for item in skipped}
-    sources = list(dict.fromkeys(detector.source for detector in request.detectors))
-    rounds = [sources[first : first + MAX_IDLE_CHILDREN] for first in range(0, len(sources), MAX_IDLE_CHILDREN)]
-    groups = [tuple(i for i, item in enumerate(request.detectors) if item.source in some) for some in rounds]
+    children = list(dict.fromkeys(map(process_key, request.detectors)))
+    rounds = [children[first : first + MAX_IDLE_CHILDREN] for first in range(0, len(children), MAX_IDLE_CHILDREN)]
+    groups = [tuple(i for i, item in enumerate(request.detectors) if process_key(item) in some) for some in rounds]
     return [
         Task(place, record, detectors, known.get(record, {}))
         for detectors in groups

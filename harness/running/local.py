@@ -6,6 +6,7 @@ import queue
 import sys
 import threading
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from ...datasets import Record
 from ...detectors.plugins.definition import Detector
@@ -22,7 +23,9 @@ from .worker import serve
 def in_this_process(request: Request, tasks: Sequence[Task]) -> Iterator[Answer]:
     def call_here(detector: Detector, record: Record, timeout: float | None) -> Outcome:
         with contextlib.redirect_stdout(sys.stderr):
-            return call(detector, record, SetupClock(), debug=True)
+            outcome = call(detector, record, SetupClock(), debug=True)
+        # Here a plugin meets its modules as this process has them, which may not be as their files are.
+        return replace(outcome, reusable=False) if detector.is_plugin else outcome
 
     return (perform(request, task, call_here) for task in tasks)
 

@@ -23,6 +23,7 @@ from ...scoring.matched import TIGHTER_WINDOWS_S, Scoring
 from ...scoring.matching import check_times
 from ..options import Names, RecordsSpec, RunOptions, StressOptions
 from ..store.results import Skipped, file_name, version
+from .declared import warn_of_unknown_names
 from .sweep import Sweep, sweeps_for
 
 DatabaseSpec = str | Path | Iterable[str | Path]
@@ -99,6 +100,7 @@ def make_request(db: DatabaseSpec, specs: Spec | Iterable[Spec], options: RunOpt
         if isinstance(options, StressOptions) and isinstance(detector.code, StoredDetections):
             raise BeatbenchError(f"{detector.spec}: stored detections never meet the noise. Run the program with cmd:.")
     listed, unavailable = _record_names(open_databases(db))
+    warn_of_unknown_names(detectors, listed)
     chosen = {database: names for database, names in choose_records(listed, options.records).items() if names}
     if not chosen:
         raise BeatbenchError("there is no record to score. `beatbench list` shows the databases.")

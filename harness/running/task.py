@@ -3,6 +3,7 @@
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -21,8 +22,8 @@ from ...detectors.plugins.definition import Detector, fingerprint
 from ...detectors.plugins.failures import describe
 from ...noise_stress.protocol import lack_of_noise
 from ...scoring.matched import Reference
-from ..isolation import calling
-from ..isolation.calling import Outcome
+from ..isolation.calling import NotCalled, Outcome, out_of_memory
+from ..isolation.opened import reference_note
 from ..isolation.supervisor import time_limit
 from ..store.results import Call, RecordResult, Skipped, version
 from ..store.rows import count_rows, detection_row, record_row
@@ -90,8 +91,10 @@ def perform(request: Request, task: Task, call: Caller) -> Answer:
         if request.start and record.n_samples <= to_samples(request.start, record.fs):
             raise BeatbenchError(f"it ends at {record.duration:g} s, and scoring starts at {request.start:g} s.")
         calls = list(_calls(request, task, annotated, reference, call))
+    except MemoryError:
+        return Skipped(selection.database.name, task.record, str(out_of_memory()), unreadable=True)
     except BeatbenchError as error:
-        return Skipped(selection.database.name, task.record, str(error), unreadable=False)
+        return Skipped(selection.database.name, task.record, str(error), unreadable=isinstance(error, NotCalled))
     return RecordResult(selection.database.name, task.record, identity, doubts, tuple(record_row(reference)), calls)
 
 
@@ -115,6 +118,9 @@ def _calls(
                 continue
             signal = signal or step.make()
             outcome = call(detector, signal, limit)
+            if outcome.opened:
+                note = reference_note(outcome.opened, record.name, request.reading.annotator)
+                outcome = replace(outcome, message=f"{note} {outcome.message}".strip())
             # Plain tuples, which the parent unpickles several times faster.
             counts = [tuple(row) for row in count_rows(key, reference, outcome, request.scoring, step.protocol)]
             detection = tuple(detection_row(key, task.record, general, outcome, limit))
@@ -140,5 +146,5 @@ def _conditions_source() -> str:
 
 @cache
 def _caller_source() -> str:
-    """The version, and the code that calls a detector and judges its answer."""
-    return digest(version(), Path(calling.__file__).read_bytes())
+    """The version, and the harness, which calls a detector and stores its answer."""
+    return digest(version(), package_digest(Path(__file__).parent.parent))

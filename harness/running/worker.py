@@ -34,7 +34,7 @@ def serve(links: Sequence[Link], scratch: str, with_numba: str) -> None:
 def _work(link: Link, scratch: str, others: Sequence[Link] = ()) -> None:
     for other in others:
         other.close()
-    with Supervisor(scratch, fork=CAN_FORK, measure_memory=False) as supervisor, contextlib.suppress(EOFError, OSError):
+    with Supervisor(scratch, fork=CAN_FORK) as supervisor, contextlib.suppress(EOFError, OSError):
         request = link.incoming.recv()
         while True:
             link.outgoing.send(perform(request, link.incoming.recv(), supervisor.call))

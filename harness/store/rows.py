@@ -33,7 +33,7 @@ class RecordRow(NamedTuple):
 
 
 class DetectionRow(NamedTuple):
-    """`valid_up_to` is the longest time limit under which the result stands: infinite, but for a timeout."""
+    """`valid_up_to` is the longest time limit under which the result stands: 0 if it must not be reused."""
 
     key: str
     record: str
@@ -75,6 +75,7 @@ def reference_of(row: RecordRow) -> Reference:
 
 def detection_row(key: str, record: str, fingerprint: str, outcome: Outcome, time_limit: float) -> DetectionRow:
     beats = outcome.beats
+    valid_up_to = time_limit if outcome.status == "timeout" else math.inf
     return DetectionRow(
         key,
         as_text(record),
@@ -87,7 +88,7 @@ def detection_row(key: str, record: str, fingerprint: str, outcome: Outcome, tim
         _details(beats) if outcome.labelled else None,
         None if outcome.reported_at is None else packed(outcome.reported_at),
         fingerprint,
-        time_limit if outcome.status == "timeout" else math.inf,
+        valid_up_to if outcome.reusable else 0,
     )
 
 
