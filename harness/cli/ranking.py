@@ -95,13 +95,21 @@ def reproduce(
     out: Annotated[Path, Option("--out", metavar="DIR", help="Where the comparison goes.")] = Path("results/reproduce"),
     jobs: Jobs = None,
     scheduler: Scheduler = None,
+    only: Annotated[
+        list[str] | None,
+        Option("--only", metavar="PAPER,...", help="vollmer-2014, vollmer-2017, szilagyi or chen. By default all."),
+    ] = None,
+    detectors: Annotated[
+        list[str] | None,
+        Option("--detectors", metavar="X,Y", help="More detectors for the tables and Figure 2 of Vollmer 2017."),
+    ] = None,
 ) -> None:
     """Set the papers' tables and figures beside ours."""
     with _resumable():
         from ..papers.comparison import as_text
         from ..papers.reproduce import reproduce as run_papers
 
-        sections = run_papers(out, jobs, scheduler)
+        sections = run_papers(out, jobs, scheduler, only=only, detectors=detectors)
     print(*as_text(sections), sep="\n", flush=True)
     print(f"The comparison is in {out / 'comparison.md'}, with its figures beside it.", file=sys.stderr)
 

@@ -1,7 +1,7 @@
 """Run detectors on whichever of a paper's records are at hand."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +10,7 @@ import pandas as pd
 from ...datasets import BeatbenchError
 from ...datasets.sources.catalogue import open_databases
 from ...datasets.sources.mirror import Mirror
+from ...detectors.specs import Spec
 from ...reports.figures.style import render
 from .. import api
 from ..finished.run import Run
@@ -42,11 +43,11 @@ class Bench:
         return [name for name in self._at_hand[database] if wanted is None or name in wanted]
 
     def leaderboard(
-        self, topic: str, database: str, specs: list[str], wanted: Iterable[str] | None = None
+        self, topic: str, database: str, specs: Sequence[Spec], wanted: Iterable[str] | None = None
     ) -> Run | None:
         return self._run(api.leaderboard, topic, database, specs, self.at_hand(database, wanted))
 
-    def stress(self, topic: str, database: str, specs: list[str], **options: Any) -> Run | None:
+    def stress(self, topic: str, database: str, specs: Sequence[Spec], **options: Any) -> Run | None:
         if not self.at_hand("nstdb") or open_databases("nstdb")[0].fetch(["em"]):
             return None
         return self._run(api.stress, topic, database, specs, self.at_hand(database), **options)
@@ -55,7 +56,7 @@ class Bench:
         self.pictures |= {f"{name}.{kind}": render(figure, kind) for kind in PICTURE_KINDS}
 
     def _run(
-        self, command: Any, topic: str, database: str, specs: list[str], records: list[str], **options: Any
+        self, command: Any, topic: str, database: str, specs: Sequence[Spec], records: list[str], **options: Any
     ) -> Run | None:
         if not records:
             return None

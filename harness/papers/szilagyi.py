@@ -6,13 +6,15 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ...detectors.szilagyi.patients import TEST
+from ...detectors.szilagyi.patients import TEST, TRAINING
 from .bench import Bench, extent
 from .comparison import Line, Section
 from .measures.classes import rbf_accuracy
 from .measures.episodes import EXAMPLES, LENGTHS, plot_rhythm_spectra, score_rhythms
+from .rates import NOTHING
 
 LITERAL = {"threshold": "0.5", "follow": "false", "minima": "false"}
+WHOLE_CHAIN = "szilagyi-rbf"
 FIGURE = "szilagyi-2006-spectra"
 
 TABLE_II = {  # failed detections, and the detection ratio
@@ -36,17 +38,10 @@ def sections(bench: Bench) -> Iterator[Section]:
     settings |= {f"{key} {value}": {key: str(value)} for key in VARIED for value in VARIED[key]}
     specs = [_spec(name, changes) for name, changes in settings.items()]
     specs += [_spec(f"literal {name}", LITERAL | changes) for name, changes in settings.items()]
-    run = bench.leaderboard("szilagyi", "mitdb", specs, TABLE_II)
-    rows = run.records if run else pd.DataFrame(columns=["record", "detector"])
+    run = bench.leaderboard("szilagyi", "mitdb", [*specs, WHOLE_CHAIN], TABLE_II)
+    rows = run.records if run else NOTHING
 
-    lines = []
-    for record, published in [*TABLE_II.items(), ("all seven", TOTAL)]:
-        chosen, n_records = (rows[rows.record == record], 1) if record in TABLE_II else (rows, len(TABLE_II))
-        ours = zip(_failures(chosen, "default"), _failures(chosen, "literal default"), strict=True)
-        for measure, value, pair in zip(("failed detections", "detection ratio"), published, ours, strict=True):
-            lines.append(Line(record, measure, value, *pair, note=extent(chosen, n_records) if len(chosen) else ""))
-    yield Section("Szilágyi 2006, Table II", "Failed detections are misses plus false beats, on the first lead.", lines)
-
+    yield _table_ii(rows)
     yield _table_iii(bench)
     yield _network(bench)
 
@@ -60,6 +55,29 @@ def sections(bench: Bench) -> Iterator[Section]:
         "row sets the total of its Table II beside ours on those records."
     )
     yield Section("Szilágyi 2006, dependence on frequency and threshold", explanation, lines)
+
+
+def _table_ii(rows: pd.DataFrame) -> Section:
+    trained = [record for record in TABLE_II if f"mitdb/{record}" in TRAINING]
+    lines = []
+    for record, published in TABLE_II.items():
+        note = f"{WHOLE_CHAIN} was trained on it" if record in trained else ""
+        lines += _failure_lines(record, published, rows[rows.record == record], note)
+    note = extent(rows, len(TABLE_II)) or f"{WHOLE_CHAIN} was trained on {len(trained)} of them"
+    lines += _failure_lines("all seven", TOTAL, rows, note)
+    explanation = (
+        "Failed detections are misses plus false beats, on the first lead. Ours is the wavelet alone, and "
+        f"`{WHOLE_CHAIN}` the paper's whole chain, in which a network drops false beats."
+    )
+    return Section("Szilágyi 2006, Table II", explanation, lines)
+
+
+def _failure_lines(row: str, published: tuple[int, float], rows: pd.DataFrame, note: str) -> list[Line]:
+    ours, literal, chain = (_failures(rows, name) for name in ("default", "literal default", WHOLE_CHAIN))
+    return [
+        Line(row, measure, published[i], ours[i], literal[i], note if len(rows) else "", {WHOLE_CHAIN: chain[i]})
+        for i, measure in enumerate(("failed detections", "detection ratio"))
+    ]
 
 
 def _table_iii(bench: Bench) -> Section:

@@ -45,9 +45,9 @@ def csv(frame: pd.DataFrame) -> str:
 def markdown(table: ReportTable) -> str:
     blocks = [f"# {table.title}"]
     for heading, rows in table.sections:
-        blocks += [f"## {_markdown_text(heading)}"] if heading else []
+        blocks += [f"## {markdown_text(heading)}"] if heading else []
         blocks.append(_markdown_grid([wording.label(name) for name in table.shown], table.shown, rows))
-    return "\n\n".join([*blocks, "\n".join(map(_markdown_text, table.notes))]) + "\n"
+    return "\n\n".join([*blocks, "\n".join(map(markdown_text, table.notes))]) + "\n"
 
 
 def flat_markdown(table: ReportTable, columns: Sequence[str]) -> str:
@@ -55,7 +55,7 @@ def flat_markdown(table: ReportTable, columns: Sequence[str]) -> str:
     databases = "; ".join(table.databases[name] for name in table.frame.database.unique())
     notes = [f"{databases or 'No records'}.", *table.notes]
     grid = _markdown_grid(columns, columns, rows_of(table.frame))
-    return "\n\n".join([grid, "\n".join(map(_markdown_text, notes))]) + "\n"
+    return "\n\n".join([grid, "\n".join(map(markdown_text, notes))]) + "\n"
 
 
 def latex(table: ReportTable) -> str:
@@ -98,14 +98,14 @@ def _csv_cell(value: Any) -> str:
 
 def _markdown_grid(labels: Sequence[str], columns: Sequence[str], rows: Iterable[Row]) -> str:
     lines = [
-        [_markdown_text(label) for label in labels],
+        [markdown_text(label) for label in labels],
         [":--" if name in wording.TEXT_COLUMNS else "--:" for name in columns],
-        *([_markdown_text(wording.cell(row, name)) for name in columns] for row in rows),
+        *([markdown_text(wording.cell(row, name)) for name in columns] for row in rows),
     ]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
-def _markdown_text(text: str) -> str:
+def markdown_text(text: str) -> str:
     return _MARKDOWN.sub(r"\\\g<0>", text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
