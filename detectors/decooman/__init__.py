@@ -24,7 +24,7 @@ def decooman(
     use_names: bool = False,
     min_correlation: float = 0.9,
     neighbourhood: float = 0.3,
-    max_delay_sd: float = 0.03,
+    max_delay_sd: float = 0.12,
 ) -> Positions:
     """De Cooman et al. 2014: finds the signals that have the ECG's rhythm, lets them vote, and fills the gaps.
 
@@ -35,13 +35,14 @@ def decooman(
 
     Read differently from the print:
     - The first line of est(n) has ≤ for ≥, and a vote needs ⌊dim / 2⌋ + 1 signals, not more than that.
-    - `max_delay_sd`: the limit of "900 s²" on a delay's variance is taken as 900 ms².
+    - `max_delay_sd`: the limit of "900 s²" on a delay's variance is taken as squared samples at 250 Hz.
 
     Where the paper is silent:
     - `neighbourhood` reaches so far on each side of a peak. Gaps are bridged.
     - The clean minute is the one whose 5 s windows are most like all others, by the cosine between the
       autocorrelations of the ECG's slope up to 0.25 s. The delays are measured in it too.
     - The envelope is a moving maximum over 0.2 s, and the spectrum is a periodogram.
+    - Of two voted beats within 0.2 s, the one with more votes stays.
     - A gap's tachogram starts three intervals before it. Beats within 0.2 s of its ends are not added.
     - Before the first and after the last voted beat, the smoothest signal is used. If no vote passes, the ECG is.
     """

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...datasets.record import Samples
+from ..signal.filters import tallest_nearby
 from ..signal.times import offset_to_nearest, runs
 
 GRID_HZ = 200.0
@@ -13,7 +14,7 @@ ECG_WINDOW_S = 0.01
 OTHER_WINDOW_S = 0.05
 RECENT = 3  # intervals, whose median is the expected one
 MOST_ESTIMATED = 6
-MARGIN_S = 0.2  # a beat so near to an end of a gap is that end, seen in another signal
+MARGIN_S = 0.2  # two beats that are nearer than this are one, seen in different signals
 
 
 def vote(signals: Sequence[Samples]) -> Samples:
@@ -31,9 +32,12 @@ def vote(signals: Sequence[Samples]) -> Samples:
         return np.empty(0)
     places = np.flatnonzero(votes > len(signals) // 2)
     peak = np.repeat(np.arange(len(starts)), stops - starts)  # that each place belongs to
-    is_top = votes[places] == np.maximum.reduceat(votes, starts)[peak]
+    heights = np.maximum.reduceat(votes, starts).astype(np.float64)
+    is_top = votes[places] == heights[peak]
     centres = np.bincount(peak[is_top], places[is_top]) / np.bincount(peak[is_top])
-    return np.asarray(origin + centres / GRID_HZ)
+    # One signal's window can overlap those of two others in different places.
+    distinct = tallest_nearby(starts, heights, round(MARGIN_S * GRID_HZ))
+    return np.asarray(origin + centres[distinct] / GRID_HZ)
 
 
 def fill_gaps(voted: Samples, signals: Sequence[Samples], duration: float, usual_interval: float) -> Samples:

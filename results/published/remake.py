@@ -26,6 +26,7 @@ GQRS = Path(os.environ.get("GQRS", f"{MIRROR}/detections"))
 
 OURS = ["beatnet", "consensus"]
 PAPERS = ["vollmer", "chen", "szilagyi"]
+RIVALS = ["pangerc", "johnson", "decooman"]
 QUICK_PEERS = ["sleepecg", "neurokit"]
 BETTER_NEUROKIT = [f"neurokit-{name}=neurokit[method={name}]" for name in ("khamis2016", "emrich2023", "elgendi2010")]
 LIVE = ["live:beatnet", "live:chen", "live:szilagyi", "live:sleepecg"]
@@ -75,7 +76,7 @@ def test() -> None:
 
 def development() -> None:
     c_gqrs = f"ann:{GQRS}/{{db}}/{{record}}.gqrs" if GQRS.is_dir() else "cmd:gqrs -r {record}"
-    detectors = [*OURS, *PAPERS, "chen-mav", "chen-tma", "szilagyi-rbf", *QUICK_PEERS, "xqrs"]
+    detectors = [*OURS, *PAPERS, *RIVALS, "chen-mav", "chen-tma", "szilagyi-rbf", *QUICK_PEERS, "xqrs"]
     run = leaderboard("mitdb,set-p,set-p2,nstdb", [*detectors, f"gqrs-c={c_gqrs}"], out=RUNS / "development")
     publish(run, "development", "records.csv", "tables/classes.csv", "tables/windows.csv", figure="speed")
     run = leaderboard("mitdb", LIVE, out=RUNS / "development-live")

@@ -129,6 +129,10 @@ def test_decooman_needs_a_strict_majority():
     assert vote([ecg, first, second]) == pytest.approx([1, 3, 5.01], abs=0.01)
 
 
+def test_decooman_counts_a_beat_once_if_its_windows_overlap_in_two_places():
+    assert len(vote([np.array([1.0]), np.array([1.03]), np.array([1.11])])) == 1
+
+
 @pytest.mark.parametrize(
     ("end", "first", "second", "added"),
     [
