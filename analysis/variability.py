@@ -5,10 +5,9 @@ import numpy as np
 from ..datasets import Annotations
 from ..datasets.annotations import BEAT_CLASSES
 from ..datasets.record import Samples
+from ..scoring.intervals import in_range, screened
 from .measure import Measure, unmeasured
 
-NN_RANGE_MS = (250.0, 2500.0)
-SCREEN_SHARE, SCREEN_INTERVALS = 0.2, 11  # how far from the median of how many a screened interval may lie
 TIME_DOMAIN_S = 10.0  # of NN intervals, at the least
 SEGMENT_S = 300.0
 BANDS = {"lf_power": (0.04, 0.15, 120.0), "hf_power": (0.15, 0.4, 60.0)}  # from and to in Hz, and the seconds needed
@@ -23,12 +22,9 @@ def normal_intervals(beats: Annotations, fs: float, *, screen: bool) -> Samples:
     """
     rr = np.diff(beats.samples) * (1000 / fs)
     normal = np.isin(beats.symbols, list(BEAT_CLASSES["N"]))
-    keep = normal[1:] & normal[:-1] & (NN_RANGE_MS[0] <= rr) & (rr <= NN_RANGE_MS[1])
-    if screen and keep.any():
-        kept, padded = np.flatnonzero(keep), np.pad(rr[keep], SCREEN_INTERVALS // 2, mode="symmetric")
-        change = rr[keep] / np.median(np.lib.stride_tricks.sliding_window_view(padded, SCREEN_INTERVALS), axis=1) - 1
-        keep[kept[np.abs(change) > SCREEN_SHARE]] = False
-        keep.put(kept[change < -SCREEN_SHARE] + 1, False, mode="clip")
+    keep = normal[1:] & normal[:-1] & in_range(rr)
+    if screen:
+        keep = screened(rr, keep)
     return np.where(keep, rr, np.nan)
 
 

@@ -11,14 +11,17 @@ from ..datasets import Annotations
 from ..datasets.digest import annotations_digest, digest
 from ..datasets.record import Positions, to_samples
 from .matching import NONE, Counts, Events, N, match_windows
-from .walk import within
+from .scored_time import ScoredTime
+from .walk import FAR, BeatList, within
 
 TIGHTER_WINDOWS_S = (0.025, 0.05, 0.075, 0.1, 0.125, 0.15)
+OUTCOMES = ("tp", "fn", "fp")
+TP, FN, FP = range(3)
 
 Stretches: TypeAlias = Sequence[tuple[int, int]]  # the first and the last sample of each
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Reference:
     """All that scoring needs of a record. `all_marks` is false in format 1, which kept only beats and `![]`."""
 
@@ -32,6 +35,19 @@ class Reference:
     @cached_property
     def key(self) -> str:
         return digest(self.data_hash, self.has_length, annotations_digest(self.marks), self.marks.notes.tolist())
+
+    @cached_property
+    def beats(self) -> Positions:
+        return _beats(self.marks)
+
+    @cached_property
+    def scorable(self) -> list[tuple[int, int]]:
+        """The spans outside `[` and `]`. Where a header gives no length, scoring ends with the last beat."""
+        end = self.n_samples if self.has_length else int(self.beats.max(initial=-1)) + 1
+        episodes = BeatList(self.marks).episode_times
+        firsts = [0, *(last + 1 for _, last in episodes)]
+        ends = [*(min(first, end) for first, _ in episodes), end]
+        return list(zip(firsts, ends, strict=True))
 
 
 @dataclass(frozen=True)
@@ -47,11 +63,11 @@ class Scoring:
         return (self.window, *self.other_windows)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Matched:
     """What a measure is a function of: the pairs, misses and false detections within one scope of one record.
 
-    `stretches` are the scope's, and None for the whole record. A call that `failed` has no detections.
+    A call that `failed` has no `detections`. `stretches` are the scope's, and None for the whole record.
     """
 
     events: Events
@@ -59,11 +75,40 @@ class Matched:
     start: float
     window: float
     failed: bool
+    detections: Annotations
     stretches: Stretches | None = None
+    part_of: "Matched | None" = None
 
     @property
     def fs(self) -> float:
         return self.reference.fs
+
+    @property
+    def whole(self) -> "Matched":
+        return self.part_of or self
+
+    @cached_property
+    def time(self) -> ScoredTime:
+        if self.stretches is not None:
+            return self.whole.time.only((first, last + 1) for first, last in self.stretches)
+        from_start = (to_samples(self.start, self.fs), FAR)
+        return ScoredTime(self.fs, self.start, (from_start,)).only(self.reference.scorable)
+
+    @cached_property
+    def detected(self) -> Positions:
+        """The detected beats in the scored time, matched or not."""
+        return self.time.among(_beats(self.detections))
+
+    @cached_property
+    def outcomes(self) -> Positions:
+        """TP, FN or FP for each of the events."""
+        is_missed = self.events.detection_class == NONE
+        is_false = self.events.reference_class == NONE
+        return np.asarray(FN * is_missed + FP * is_false)
+
+    @cached_property
+    def n_beats(self) -> int:
+        return int(np.count_nonzero(self.events.reference_class != NONE))
 
     @cached_property
     def counts(self) -> Counts:
@@ -83,7 +128,12 @@ class Matched:
 
     def only(self, stretches: Stretches) -> "Matched":
         events = self.events.where(within(self.events.time, list(stretches)))
-        return replace(self, events=events, stretches=stretches)
+        return replace(self, events=events, stretches=stretches, part_of=self)
+
+
+def _beats(marks: Annotations) -> Positions:
+    entries = BeatList(marks)
+    return np.asarray(entries.times[entries.classes != NONE])
 
 
 def match_record(reference: Reference, beats: Annotations, scoring: Scoring, *, failed: bool) -> Iterator[Matched]:
@@ -93,4 +143,4 @@ def match_record(reference: Reference, beats: Annotations, scoring: Scoring, *, 
     in_samples = [to_samples(window, reference.fs) for window in scoring.windows]
     each = match_windows(reference.marks, beats, start, end, in_samples)
     for window, events in zip(scoring.windows, each, strict=True):
-        yield Matched(events, reference, scoring.start, window, failed)
+        yield Matched(events, reference, scoring.start, window, failed, beats)

@@ -1,7 +1,7 @@
 """What a measure is: a function of one record's matched beats, and a way to pool it over records."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -13,6 +13,7 @@ from .matched import Matched
 # The records that are pooled, by column: their counts, and each measure. An undefined value is NaN.
 Records: TypeAlias = Mapping[str, Array]
 Pool: TypeAlias = Callable[[Records], float]
+Rows: TypeAlias = Sequence[Sequence[str | float]]
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class Measure:
 
     `of` gives its value on one record, and NaN where it is undefined. Without `of`, it follows from the records'
     counts, and only the summary has it. `table` is where readers see it, and `note` defines it for them there.
+    A measure with `better` can rank detectors. `beside` names measures that such a ranking must show too, and
+    `chance` the one that holds its chance level.
     """
 
     column: str
@@ -29,12 +32,44 @@ class Measure:
     of: Callable[[Matched], float] | None = None
     better: Literal["higher", "lower"] | None = None
     decimals: int = 2
-    table: str = "measures"
+    table: str | None = "measures"
     note: str = ""
+    beside: tuple[str, ...] = ()
+    chance: str | None = None
+
+
+@dataclass(frozen=True)
+class Tally:
+    """A small table for each record, which is stored with the measures and added up over records.
+
+    `of` gives its rows: the `keys`, and then the `sums`. One that is not `in_stress` is only kept for a leaderboard.
+    """
+
+    name: str
+    keys: tuple[str, ...]
+    sums: tuple[str, ...]
+    of: Callable[[Matched], Rows]
+    in_stress: bool = True
 
 
 def ratio(part: float, whole: float) -> float:
     return float(part / whole) if whole > 0 else math.nan
+
+
+def middle(values: Array) -> float:
+    """The median of those that are defined. `np.nanmedian` takes ten times as long, and warns if there are none."""
+    defined = np.sort(values[~np.isnan(values)])
+    n = len(defined)
+    return float(defined[(n - 1) // 2] + defined[n // 2]) / 2 if n else math.nan
+
+
+def median(column: str) -> Pool:
+    """The median over the records that have a value."""
+    return lambda records: middle(records[column])
+
+
+def total(column: str) -> Pool:
+    return lambda records: float(records[column].sum())
 
 
 def mean(column: str) -> Pool:
@@ -42,7 +77,8 @@ def mean(column: str) -> Pool:
 
     def pool(records: Records) -> float:
         values = records[column]
-        return ratio(np.nansum(values), np.sum(~np.isnan(values), dtype=float))
+        defined = values[~np.isnan(values)]
+        return ratio(defined.sum(), len(defined))
 
     return pool
 

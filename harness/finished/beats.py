@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ...datasets import BeatbenchError
-from ...datasets.annotations import with_symbols
 from ...datasets.errors import suggest
-from ...scoring.matched import Matched
-from ...scoring.matching import ABSENT
+from ...scoring.matched import FN, OUTCOMES, Matched
+from ...scoring.measures.breakdowns import rhythms_of, symbols_of
 
 
 def chosen_calls(
@@ -33,17 +32,14 @@ def _only(rows: pd.DataFrame, what: str, values: pd.Series, wanted: str | float)
 
 def beats_table(matched: Matched) -> pd.DataFrame:
     """The table of `Run.beats`."""
-    events, marks = matched.events, matched.reference.marks
-    is_false = events.reference_time == ABSENT
-    is_missed = events.detection_time == ABSENT
-    symbols = np.append(marks.symbols, "")  # a false detection's index, ABSENT, is that of the last
-    changes = with_symbols(marks, "+")
-    rhythms = np.array(["", *(note.strip("(\0 ") for note in changes.notes)])
+    events = matched.events
+    symbols, symbol = symbols_of(matched)
+    rhythms, rhythm = rhythms_of(matched)
     table = {
         "sample": events.time,
-        "detected": pd.arrays.IntegerArray(events.detection_time, is_missed),
-        "outcome": np.select([is_false, is_missed], ["fp", "fn"], "tp"),
-        "symbol": symbols[events.reference_index],
-        "rhythm": rhythms[changes.samples.searchsorted(events.time, "right")],
+        "detected": pd.arrays.IntegerArray(events.detection_time, matched.outcomes == FN),
+        "outcome": np.array(OUTCOMES)[matched.outcomes],
+        "symbol": symbols[symbol],
+        "rhythm": rhythms[rhythm],
     }
     return pd.DataFrame(table).sort_values("sample", kind="stable", ignore_index=True)

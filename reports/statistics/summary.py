@@ -14,7 +14,7 @@ from ...scoring.measures import MEASURES
 from .. import columns
 from . import resampling
 
-_NUMBERS = ["tp", "fn", "fp", "seconds", "duration", "trained", "synthetic", *columns.CLASS_COUNTS, *MEASURES]
+_NUMBERS = ["tp", "fn", "fp", "seconds", "duration", "window", "trained", "synthetic", *columns.CLASS_COUNTS, *MEASURES]
 _SETTING = ["start", "window", "signals", *columns.CONDITION_FIRST, *columns.CONDITION_LAST]
 
 

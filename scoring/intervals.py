@@ -1,0 +1,33 @@
+"""Which RR intervals count for heart-rate variability. `analyze` and the error of RMSSD share this rule."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..datasets.record import Samples
+
+NN_RANGE_MS = (250.0, 2500.0)
+SCREEN_SHARE, SCREEN_INTERVALS = 0.2, 11  # how far from the median of how many a screened interval may lie
+
+
+def in_range(rr_ms: Samples) -> NDArray[np.bool_]:
+    return (NN_RANGE_MS[0] <= rr_ms) & (rr_ms <= NN_RANGE_MS[1])
+
+
+def screened(rr_ms: Samples, keep: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """`keep`, without the intervals more than 20 % from the local median, and without the one after a short one."""
+    (kept,) = keep.nonzero()
+    if not len(kept):
+        return keep
+    intervals = rr_ms[kept]
+    change = intervals / _running_median(intervals) - 1
+    keep = keep.copy()
+    keep[kept[np.abs(change) > SCREEN_SHARE]] = False
+    keep.put(kept[change < -SCREEN_SHARE] + 1, False, mode="clip")
+    return keep
+
+
+def _running_median(values: Samples) -> Samples:
+    """Sorting is several times quicker than `np.median` on rows as short as these."""
+    half = SCREEN_INTERVALS // 2
+    padded = np.pad(values, half, mode="symmetric")
+    return np.sort(np.lib.stride_tricks.sliding_window_view(padded, SCREEN_INTERVALS))[:, half]
