@@ -1,5 +1,6 @@
 """What several test files need: the command, small records with known beats, and plugins that keep count."""
 
+import os
 import subprocess
 import sys
 import textwrap
@@ -7,6 +8,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 ROOT = Path(__file__).parent.parent
 CONFORMANCE = ROOT / "tests" / "conformance"
@@ -39,6 +41,16 @@ def plugin(name, body, parameters=""):
     """Write NAME.py into the working folder, and return that spec."""
     Path(f"{name}.py").write_text(plugin_text(name, body, parameters))
     return f"{name}.py"
+
+
+def python_program(code, name="program"):
+    """Write a script into the working folder, and return its command line for `cmd:` or `pipe:`."""
+    Path(f"{name}.py").write_text(f"import os, shutil, sys, time\n{code}\n", "utf-8")
+    return f'"{sys.executable}" -S {name}.py'
+
+
+def posix_only(feature):
+    return pytest.mark.skipif(os.name != "posix", reason=f"needs POSIX's {feature}")
 
 
 def logging_body(name, then="return spikes(record)"):

@@ -1,5 +1,6 @@
 """The runner and the run folder: what is computed, what is reused, and what survives."""
 
+import os
 import shutil
 import signal
 import sqlite3
@@ -7,7 +8,18 @@ import subprocess
 
 import pandas as pd
 import pytest
-from support import COMMAND, beatbench, calls, counts, is_running, logging_body, plugin, wait_until, write_spikes
+from support import (
+    COMMAND,
+    beatbench,
+    calls,
+    counts,
+    is_running,
+    logging_body,
+    plugin,
+    posix_only,
+    wait_until,
+    write_spikes,
+)
 
 from beatbench.datasets import BeatbenchError
 from beatbench.harness import leaderboard, open_run
@@ -75,7 +87,7 @@ def test_a_record_that_ends_before_the_start_is_left_out_with_a_note(here):
     assert counts(open_run("out")) == counts(run)
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("stop", [pytest.param("ctrl-c", marks=posix_only("signals")), "kill"])
 def test_a_stopped_run_keeps_finished_records_and_leaves_no_process(here, stop, monkeypatch):
     (here / "temporary").mkdir()
     monkeypatch.setenv("TMPDIR", str(here / "temporary"))
@@ -92,16 +104,21 @@ def test_a_stopped_run_keeps_finished_records_and_leaves_no_process(here, stop, 
     def heed_ctrl_c():
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell has it ignored in all that it starts in the background
 
-    with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True, preexec_fn=heed_ctrl_c) as process:
+    first = heed_ctrl_c if stop == "ctrl-c" else None
+    with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True, preexec_fn=first) as process:
         try:
             wait_until(two_are_stored)
             assert "another run is writing" in beatbench(*arguments, status=2).stderr
         finally:
-            process.send_signal(stop)
+            if stop == "kill":
+                process.kill()
+            else:
+                process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.communicate(timeout=60)[1]
-    assert process.returncode == (130 if stop == signal.SIGINT else -9)
+    assert process.returncode == {"ctrl-c": 130, "kill": -9 if os.name == "posix" else 1}[stop]
     wait_until(lambda: not is_running((here / "pid").read_text()), 20)
-    wait_until(lambda: not list((here / "temporary").iterdir()), 20)
+    if os.name == "posix":  # on Windows, nothing is left to remove the folder
+        wait_until(lambda: not list((here / "temporary").iterdir()), 20)
     beatbench("report", "out")
     assert "was interrupted" in (here / "out/report.html").read_text()
     beatbench(*arguments)

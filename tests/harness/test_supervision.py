@@ -1,5 +1,7 @@
 """Nothing that a detector does can spoil a run."""
 
+import os
+
 import pytest
 from support import beatbench, calls, counts, is_running, logging_body, plugin, wait_until
 
@@ -13,7 +15,7 @@ NOTE_PID = "open('pids', 'a').write(f'{os.getpid()} ')\n"
 def test_bad_detectors_leave_chen_its_counts_and_no_process(here, jobs):
     bad = [
         plugin("raises", NOTE_PID + "raise RuntimeError('no luck')"),
-        plugin("segfaults", NOTE_PID + "import ctypes; ctypes.string_at(0)"),
+        plugin("segfaults", NOTE_PID + "import faulthandler; faulthandler._sigsegv()"),
         plugin("spins", NOTE_PID + "sum(range(10**15))"),
         plugin("nonsense", NOTE_PID + "return 'many'"),
     ]
@@ -22,7 +24,9 @@ def test_bad_detectors_leave_chen_its_counts_and_no_process(here, jobs):
     assert counts(run, "chen") == counts(leaderboard(detectors="chen", out="alone", **common))
     rows = run.records.drop_duplicates("detector").set_index("detector")
     assert rows.status.tolist() == ["error", "error", "timeout", "error", "ok"]
-    for message, words in zip(rows.message, ["no luck", "Segmentation", "1.5 s", "text"], strict=False):
+    for message, words in zip(
+        rows.message, ["no luck", "Segmentation" if os.name == "posix" else "status", "1.5 s", "text"], strict=False
+    ):
         assert words in message
     assert run.summary.set_index("detector").loc["spins", ["failed", "tp", "fp", "score"]].tolist() == [2, 0, 2, 0]
     assert not any(map(is_running, (here / "pids").read_text().split()))
@@ -32,7 +36,7 @@ FAILURES = {
     "sys.exit(3)": "SystemExit: 3",
     "print('giving up', flush=True); os._exit(4)": "status 4; its last output was: giving up",
     "np.ones(10**15)": "MemoryError",
-    "os.kill(os.getpid(), 9)": "out of memory",
+    "os.kill(os.getpid(), 9)": "out of memory" if os.name == "posix" else "status 9",
     "input()": "EOFError",
     "return None": "None",
     "return [50, np.nan]": "NaN",
@@ -55,7 +59,7 @@ ACCEPTED = {
 
 
 def one_file(bodies):
-    """One detector with a parameter that picks the body, so that they share a process where they can."""
+    """One detector with a parameter that picks the body."""
     text = "".join(f"if case == {number}:\n    {body}\n" for number, body in enumerate(bodies))
     return f"{plugin('cases', text, ', *, case=0')}[case={'|'.join(map(str, range(len(bodies))))}]"
 
@@ -75,7 +79,8 @@ def test_untidy_positions_are_accepted(here):
 
 def test_a_timeout_ends_the_processes_that_a_detector_started(here):
     body = """
-        family = [subprocess.Popen(['sleep', '600'], start_new_session=apart) for apart in (False, True)]
+        sleep = [sys.executable, '-S', '-c', 'import time; time.sleep(600)']
+        family = [subprocess.Popen(sleep, start_new_session=apart) for apart in (False, True)]
         open('pids', 'w').write(' '.join(str(member.pid) for member in family))
         family[0].wait()
     """

@@ -53,6 +53,14 @@ def test_a_worker_that_dies_costs_its_record_and_is_replaced(here):
     wait_until(lambda: not is_running((here / "pid").read_text()), 20)
 
 
+def test_children_have_one_thread_for_each_math_library(here, monkeypatch):
+    names = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"]
+    for name in names:
+        monkeypatch.delenv(name, raising=False)
+    spec = plugin("threads", f"assert [os.environ[name] for name in {names}] == ['1'] * 4; return spikes(record)")
+    assert counts(leaderboard("db", spec, records="a")) == PERFECT[:1]
+
+
 def test_a_built_in_detector_that_times_out_costs_only_its_calls(here):
     run = leaderboard("demo", "vollmer", records="sinus,motion", timeout=1e-4, jobs=1, out="out")
     assert run.records.status.tolist() == ["timeout"] * 2

@@ -1,5 +1,6 @@
 """Programs, Challenge entries, stored detections and other packages' detectors."""
 
+import os
 import shutil
 import sys
 import time
@@ -8,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import beatbench, counts
+from support import beatbench, counts, posix_only, python_program
 
 from beatbench.datasets import Annotations, BeatbenchError, Record, load_record, load_reference
 from beatbench.detectors import get_detector
@@ -34,6 +35,7 @@ def outcome(spec, **options):
     return call(get_detector(spec), load_record("db/a", **options), SetupClock())
 
 
+@posix_only("bash")
 def test_each_entry_has_a_home_of_its_own(here, monkeypatch):
     (home := here / "home").mkdir()
     monkeypatch.setenv("HOME", str(home))
@@ -47,6 +49,7 @@ def test_each_entry_has_a_home_of_its_own(here, monkeypatch):
     assert list(home.glob("[.s][oe]*")) == []
 
 
+@posix_only("bash")
 def test_an_entry_is_judged_by_its_file_and_its_exit_status_is_a_note(here):
     result = outcome(entry("old", "stty sane", "cp good $1.qrs; exit 3"))
     assert (result.status, len(result.beats)) == ("ok", 20)
@@ -54,10 +57,13 @@ def test_an_entry_is_judged_by_its_file_and_its_exit_status_is_a_note(here):
 
 
 def test_a_command_that_exits_with_an_error_has_failed(here):
-    result = outcome(f"cmd:sh -c 'cp {here}/db/a.atr a.qrs; echo sorry; exit 3'")
-    assert (result.status, result.message) == ("error", "sh exited with status 3: sorry")
+    result = outcome(
+        "cmd:" + python_program("shutil.copy(sys.argv[1], 'a.qrs'); print('sorry'); sys.exit(3)") + " db/a.atr"
+    )
+    assert (result.status, result.message) == ("error", f"{Path(sys.executable).name} exited with status 3: sorry")
 
 
+@posix_only("bash")
 def test_the_cause_of_a_failure_survives_much_output(here):
     run = "echo first words; seq 3000; echo \"error: 'rdsamp' undefined\"; seq 3000; echo last words; exit 1"
     result = outcome(entry("noisy", "echo gcc is missing; exit 2", run))
@@ -66,6 +72,30 @@ def test_the_cause_of_a_failure_survives_much_output(here):
         assert words in result.message
 
 
+@pytest.mark.parametrize("n_lines", [3, 3000])
+def test_octaves_error_is_shown_and_not_where_it_was_called_from(here, n_lines):
+    warning = "warning: function ./x.m cannot be found\nwarning: called from\n    x at line 1 column 1\n"
+    stack = "error: called from\n" + "    a_function_with_a_long_name at line 12 column 3\n" * 20
+    (here / "said").write_text(warning * n_lines + "error: 'rdsamp' undefined\n" + stack + "bye\n" * n_lines)
+    spec = "cmd:" + python_program("print(open(sys.argv[1]).read()); sys.exit(1)") + " said"
+    assert outcome(spec).message.endswith("error: 'rdsamp' undefined")
+
+
+def test_an_entry_without_bash_says_what_to_install(here, monkeypatch):
+    monkeypatch.setenv("PATH", str(here))
+    with pytest.raises(BeatbenchError, match="needs bash"):
+        get_detector(entry("any", "", ""))
+
+
+@pytest.mark.skipif(os.name != "nt", reason="needs Windows's batch files")
+@pytest.mark.parametrize("program", [r"tools\det.bat", r"tools\det", r'".\tools\det.bat"'])
+def test_a_windows_path_keeps_its_backslashes(here, program):
+    (here / "tools").mkdir()
+    (here / "tools/det.bat").write_text("@copy %1 %2.qrs\n")
+    assert len(outcome(rf"cmd:{program} db\a.atr {{record}}").beats) == 20
+
+
+@posix_only("bash")
 def test_a_programs_seconds_leave_out_our_own_copying(here, monkeypatch):
     now, copy, lost = time.perf_counter, shutil.copytree, []
     monkeypatch.setattr(time, "perf_counter", lambda: now() + 1000 * len(lost))
@@ -74,6 +104,7 @@ def test_a_programs_seconds_leave_out_our_own_copying(here, monkeypatch):
     assert (bool(lost), 0.05 <= result.seconds < 1000) == (True, True)
 
 
+@posix_only("bash")
 def test_an_entry_keeps_its_empty_folders(here):
     spec = entry("tidy", "", "cp good work/answer && mv work/answer $1.qrs")
     (here / "tidy/work").mkdir()
@@ -82,7 +113,8 @@ def test_an_entry_keeps_its_empty_folders(here):
 
 def test_a_program_gets_the_chosen_lead_first_and_our_copy_of_the_record(here, monkeypatch):
     monkeypatch.setenv("WFDB", "/clean/records")
-    outcome(f"cmd:sh -c 'cp a.hea {here}/seen; echo $WFDB > {here}/path'", ecg="ABP")
+    code = f"shutil.copy('a.hea', r'{here}/seen'); print(os.environ['WFDB'], file=open(r'{here}/path', 'w'))"
+    outcome(f"cmd:{python_program(code)}", ecg="ABP")
     assert [line.split()[-1] for line in (here / "seen").read_text().splitlines()[1:]] == ["ABP", "ECG"]
     assert (here / "path").read_text() == ". /clean/records\n"
 

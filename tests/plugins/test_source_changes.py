@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import ROOT, counts, plugin
+from support import ROOT, counts, plugin, python_program
 
 from beatbench.datasets import BeatbenchError, load_record
 from beatbench.datasets.errors import BeatbenchWarning
@@ -86,6 +86,18 @@ def test_a_module_counts_however_a_function_reaches_it(notebook, cell):
     assert key(mine) != before
 
 
+@pytest.mark.filterwarnings("ignore:.*workers read")
+@pytest.mark.parametrize(("file", "old", "new"), [("tuning", "1", "12"), ("steps", "tuning.SKIP", "12")])
+def test_a_debug_run_before_the_reload_is_not_taken_for_one_after_it(notebook, file, old, new):
+    write_steps(1)
+    mine = notebook("import steps\ndef mine(record): return steps.find(record)")
+    path = Path(f"lib/{file}.py")
+    path.write_text(path.read_text().replace(old, new))
+    assert counts(leaderboard("db", mine, records="a", debug=True, out="out")) == [[19, 1, 0]]
+    importlib.reload(sys.modules[file])
+    assert counts(leaderboard("db", mine, records="a", debug=True, out="out")) == [[8, 12, 0]]
+
+
 def test_a_value_that_only_the_notebook_has_gets_a_warning(notebook):
     write_steps(1)
     mine = notebook("import steps, tuning\ntuning.SKIP = 5\ndef mine(record): return steps.find(record)")
@@ -135,7 +147,7 @@ def test_an_upgraded_library_renews_whatever_imports_it(here, notebook, monkeypa
     (here / "site-packages/library.py").touch()
     monkeypatch.syspath_prepend(here / "site-packages")
     file = plugin("uses", "import library; return []")
-    specs = [file, f"cmd:{sys.executable} {file}", notebook("def mine(record): import library"), "peaks.py"]
+    specs = [file, f'cmd:"{sys.executable}" {file}', notebook("def mine(record): import library"), "peaks.py"]
     keys = []
     for version in ("1.0", "1.1"):
         (about / "METADATA").write_text(f"Name: library\nVersion: {version}\n")
@@ -159,7 +171,9 @@ def test_a_quick_edit_of_the_same_length_is_not_hidden_by_bytecode(here, monkeyp
 
 @pytest.mark.parametrize("words", ["weights.bin", "--model=weights.bin"])
 def test_a_file_named_on_a_command_line_counts(here, words):
-    keys = {((here / "weights.bin").write_text(content), key(f"cmd:cat {words}")) for content in "ab"}
+    keys = {
+        ((here / "weights.bin").write_text(content), key(f"cmd:{python_program('pass')} {words}")) for content in "ab"
+    }
     assert len(keys) == 2
 
 
