@@ -1,6 +1,8 @@
 """Files that travel with a detector, so that it also runs on a machine that does not have them."""
 
 import ast
+import contextlib
+import importlib.util
 import os
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -64,8 +66,17 @@ def python_sources(start: Path) -> Bundle:
             if name not in files:
                 files[name] = path.read_bytes()
                 if not is_installed(start):
+                    _drop_old_bytecode(path)
                     waiting += _imported_neighbours(files[name], folder)
     return Bundle(files)
+
+
+def _drop_old_bytecode(source: Path) -> None:
+    """Python dates its bytecode in whole seconds, so it can miss a quick edit and run other code than we hash."""
+    with contextlib.suppress(OSError):
+        bytecode = Path(importlib.util.cache_from_source(str(source)))
+        if bytecode.stat().st_mtime_ns <= source.stat().st_mtime_ns:
+            bytecode.unlink()
 
 
 def is_installed(path: Path) -> bool:

@@ -3,13 +3,12 @@
 import contextlib
 import dis
 import importlib
-import importlib.util
 import inspect
 import io
 import pickle
 import sys
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial, reduce
 from pathlib import Path
@@ -70,7 +69,6 @@ class InMemory:
             if place is None or not Bundle({name: data}).is_in(place.parent):
                 sys.path.insert(0, str(_copy_of(Bundle(needed))))
                 break
-            _drop_old_bytecode(place.parent, [name])
         function: Function = pickle.loads(self.pickled)
         return function
 
@@ -103,7 +101,6 @@ def _source_of(module: ModuleType, package: str) -> tuple[str, Dependencies | No
         imports = dependencies([name], {"-": file.read_bytes()} if file.suffix == ".py" else {})
     else:
         imports = dependencies([name])
-        _drop_old_bytecode(place.parent if place else Path(), sources)
     return digest(Bundle(sources).digest(), imports.digest(), package), imports
 
 
@@ -233,7 +230,6 @@ def _run_file(path: Path, sources: Bundle) -> ModuleType:
     folder = path.parent if sources.is_in(path.parent) else _copy_of(sources)
     if neighbours := _top_names(sources) - {path.stem}:
         sys.path[:] = [str(folder), *(entry for entry in sys.path if entry != str(folder))]
-        _drop_old_bytecode(folder, sources.files)
         for stale in [loaded for loaded in sys.modules if loaded.partition(".")[0] in neighbours]:
             del sys.modules[stale]
     module = sys.modules[name] = ModuleType(name)
@@ -257,12 +253,3 @@ def _top_name(file: str) -> str:
 
 def _top_names(sources: Bundle) -> set[str]:
     return {_top_name(file) for file in sources.files if file.endswith(".py")}
-
-
-def _drop_old_bytecode(folder: Path, files: Iterable[str]) -> None:
-    """Python dates its bytecode in whole seconds, so it can miss a quick edit that keeps a file's length."""
-    for source in (folder / file for file in files if file.endswith(".py")):
-        with contextlib.suppress(OSError):
-            bytecode = Path(importlib.util.cache_from_source(str(source)))
-            if bytecode.stat().st_mtime_ns <= source.stat().st_mtime_ns:
-                bytecode.unlink()
