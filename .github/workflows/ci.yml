@@ -21,6 +21,20 @@ jobs:
           python-version: "3.11"
       - run: .ci/run
 
+  # Each of our dependencies at the oldest release that pyproject.toml allows.
+  oldest:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: python -m pip install uv
+      - run: uv pip install --system --resolution lowest-direct -e ".[peers,cluster]"
+      - run: uv pip install --system edfio hypothesis playwright pytest pytest-xdist "setuptools>=77"
+      - run: python -m pytest -q -n auto
+
   untried:
     strategy:
       fail-fast: false
@@ -29,11 +43,7 @@ jobs:
     runs-on: ${{ matrix.os }}
     continue-on-error: true
     timeout-minutes: 45
-    env:
-      PYTHONUTF8: "1"
     steps:
-      # The stored answers of WFDB are compared byte for byte.
-      - run: git config --global core.autocrlf false
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
