@@ -25,7 +25,7 @@ _SIGNAL_WORD = re.compile(
 _FILLER_WORD = re.compile(r"raw|clean(ed)?|filtered|signal|ch|channel|chest|wrist|finger|blood|imp|[lr][al]|[a-z]")
 _GENERIC = re.compile(
     r"(record .*, |\w+ ?\d*: )?((raw|analog|adc|ain?|a|ch|chan|channel|kanal|col|column|signal|sig|data|samples?|val"
-    r"|values?|wert|amplitude|voltage|volts?|potential|exg|sensor|reading|waveform|input|x|y|arr|var|unnamed:?)"
+    r"|values?|wert|amplitude|voltage|volts?|potential|exg|sensor|reading|waveform|cardiac|input|x|y|arr|var|unnamed:?)"
     r"[ .]?)+\d*"
 )
 

@@ -34,7 +34,7 @@ def read_beats(
         from .tables.beats import beats_from_columns
 
         with unpacked(io.BytesIO(content), name, MAX_BEAT_FILE_BYTES) as file:
-            column = read_array_column(name, file.read())
+            column = read_array_column(name, file.read(), MAX_BEAT_FILE_BYTES)
         return beats_from_columns([column], None, timebase, beat_unit, lambda row: f"{name}, value {row + 1}", name)
     from .text.beat_list import decode_beat_list
 

@@ -7,31 +7,24 @@ We read the format ourselves because libraries refuse a whole file for a flaw th
 """
 
 import math
-import re
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..annotations import BEAT_SYMBOLS, Annotations
 from ..channels import named, spread, stretched
 from ..errors import BeatbenchError, warn
-from ..record import Calibration, Channel, Positions, Record, stored_channel
-from .files import MAX_SAMPLES, DamagedFile, check_gaps, check_size, opened, record_name
+from ..record import Calibration, Channel, Positions, Record, Samples, stored_channel
+from .edf_events import first_samples, read_beats, read_onsets
+from .files import MAX_SIGNAL_BYTES, DamagedFile, check_gaps, check_size, opened, record_name
 from .reading import Reading, Timebase
 from .wfdb.signal_file import FORMATS
 
 _WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)  # of the fields that the header has for each signal
 _BLOCK_BYTES = 2**22
-_ONSET = re.compile(rb"[-+]\d{1,15}(?:\.\d*)?")
-_ANNOTATION = re.compile(rb"(%b)(?:\x15(\d{1,15}(?:\.\d*)?))?\x14([^\0]*)" % _ONSET.pattern)
-_BEAT_TEXTS = {
-    "V": re.compile(r"pvc|vpc|veb|(premature )?ventricular( ectopic| premature)? (beat|contraction)"),
-    "S": re.compile(r"pac|apc|sveb|(premature )?(atrial|supraventricular)( ectopic| premature)? (beat|contraction)"),
-    "N": re.compile(r"(ecg )?(normal |sinus |heart ?)?(beat|qrs( complex)?|r[ _-]?(peak|wave))"),
-}
 
 
 @dataclass(frozen=True)
@@ -64,7 +57,7 @@ class _Header:
 def read_edf(path: Path) -> Reading:
     """The record at the rate of its fastest signal, and the beats among its annotations."""
     source = str(path)
-    with opened(path, limit=4 * MAX_SAMPLES, unpack=True) as file:
+    with opened(path, limit=MAX_SIGNAL_BYTES, unpack=True) as file:
         header = _read_header(file, source)
         signals, unusable = _usable(header, source)
         per_record = max(signal.n_samples for signal in signals)
@@ -72,22 +65,25 @@ def read_edf(path: Path) -> Reading:
         check_size(per_record * n_records, len(signals), source)
         notes = [signal for signal in header.signals if signal.is_annotations]
         parts = _read_records(file, header, n_records, [*signals, *notes])
-    fs, texts = per_record / header.duration, parts[len(signals) :]
-    onsets = _onsets(texts[0], source) if texts and header.has_gaps else None
-    places = None if onsets is None else _places(onsets, per_record, fs, len(signals), source)
+    fs = float(per_record / Fraction(str(header.duration)))  # in floats, 175 / 0.7 is not 250
+    texts, places, marks = parts[len(signals) :], None, {}
+    if texts and n_records:
+        onsets = read_onsets(texts[0], header.duration, header.has_gaps, source)
+        starts = first_samples(onsets, per_record, fs, source)
+        places = _places(starts, per_record, fs, len(signals), source)
+        marks = read_beats(texts, onsets, starts, fs)
     channels = []
     for signal in signals:
         channel = stretched(_channel(signal, parts.pop(0), header.width), n_records * per_record, fs)
         channels.append(channel if places is None else spread(channel, places))
     record = Record(record_name(path), fs, named(channels))
-    beats = _beats(texts, fs)
     return Reading(
         record,
         Timebase(fs, None, record.n_samples),
         ("EDF" if header.width == 2 else "BDF") + "+" * bool(notes),
         "the header",
         left_out=[(signal.label, "its range of values is empty") for signal in unusable],
-        marks={"annotations": beats} if len(beats.beats()) else {},
+        marks=marks,
     )
 
 
@@ -105,7 +101,7 @@ def _read_header(file: BinaryIO, source: str) -> _Header:
     signals, size = [], 0
     for i in range(n_signals):
         fields = [rest[at + i * n : at + (i + 1) * n] for at, n in zip(starts, _WIDTHS, strict=True)]
-        label, units = (fields[k].decode("latin-1").strip().strip("\0 ") for k in (0, 2))
+        label, units = _text(fields[0]), _text(fields[2])
         n_samples = _count(fields[8], f"the number of samples of {label!r}", source)
         place = slice(size, size := size + width * n_samples)
         signals.append(_Signal(label, units, _calibration(*map(_number, fields[3:7])), n_samples, place))
@@ -116,6 +112,15 @@ def _read_header(file: BinaryIO, source: str) -> _Header:
         raise DamagedFile(f"{source}: is no valid EDF file, as its data records have no duration. Restore it.")
     has_gaps = start[193:197] == b"DF+D"
     return _Header(width, int(n_records) if 0 <= n_records < 1e9 else -1, duration, size, has_gaps, signals)
+
+
+def _text(field: bytes) -> str:
+    """EDF allows only ASCII, but writers put µ in UTF-8, in Shift JIS or in Latin-1."""
+    try:
+        text = field.decode()
+    except UnicodeDecodeError:
+        text = field.replace("μ".encode("shift_jis"), b"\xb5").decode("latin-1")
+    return text.strip().strip("\0 ")
 
 
 def _number(field: bytes) -> float:
@@ -190,44 +195,11 @@ def _channel(signal: _Signal, data: NDArray[np.uint8], width: int) -> Channel:
     return stored_channel(signal.label, stored, signal.calibration, signal.units)
 
 
-def _onsets(texts: NDArray[np.uint8], source: str) -> NDArray[np.float64]:
-    """The time at which each data record starts."""
-    found = [_ONSET.match(row.tobytes()) for row in texts]
-    if None in found:
-        raise DamagedFile(f"{source}: data record {found.index(None) + 1} lacks its time, which EDF+D needs.")
-    return np.array([float(onset[0]) for onset in found if onset])
-
-
-def _places(onsets: NDArray[np.float64], per_record: int, fs: float, n_signals: int, source: str) -> Positions | None:
+def _places(starts: Samples, per_record: int, fs: float, n_signals: int, source: str) -> Positions | None:
     """The sample number of each stored sample. None if the data records follow each other without a gap."""
-    missing = np.diff(onsets) * fs - per_record
-    if (early := missing < -per_record / 2).any():
-        raise DamagedFile(f"{source}: data record {early.argmax() + 2} starts before the last one ends. Restore it.")
-    missing = np.where(missing > max(1, fs / 200), np.rint(missing), 0)
-    if not missing.any():
+    if starts[-1] == per_record * (len(starts) - 1):
         return None
-    check_size(len(onsets) * per_record + missing.sum(), n_signals, source)
-    shifts = np.concatenate([[0], np.cumsum(missing)]).astype(np.int64)
-    places = np.arange(len(onsets) * per_record) + np.repeat(shifts, per_record)
+    check_size(starts[-1] + per_record, n_signals, source)
+    places = (starts.astype(np.int64)[:, None] + np.arange(per_record)).ravel()
     check_gaps(places, fs, source)
     return places
-
-
-def _beats(texts: list[NDArray[np.uint8]], fs: float) -> Annotations:
-    """The annotations that name a beat, and `[` and `]`. One that lasts, like the sleep stage `R`, is no beat."""
-    first = _ONSET.match(texts[0][0].tobytes()) if texts and len(texts[0]) else None
-    start, samples, symbols = float(first[0]) if first else 0.0, [], []
-    for text in texts:
-        for onset, duration, labels in _ANNOTATION.findall(np.pad(text, ((0, 0), (0, 1))).tobytes()):
-            sample = math.floor(round((float(onset) - start) * fs, 6) + 0.5)
-            for label in labels.split(b"\x14") if float(duration or 0) < 1 and 0 <= sample < 2**52 else []:
-                if label and (symbol := _symbol(label.decode(errors="replace").strip())):
-                    samples.append(sample)
-                    symbols.append(symbol)
-    return Annotations(samples, symbols)
-
-
-def _symbol(text: str) -> str | None:
-    if len(text) == 1:
-        return text if text in BEAT_SYMBOLS + "[]" else None
-    return next((symbol for symbol, pattern in _BEAT_TEXTS.items() if pattern.fullmatch(text.lower())), None)

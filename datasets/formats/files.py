@@ -17,8 +17,9 @@ from ..record import Positions
 
 EDF_SUFFIXES = (".edf", ".bdf", ".rec")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+LOG_SUFFIX = ".log"  # text too, as a serial monitor saves it; never a beat list
 ARRAY_SUFFIXES = (".npy", ".npz", ".mat")
-_PLAIN_SUFFIXES = (".edf", *TEXT_SUFFIXES, *EDF_SUFFIXES[1:], *ARRAY_SUFFIXES)
+_PLAIN_SUFFIXES = (".edf", *TEXT_SUFFIXES, *EDF_SUFFIXES[1:], *ARRAY_SUFFIXES, LOG_SUFFIX)
 # Those of recordings. Where several files share a name, the first is the recording.
 SUFFIXES = (".hea", *_PLAIN_SUFFIXES, *(f"{suffix}.gz" for suffix in _PLAIN_SUFFIXES))
 
@@ -84,12 +85,16 @@ def unpacked(file: BinaryIO, source: str, limit: int) -> Iterator[BinaryIO]:
     try:
         with gzip.GzipFile(fileobj=file, mode="rb") as content:
             while size * _MAX_PACKING > limit and content.read(2**22):
-                if content.tell() > limit:
-                    raise BeatbenchError(f"{source}: unpacks to over the limit of {limit / 1e6:,.0f} MB. Split it.")
+                check_unpacked(content.tell(), limit, source)
             content.seek(0)
             yield cast(BinaryIO, content)
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise DamagedFile(f"{source}: is packed with gzip, and is cut short or damaged. Restore the file.") from None
+
+
+def check_unpacked(n_bytes: int, limit: int, source: str) -> None:
+    if n_bytes > limit:
+        raise BeatbenchError(f"{source}: unpacks to over the limit of {limit / 1e6:,.0f} MB. Split it.")
 
 
 def read_bytes(path: Path, limit: int, source: str | None = None) -> bytes:

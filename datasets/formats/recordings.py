@@ -11,6 +11,7 @@ from .beats import read_beats, with_ignore_file
 from .files import (
     ARRAY_SUFFIXES,
     EDF_SUFFIXES,
+    LOG_SUFFIX,
     MAX_BEAT_FILE_BYTES,
     SUFFIXES,
     TEXT_SUFFIXES,
@@ -53,6 +54,8 @@ def find_recording(path: Path) -> Path:
     stems = [str(path), str(path)[:-4]] if suffix == ".dat" else [str(path)]
     if found := first_file(stem + suffix for stem in stems for suffix in SUFFIXES):
         return found
+    if is_file(path) and suffix in (".xlsx", ".xlsm", ".xls", ".ods", ".numbers"):
+        raise BeatbenchError(f"{path}: is a workbook, which cannot be read. Save its sheet as CSV.")
     if is_file(path):
         raise BeatbenchError(
             f"{path}: is no WFDB record with a header (.hea) beside it, and no EDF, BDF, CSV, .npy or .mat file. Read "
@@ -67,7 +70,7 @@ def read_recording(path: Path, options: ReadOptions, *, one_of_many: bool = Fals
     """Read a file that `find_recording` gave. For `one_of_many`, a conflicting `--fs` may be for the others."""
     source, suffix = str(path), format_suffix(path.name)
     try:
-        if suffix in TEXT_SUFFIXES:
+        if suffix in (*TEXT_SUFFIXES, LOG_SUFFIX):
             from .text.signals import read_text_record
 
             reading = read_text_record(path, options)

@@ -11,6 +11,7 @@ from unicodedata import normalize
 from ..errors import BeatbenchError, warn
 from ..formats.files import (
     EDF_SUFFIXES,
+    LOG_SUFFIX,
     SUFFIXES,
     first_file,
     format_suffix,
@@ -20,7 +21,7 @@ from ..formats.files import (
     record_name,
 )
 from ..formats.recordings import AnnotatedRecord, ReadOptions, find_recording, read_labelled
-from ..formats.references import owners_of_list
+from ..formats.references import find_reference, owners_of_list
 from ..formats.wfdb.header import read_header
 from .database import Database
 
@@ -125,6 +126,7 @@ def _listed(folder: Path, entry: str, seen: set[Path]) -> list[str]:
 def _recordings(files: list[Path]) -> tuple[set[str], set[str]]:
     """The recordings with beats beside them, and those without, as told from beat lists, segments and notes."""
     files = [file for file in files if not _is_about_others(file.name)]
+    files = [file for file in files if format_suffix(file.name) != LOG_SUFFIX or find_reference(file, None)]
     found = [(file, record_name(file), format_suffix(file.name)) for file in files]
     stems = {stem for _, stem, suffix in found if suffix in SUFFIXES}
     binary = {stem for _, stem, suffix in found if suffix in (".hea", *EDF_SUFFIXES)}

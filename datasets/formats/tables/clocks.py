@@ -129,6 +129,8 @@ def _with_jitter(times: Samples, unit_s: float | None) -> ClockFit | None:
         return None
     times = (times - times[timed[0]]) / rough  # in rows, about
     rows = timed[1:][np.diff(times[timed]) > 0.5]
+    packets = _packet_starts(times)
+    rows = rows if packets is None else packets
     if len(rows) < 4 or np.abs(times[timed]).max() > 2**50:
         return None
     second = 1 / (rough * unit_s) if unit_s else 250.0
@@ -139,15 +141,30 @@ def _with_jitter(times: Samples, unit_s: float | None) -> ClockFit | None:
         missing[row] = n_missing
     places = np.arange(len(times)) + np.cumsum(missing)
     step = _slope([(places[rows], times[rows])])
+    if packets is not None:  # their own spacing is the device's rate, unless the stamps show that it is off
+        spacing = float(np.delete(np.diff(times), packets - 1).mean())
+        step = spacing if abs(spacing - step) * places[-1] <= jitter else step
     errors = times - step * places
     errors -= np.median(errors[rows])
     wander = max(abs(np.median(part)) for part in _parts(errors[rows], max(32, len(rows) // 50), at_least=3))
-    if not step > 0.1 or wander > max(1, _WANDER_S * second):
+    slack = 0.0 if packets is None else jitter / 2  # few stamps tell less about their middle
+    if not step > 0.1 or wander > max(1, _WANDER_S * second, slack):
         return None
     if np.abs(errors[timed]).max() > min(_JITTER_S * second, len(times) / 4):
         return None
     scatter = float(np.percentile(np.abs(errors[rows]), 95))
     return ClockFit(step * rough, scatter * rough, places if missing.any() else None, even=False)
+
+
+def _packet_starts(times: Samples) -> Positions | None:
+    """The rows at which the time jumps, if it jumps both ways and counts evenly between: each packet has one stamp."""
+    steps = np.diff(times)
+    usual = np.median(steps)
+    jumps = np.flatnonzero(np.abs(steps - usual) > usual / 2)
+    n_back = np.count_nonzero(steps[jumps] < usual)
+    if not usual > 0.5 or len(jumps) < 4 or min(n_back, len(jumps) - n_back) < len(jumps) / 5:
+        return None
+    return jumps + 1 if np.median(np.diff(jumps)) > 3 else None
 
 
 def _gaps(rows: Positions, times: Samples, leaps: Positions, jitter: float) -> list[tuple[int, int]]:

@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import BeatbenchError
-from ..files import check_size
+from ..files import check_size, check_unpacked
+from .variables import Place, Variables
 
 _TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _UTF8, _UTF16, _MATRIX, _COMPRESSED = 16, 17, 14, 15  # types of elements
@@ -25,8 +26,8 @@ _DEEPEST = 4
 Element = tuple[int, memoryview]  # a type and its data
 
 
-def read_matlab(file: BinaryIO, source: str) -> dict[str, NDArray[Any]]:
-    """The arrays by name. A field of a struct goes by its own name. Damage raises a ValueError or its like."""
+def read_matlab(file: BinaryIO, source: str, limit: int) -> Variables:
+    """The arrays, which may unpack to `limit` bytes. Damage raises a ValueError or its like."""
     content = file.read()
     if 0 in content[:4]:
         return _version_4(content, source)
@@ -35,19 +36,20 @@ def read_matlab(file: BinaryIO, source: str) -> dict[str, NDArray[Any]]:
         raise ValueError("it does not start like one")
     if struct.unpack_from(order + "H", content, 124)[0] != 0x100:
         raise BeatbenchError(f"{source}: is a MATLAB 7.3 file. Save it with save(..., '-v7').")
-    variables: dict[str, NDArray[Any]] = {}
+    variables: Variables = {}
     n_bytes = 0
     for kind, data in _elements(memoryview(content)[128:], order):
         if kind == _COMPRESSED:
             kind, size = _tag(zlib.decompressobj().decompress(data, 8), 0, order)
-            check_size((n_bytes := n_bytes + size) // 8, 1, source)
+            n_bytes += size
+            check_unpacked(n_bytes, limit, source)
             data = memoryview(zlib.decompressobj().decompress(data, size + 8))[8:]
         if kind == _MATRIX:
-            variables.update(_arrays(data, order, None, source, 0))
+            variables.update(_arrays(data, order, (), source, 0))
     return variables
 
 
-def _version_4(content: bytes, source: str) -> dict[str, NDArray[Any]]:
+def _version_4(content: bytes, source: str) -> Variables:
     from scipy import io as scipy_io
 
     try:
@@ -58,7 +60,7 @@ def _version_4(content: bytes, source: str) -> dict[str, NDArray[Any]]:
             variables = scipy_io.loadmat(io.BytesIO(content))
     except scipy_io.matlab.MatReadError as error:
         raise ValueError(error) from None
-    return {name: array for name, array in variables.items() if isinstance(array, np.ndarray)}
+    return {(name,): array for name, array in variables.items() if isinstance(array, np.ndarray)}
 
 
 def _tag(data: bytes | memoryview, at: int, order: str) -> tuple[int, int]:
@@ -88,7 +90,7 @@ def _numbers(element: Element, order: str) -> NDArray[Any]:
     return np.frombuffer(element[1], order + _TYPES[element[0]])
 
 
-def _arrays(data: memoryview, order: str, name: str | None, source: str, depth: int) -> dict[str, NDArray[Any]]:
+def _arrays(data: memoryview, order: str, place: Place, source: str, depth: int) -> Variables:
     """What one matrix element holds. Objects, functions, sparse and complex arrays are passed over."""
     parts = list(_elements(data, order))
     if len(parts) < 4 or depth > _DEEPEST:
@@ -98,24 +100,26 @@ def _arrays(data: memoryview, order: str, name: str | None, source: str, depth: 
     if flags & _COMPLEX or kind not in (_CELL, _STRUCT, _CHAR, *_NUMBERS):
         return {}
     shape = tuple(int(n) for n in _numbers(parts[1], order))
-    name = name or bytes(parts[2][1]).decode("latin-1")
+    place = place or (bytes(parts[2][1]).decode("latin-1"),)
     check_size(math.prod(shape), 1, source)
-    if not name:  # MATLAB's own store for objects
+    if place == ("",):  # MATLAB's own store for objects
         return {}
     if kind in _NUMBERS:
-        return {name: _numbers(parts[3], order).reshape(shape, order="F")}
+        return {place: _numbers(parts[3], order).reshape(shape, order="F")}
     if kind == _CHAR:
         text = bytes(parts[3][1]).decode(_encoding(parts[3][0], order), errors="replace")
-        return {name: np.array([text[row :: shape[0]] for row in range(min(shape[0], len(text)))], np.str_)}
+        return {place: np.array([text[row :: shape[0]] for row in range(min(shape[0], len(text)))], np.str_)}
     if kind == _CELL:
-        cells = [array for _, cell in parts[3:] for array in _arrays(cell, order, name, source, depth + 1).values()]
-        texts = [cell for cell in cells if cell.dtype.kind == "U"]
-        return {name: cells[0]} if len(cells) == 1 else {name: np.concatenate(texts)} if texts else {}
+        cells = [_arrays(cell, order, place, source, depth + 1) for _, cell in parts[3:]]
+        texts = [cell[place] for cell in cells if place in cell and cell[place].dtype.kind == "U"]
+        if len(cells) == 1:
+            return cells[0]
+        return {place: np.concatenate(texts)} if texts else {}
     width, names = int(_numbers(parts[3], order)[0]), bytes(parts[4][1])
     fields = [names[at : at + width].partition(b"\0")[0].decode("latin-1") for at in range(0, len(names), width)]
-    arrays: dict[str, NDArray[Any]] = {}
+    arrays: Variables = {}
     for field, (_, value) in zip(fields, parts[5:] if math.prod(shape) == 1 else [], strict=False):
-        arrays.update(_arrays(value, order, field, source, depth + 1))
+        arrays.update(_arrays(value, order, (*place, field), source, depth + 1))
     return arrays
 
 

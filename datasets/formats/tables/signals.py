@@ -7,7 +7,7 @@ import numpy as np
 
 from ...channels import named, spread
 from ...errors import BeatbenchError, warn
-from ...kinds import guess_kind
+from ...kinds import guess_kind, words
 from ...labels import COUNTER
 from ...record import Channel, Record, Samples, replace_channel
 from ..files import check_gaps, check_size
@@ -16,6 +16,8 @@ from ..selection import signals_only
 from .column import Column
 from .statements import StatedRate, stated_rate
 from .timing import find_timing, time_columns
+
+_SHORT = 500  # rows: some minutes of intervals, but only seconds of a signal
 
 
 def read_columns(
@@ -28,6 +30,11 @@ def read_columns(
         raise BeatbenchError(f"{source}: holds times but no signal. If it is a beat list, name it NAME.beats.csv.")
     constants = [column for column in others if len(others) > 1 and _is_constant(column.values)]
     stated = stated or stated_rate((column.name, f"{column.values[0]:.10g}") for column in constants)
+    if len(columns) == 1 and not stated and _may_be_intervals(columns[0]):
+        problem = f"{source}: looks like a list of RR intervals, and a signal is needed to find beats in"
+        if options.fs is None:
+            raise BeatbenchError(f"{problem}. Export the ECG or the PPG itself.")
+        warn(f"{problem}. It is read as samples at {options.fs:g} Hz.")
     timing = find_timing(clocks, stated, options, source)
 
     channels = named([_channel(column) for column in others])
@@ -47,6 +54,16 @@ def read_columns(
     check_gaps(timing.places, timing.fs, source)
     record = replace(reading.record, channels=[spread(channel, timing.places) for channel in reading.record.channels])
     return replace(reading, record=record, timebase=replace(timebase, n_samples=n_samples))
+
+
+def _may_be_intervals(column: Column) -> bool:
+    """Whether it says so, or has too few values for a signal, all of a heart beat's length in ms or in seconds."""
+    if words(column.name)[:1] in (["rr"], ["rri"], ["ibi"], ["nn"]):
+        return True
+    if column.name or not 10 <= len(column.values) <= _SHORT:
+        return False
+    low, high = np.percentile(column.values, [5, 95])
+    return bool(250 <= low < high <= 2000 or 0.25 <= low < high <= 2)
 
 
 def _channel(column: Column) -> Channel:

@@ -127,10 +127,13 @@ class TextTable:
     def _bad_cell(self, line_number: int, cell: str) -> BeatbenchError:
         if is_misspelt(cell):
             return self.misspelling(cell, line_number)
-        return self.error(line_number, f"found {cell[:40]!r} where a number like those above it is needed")
+        return BeatbenchError(
+            f"{self.source}, line {line_number}: found {cell[:40]!r} where a number like those above it is needed. "
+            "Save the file with NaN in place of each missing value, and without other marks among the numbers."
+        )
 
     def error(self, line_number: int, problem: str) -> BeatbenchError:
-        return BeatbenchError(f"{self.source}, line {line_number}: {problem}. Mend or delete the line.")
+        return BeatbenchError(f"{self.source}, line {line_number}: {problem}. Correct or delete the line.")
 
     def misspelt(self) -> list[tuple[TextColumn, str]]:
         """The columns that surely hold numbers, but with a unit, say, or a thousands separator; and a cell of each."""

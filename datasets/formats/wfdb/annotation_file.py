@@ -24,6 +24,7 @@ _FREE_CODES = (*range(42, 50), 15, 17)
 _COMMENT, _SKIP, _NUMBER, _SUBTYPE, _CHANNEL, _NOTE = 22, 59, 60, 61, 62, 63
 _STANDARD_SYMBOLS = [_SYMBOLS[code : code + 1].strip() or f"[{code}]" for code in range(_SKIP)]
 _NO_TEXT = re.compile(rb"[\0-\x08\x0e-\x19]")
+_AHA = re.compile(rb"(\0[EFNOPQRUV\[\]].{14}){2}|\0[EFNOPQRUV\[\]].{14}\xff{16}", re.DOTALL)  # 16 bytes to a mark
 _RESOLUTION = "## time resolution:"
 _DEFINITIONS, _END_OF_DEFINITIONS = "## annotation type definitions", "## end of definitions"
 
@@ -48,6 +49,11 @@ def decode_annotations(
         if not strict:
             warn(f"{source}: is empty, so it may be cut short. It has no beats.")
         return Annotations([])
+    if _AHA.match(data) and len(data) % 16 == 0:
+        raise BeatbenchError(
+            f"{source}: is an annotation file in the AHA format, and only the MIT format is read. "
+            "Save what WFDB's rdann prints for it, as in: rdann -r NAME -a aha > NAME.beats.txt"
+        )
     words = _Words(data)
     words.check_ending(source, strict)
     times, symbols, keep = _interpret(words, source, fs, frame_fs)

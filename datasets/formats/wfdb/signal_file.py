@@ -93,7 +93,8 @@ def read_signal_file(path: Path, signals: Sequence[Signal], n_frames: int | None
         invalid = np.iinfo(stored.dtype).min
         if lowest != invalid and stored.min(initial=0) == lowest:
             stored[stored == lowest] = invalid
-        if shift := min(signal.skew * signal.per_frame, len(stored)):
+        shift = min(signal.skew, len(stored))  # in samples, where wfdb-python counts frames
+        if shift:
             stored[:-shift] = stored[shift:]
             stored[-shift:] = invalid
     return arrays
