@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .kinds import guess_kind, is_plain, words
 
-CONSTANT, EMPTY, COUNTER = "constant", "empty", "a counter"
+CONSTANT, EMPTY, COUNTER, FLAG = "constant", "empty", "a counter", "a flag, with only 2 different values"
 
 _LABEL_WORD = re.compile(
     r"(label|annotation|ann|annot|marker|mark|trigger|event|r?peak|beat|mask|flag|onset|symbol)s?"
@@ -102,7 +102,7 @@ def _why_idle(values: NDArray[Any]) -> str | None:
         return EMPTY
     low, high = given.min(), given.max()
     if not ((low < given) & (given < high)).any():
-        return CONSTANT if low == high else "a flag, with only 2 different values"
+        return CONSTANT if low == high else FLAG
     moves = np.diff(given)
     return COUNTER if _counts_up(moves, high - low) or _counts_up(-moves, high - low) else None
 

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -10,22 +11,28 @@ import numpy as np
 from ...errors import BeatbenchError, warn
 from ...kinds import guess_kind
 from ...record import Samples
-from ..files import check_size, record_name
+from ..files import record_name
 from ..reading import Reading, ReadOptions
-from ..tables.column import names_time
+from ..tables.column import Column, names_time
+from ..tables.pieces import read_in_pieces
 from ..tables.signals import read_columns
 from ..tables.statements import StatedRate, rate_in_headings
 from .cells import seconds
 from .lines import TextFile
+from .sidecar import read_sidecar
 from .table import TextColumn, TextTable
 
 _BLOCK_CELLS = 2**17
+_PIECE_CELLS = 2**22  # a table with twice as many is read in pieces
 _MAX_EMPTY_ROWS = 3  # more of them in a row may be a gap in the signal
 
 
 def read_text_record(path: Path, options: ReadOptions) -> Reading:
     """Read a table of signals."""
     table = TextTable(TextFile(str(path)))
+    sidecar = read_sidecar(path, len(table.columns))
+    if sidecar.headings and not any(column.heading.name for column in table.columns):
+        table.columns = [replace(column, heading=sidecar.headings[column.index]) for column in table.columns]
     wanted = [column for column in table.columns if column.numeric]
     for column, cell in table.misspelt():
         only_clock = _is_time(column) and not (options.fs or table.preamble.rate or any(map(_is_time, wanted)))
@@ -37,20 +44,43 @@ def read_text_record(path: Path, options: ReadOptions) -> Reading:
     if table.numbered and not any(cell.lstrip("-").isdigit() for cell in wanted[-1].cells[1:]):
         warn(f"{path}: the first row is read as a sample. If it is pandas' headings, name the columns.")
 
-    blocks, n_rows = [], 0
-    for block in _numbers(table, wanted):
-        blocks.append([np.array(values) for values in block.T])
-        check_size(n_rows := n_rows + len(block), len(wanted), table.source)
-    columns = [column.filled(np.concatenate([block.pop(0) for block in blocks])) for column in wanted]
+    pieces = _pieces(table, wanted)
+    columns, is_all = next(pieces)
     if _starts_with_counts([column.values for column in columns], bool(table.preamble.channels)):
         columns = [replace(column, values=column.values[1:]) for column in columns]
-    rate = table.preamble.rate or rate_in_headings(column.name for column in columns)
+    rate = sidecar.rate or table.preamble.rate or rate_in_headings(column.name for column in columns)
     if _starts_with_date_and_rate([column.values for column in columns]):
         rate = rate or StatedRate(float(columns[0].values[1]), f"{columns[0].values[1]:g}", sure=False)
         columns = [replace(column, values=column.values[2:]) for column in columns]
-    reading = read_columns(columns, rate, options, source=table.source, name=record_name(path), format="text table")
+
+    def read(piece: Sequence[Column], source: str) -> Reading:
+        return read_columns(piece, rate, options, source=source, name=record_name(path), format="text table")
+
+    if is_all:
+        reading = read(columns, table.source)
+    else:
+        reading = read_in_pieces(chain([columns], (piece for piece, _ in pieces)), read, table.source)
     others = [column.heading.name for column in table.columns if not column.numeric and column.heading.name]
     return replace(reading, left_out=[*reading.left_out, *((name, "no number in most rows") for name in others)])
+
+
+def _pieces(table: TextTable, wanted: Sequence[TextColumn]) -> Iterator[tuple[list[Column], bool]]:
+    """The columns in pieces that overlap by a row, and whether each is the last. None is short, unless it is all."""
+    n_rows = max(_PIECE_CELLS // len(wanted), _PIECE_CELLS // 128)
+    held: list[Samples] = []
+    n_held = 0
+    for block in _numbers(table, wanted):
+        held.append(block)
+        n_held += len(block)
+        if n_held >= 2 * n_rows:
+            rows = np.concatenate(held)
+            held, n_held = [rows[n_rows - 1 :].copy()], n_held - n_rows + 1
+            piece = [column.filled(rows[:n_rows, i].copy()) for i, column in enumerate(wanted)]
+            del rows
+            yield piece, False
+    piece = [column.filled(np.concatenate([block[:, i] for block in held])) for i, column in enumerate(wanted)]
+    held.clear()
+    yield piece, True
 
 
 def _is_time(column: TextColumn) -> bool:
