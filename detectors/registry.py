@@ -27,7 +27,14 @@ BUILT_IN = {
 # What `beatbench list` shows of live:SPEC: the methods with a live form of their own, and the best on a window.
 LIVE = ("live:beatnet", "live:chen", "live:chen-tma", "live:szilagyi")
 # Name -> the package that does the work.
-PEERS = {"sleepecg": "sleepecg", "neurokit": "neurokit2", "xqrs": "wfdb", "gqrs": "wfdb"}
+PEERS = {
+    "sleepecg": "sleepecg",
+    "neurokit": "neurokit2",
+    "xqrs": "wfdb",
+    "gqrs": "wfdb",
+    "neurokit-ppg": "neurokit2",
+    "heartpy": "heartpy",
+}
 
 
 def registered_names() -> list[str]:

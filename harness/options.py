@@ -29,6 +29,9 @@ class RunOptions:
     )
     start: float = _option(0.0, float, "S", "Score from this second on. EC57 uses 300.")
     window: float = _option(WINDOW_S, float, "S", "How far a detection may lie from its beat, in seconds.")
+    lag: str | float | tuple[float, float] | None = _option(
+        None, str, "auto|S|FROM:TO", "Move detections back by this lag, or by the best in a range. auto is 0:1.5."
+    )
     block: float = _option(BLOCK_S, float, "S", "The length of the blocks that live detectors get, in seconds.")
     jobs: int | None = _option(None, int, "N", "Records to work on at once. By default one per core.")
     timeout: float | None = _option(

@@ -18,7 +18,7 @@ LISTED = 5
 SCOPES = {"whole": "whole records", "noisy": "noisy stretches"}
 TEXT_COLUMNS = {
     "database", "record", "detector", "next", "noise", "channels", "scope", "reference", "status", "message", "reason",
-    "which", "significant", "other", "signals", "protocol", "condition", "unit",
+    "which", "significant", "other", "signals", "protocol", "condition", "unit", "lag",
 }  # fmt: skip
 
 _LABELS = {
@@ -201,10 +201,19 @@ def setting(table: pd.DataFrame) -> str:
     if is_stress(table) and table.noise.notna().any():
         protocols = table.protocol[table.noise.notna()].unique()
         text += f"Noise protocol: {' or '.join(_PROTOCOLS[name] for name in protocols)}. "
+    if "lag" in table:
+        text += "".join(_lag_note(lag, is_stress(table)) for lag in values("lag"))
     if not {"window", "start"} <= set(table):
         return text.strip()
     windows = " or ".join(f"{1000 * window:g}" for window in values("window"))
     return text + f"{windows} ms window, from {' or '.join(f'{start:g}' for start in values('start'))} s."
+
+
+def _lag_note(lag: object, stressed: bool) -> str:
+    if str(lag).startswith("fitted"):
+        each = "record, detector and level" if stressed else "record and detector"
+        return f"Detections were moved back by a lag {plain(lag)} for each {each}. "
+    return f"Detections were moved back by a lag {plain(lag)}. " if str(lag).startswith("fixed") else ""
 
 
 def verdict(test: Mapping[str, Any]) -> str:

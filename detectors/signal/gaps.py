@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...datasets import BeatbenchError, Record
-from ...datasets.record import Samples, ecg_channels
+from ...datasets.record import Samples, channels_of, ecg_channels, listed
 
 _MILLIVOLTS = {"v": 1e3, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3}
 
@@ -48,3 +48,13 @@ def first_lead(record: Record) -> Samples:
     """The first ECG lead in mV, with invalid samples bridged."""
     channel = ecg_channels(record)[0]
     return bridge_invalid(channel.samples * _MILLIVOLTS.get(channel.units.lower(), 1.0))
+
+
+def first_pulse(record: Record) -> Samples:
+    """The first PPG, or else the first pressure, with invalid samples bridged."""
+    kinds = {channel.kind for channel in record.channels}
+    if not kinds & {"ppg", "pressure"}:
+        raise BeatbenchError(
+            f"{record.name}: no PPG or pressure channel among {listed(record)}. Name one with --ppg or --pressure."
+        )
+    return bridge_invalid(channels_of(record, "ppg" if "ppg" in kinds else "pressure")[0].samples)

@@ -19,6 +19,7 @@ from ...datasets.sources.known.records import full_name
 from ...detectors.adapters.programs import StoredDetections
 from ...detectors.plugins.definition import Detector
 from ...detectors.specs import Spec, check_parameters, for_run, resolve
+from ...scoring.lag import Lag, read_lag
 from ...scoring.matched import TIGHTER_WINDOWS_S, Scoring
 from ...scoring.matching import check_times
 from ..options import Names, RecordsSpec, RunOptions, StressOptions
@@ -51,6 +52,7 @@ class Request:
     block: float
     timeout: float | None
     unavailable: Sequence[Skipped]
+    lag: Lag | None = None
 
     @property
     def command(self) -> str:
@@ -58,9 +60,8 @@ class Request:
 
     @cached_property
     def scoring(self) -> Scoring:
-        if self.command == "stress":
-            return Scoring(self.start, self.window)
-        return Scoring(self.start, self.window, tuple(item for item in TIGHTER_WINDOWS_S if item != self.window))
+        others = () if self.command == "stress" else tuple(item for item in TIGHTER_WINDOWS_S if item != self.window)
+        return Scoring(self.start, self.window, others, self.lag)
 
     def default_folder(self) -> Path:
         return Path("results", file_name(self.command, *(item.database.name for item in self.selections)))
@@ -74,6 +75,7 @@ class Request:
             "start": self.start,
             "window": self.window,
             "windows": self.scoring.windows,
+            "lag": self.scoring.lag_text,
             "signals": self.signals,
             "block": self.block,
             "reading": asdict(self.reading),
@@ -92,6 +94,7 @@ class Request:
 def make_request(db: DatabaseSpec, specs: Spec | Iterable[Spec], options: RunOptions) -> Request:
     options.check()
     check_times(options.start, options.window)
+    lag = read_lag(options.lag)
     reading = ReadOptions(**{item.name: getattr(options, item.name) for item in fields(ReadOptions)})
     signals = read_signals(options.signals)
     detectors = [for_run(item, block=options.block, beat_unit=reading.beat_unit) for item in resolve(specs)]
@@ -109,7 +112,7 @@ def make_request(db: DatabaseSpec, specs: Spec | Iterable[Spec], options: RunOpt
         DatabaseSelection(database, names, sweeps.get(database.name, ())) for database, names in chosen.items()
     ]
     times = (float(options.start), float(options.window), float(options.block))
-    return Request(selections, detectors, reading, signals, *times, options.timeout, unavailable)
+    return Request(selections, detectors, reading, signals, *times, options.timeout, unavailable, lag)
 
 
 def _record_names(databases: Sequence[Database]) -> tuple[dict[Database, list[str]], list[Skipped]]:

@@ -52,11 +52,12 @@ ALTER TABLE shown RENAME snr TO level;
 ALTER TABLE counts RENAME TO old_counts;
 CREATE TABLE counts (
     detections_key TEXT NOT NULL, record_key TEXT NOT NULL, start REAL NOT NULL, "window" REAL NOT NULL,
-    scope TEXT NOT NULL, matrix TEXT NOT NULL, latencies BLOB, matcher TEXT NOT NULL, measures TEXT,
-    PRIMARY KEY (detections_key, record_key, start, "window", scope)
+    scope TEXT NOT NULL, matrix TEXT NOT NULL, latencies BLOB, matcher TEXT NOT NULL, measures TEXT, lag TEXT NOT NULL,
+    PRIMARY KEY (detections_key, record_key, start, lag, "window", scope)
 ) WITHOUT ROWID;
 INSERT INTO counts
-SELECT detections_key, record_key, start, "window", scope, matrix, latencies, matcher, timing(bias_ms, jitter_ms)
+SELECT detections_key, record_key, start, "window", scope, matrix, latencies, matcher, timing(bias_ms, jitter_ms),
+    'none'
 FROM old_counts;
 DROP TABLE old_counts
 """
@@ -88,7 +89,7 @@ def _to_format_3(connection: sqlite3.Connection) -> None:
     connection.create_function("timing", 2, lambda bias, jitter: json.dumps({"bias_ms": bias, "jitter_ms": jitter}))
     _run(connection, _FORMAT_3)
     for (text,) in connection.execute("SELECT settings FROM command").fetchall():
-        settings = json.loads(text)
+        settings = json.loads(text) | {"lag": "none", "reference": None}
         common = {"unit": "dB", "worse": "lower", "protocol": settings.pop("protocol"), "is_noise": True}
         for database in settings["databases"]:
             own = {"channels": database.pop("channels", None), "levels": database.pop("snrs", None)}

@@ -61,6 +61,7 @@ class CountRow(NamedTuple):
     latencies: bytes | None
     matcher: str
     measures: str | None
+    lag: str
 
 
 def record_row(reference: Reference) -> RecordRow:
@@ -111,11 +112,11 @@ def count_rows(
         place = (key, reference.key, scoring.start, whole.window)
         is_main = whole.window == scoring.window
         values = _values(whole, outcome, is_main)
-        yield CountRow(*place, "whole", *values)
+        yield CountRow(*place, "whole", *values, scoring.lag_text)
         if protocol == "whole":
-            yield CountRow(*place, "noisy", *values)
+            yield CountRow(*place, "noisy", *values, scoring.lag_text)
         elif noisy:
-            yield CountRow(*place, "noisy", *_values(whole.only(noisy), outcome, is_main))
+            yield CountRow(*place, "noisy", *_values(whole.only(noisy), outcome, is_main), scoring.lag_text)
 
 
 def _values(matched: Matched, outcome: Outcome, is_main: bool) -> tuple[str, bytes | None, str, str | None]:

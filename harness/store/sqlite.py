@@ -27,17 +27,19 @@ FROM shown
 CROSS JOIN counts ON counts.detections_key = shown.detections_key AND counts.record_key = shown.record_key
 CROSS JOIN detections ON detections.key = shown.detections_key
 CROSS JOIN records ON records.key = shown.record_key
-WHERE start = ? AND "window" = ?
+WHERE start = ? AND "window" = ? AND lag = (SELECT json_extract(settings, '$.lag') FROM command)
 """
 _SHOWN_WINDOWS = """
 SELECT "database", record, detector, "window", matrix
 FROM shown CROSS JOIN counts ON counts.detections_key = shown.detections_key AND counts.record_key = shown.record_key
 WHERE start = ? AND "window" IN (SELECT value FROM json_each(?))
+    AND lag = (SELECT json_extract(settings, '$.lag') FROM command)
 """
 _COUNTED_WINDOWS = """
 SELECT "window", measures IS NOT NULL FROM counts
-WHERE detections_key = ? AND record_key = ? AND start = ? AND matcher = ?
+WHERE detections_key = ? AND record_key = ? AND start = ? AND lag = ? AND matcher = ?
 """
+_FORGET_COUNTS = "DELETE FROM counts WHERE detections_key = ? AND record_key = ? AND start = ? AND lag = ?"
 
 
 def store_path(folder: Path) -> Path:
@@ -128,10 +130,11 @@ class Store:
         self._insert("detections", [call.detection for call in made if call.detection])
         self._insert("counts", [row for call in made for row in call.counts])
         for call, record in reused:
-            has_measures = dict(
-                self._execute(_COUNTED_WINDOWS, [call.key, record.key, scoring.start, scoring_source()])
-            )
+            place = [call.key, record.key, scoring.start, scoring.lag_text]
+            has_measures = dict(self._execute(_COUNTED_WINDOWS, [*place, scoring_source()]))
             if not has_measures.get(scoring.window) or not has_measures.keys() >= set(scoring.windows):
+                if scoring.lag:  # it is fitted at the main window, so the counts at other windows depend on that one
+                    self._execute(_FORGET_COUNTS, place)
                 rows = count_rows(call.key, reference_of(record), self.outcome(call.key), scoring, call.protocol)
                 self._insert("counts", list(rows))
 
