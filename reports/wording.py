@@ -201,19 +201,23 @@ def setting(table: pd.DataFrame) -> str:
     if is_stress(table) and table.noise.notna().any():
         protocols = table.protocol[table.noise.notna()].unique()
         text += f"Noise protocol: {' or '.join(_PROTOCOLS[name] for name in protocols)}. "
-    if "lag" in table:
-        text += "".join(_lag_note(lag, is_stress(table)) for lag in values("lag"))
+    text += "".join(f"{note} " for note in method_notes(table))
     if not {"window", "start"} <= set(table):
         return text.strip()
     windows = " or ".join(f"{1000 * window:g}" for window in values("window"))
     return text + f"{windows} ms window, from {' or '.join(f'{start:g}' for start in values('start'))} s."
 
 
-def _lag_note(lag: object, stressed: bool) -> str:
-    if str(lag).startswith("fitted"):
-        each = "record, detector and level" if stressed else "record and detector"
-        return f"Detections were moved back by a lag {plain(lag)} for each {each}. "
-    return f"Detections were moved back by a lag {plain(lag)}. " if str(lag).startswith("fixed") else ""
+def method_notes(table: pd.DataFrame) -> list[str]:
+    """A sentence for each way in which the scoring departs from the plain rule."""
+    notes = []
+    for lag in table.lag.unique() if "lag" in table else ():
+        if lag.startswith("fitted"):
+            each = "record, detector and level" if is_stress(table) else "record and detector"
+            notes.append(f"Detections were moved back by a lag {plain(lag)} for each {each}.")
+        elif lag != "none":
+            notes.append(f"Detections were moved back by a lag {plain(lag)}.")
+    return notes
 
 
 def verdict(test: Mapping[str, Any]) -> str:

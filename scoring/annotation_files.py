@@ -1,5 +1,6 @@
 """Compare annotation files that lie beside their records' headers, as `bxb` does."""
 
+import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,7 @@ from ..datasets.formats.files import MAX_BEAT_FILE_BYTES, read_bytes, record_nam
 from ..datasets.formats.recordings import SUFFIXES, ReadOptions, Timebase, find_recording, read_timebase
 from ..datasets.loading import located
 from ..datasets.record import to_samples
+from .lag import Lag, moved_back
 from .matching import Counts, check_times, match
 from .walk import End
 
@@ -82,6 +84,7 @@ class Comparison:
     end: str
     window: str
     reading: ReadOptions
+    lag: Lag | None = None
 
     def __post_init__(self) -> None:
         for text in (self.start, self.end, self.window):
@@ -99,7 +102,8 @@ class Comparison:
             raise BeatbenchError(f"{path}: no record here has {self.reference!r} annotations. Check -a REF TEST.")
         return found
 
-    def counts(self, record: Path) -> Counts:
+    def counts(self, record: Path) -> tuple[Counts, float]:
+        """With the lag in ms, which is NaN if there is none."""
         record = located(record)
         files = RecordFiles(record, self._timebase(record), self.reading.beat_unit)
         start, end, window = (read_time(text, files.fs) for text in (self.start, self.end, self.window))
@@ -112,7 +116,12 @@ class Comparison:
         test = files.marks(test_file := _existing(record, self.test))
         if end is None and files.length and (n := np.count_nonzero(test.beats().samples > files.length + files.fs)):
             warn(f"{test_file}: {n:,} beats lie after the record's end and are not counted. Check their rate.")
-        return match(reference, test, first, files.end(end), to_samples(window or 0, files.fs)).counts()
+        last, width = files.end(end), to_samples(window or 0, files.fs)
+        lag = None
+        if self.lag:
+            lag = self.lag.fit(reference, test, files.fs, first, None if isinstance(last, str) else last, width)
+        counts = match(reference, moved_back(test, lag), first, last, width).counts()
+        return counts, math.nan if lag is None else 1000 * lag / files.fs
 
     def _timebase(self, record: Path) -> Timebase:
         """From the header, else from a recording of another format, else from --fs alone."""

@@ -32,7 +32,9 @@ class Lag:
             return f"fixed at {self.least:.10g} s"
         return f"fitted from {self.least:.10g} to {self.most:.10g} s"
 
-    def fit(self, reference: Annotations, detections: Annotations, fs: float, start: int, window: int) -> int | None:
+    def fit(
+        self, reference: Annotations, detections: Annotations, fs: float, start: int, end: int | None, window: int
+    ) -> int | None:
         """The best lag in samples, or None if none brings a detection within the window of a beat."""
         n_steps = math.floor((self.most - self.least) / STEP_S + 1e-6)
         seconds = self.least + STEP_S * np.arange(n_steps + 1)
@@ -40,7 +42,8 @@ class Lag:
         if self.least == self.most:
             return int(lags[0])
         beats = _beat_times(reference)
-        return _best(lags, beats[beats >= start], _beat_times(detections), window)
+        scored = (beats >= start) & (beats <= (FAR if end is None else end))
+        return _best(lags, beats[scored], _beat_times(detections), window)
 
 
 AUTO = Lag(0.0, 1.5)

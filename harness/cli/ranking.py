@@ -82,13 +82,15 @@ def plot(
     out: Annotated[
         Path | None, Option("--out", metavar="FILE", help="A .png, .svg or .pdf. By default a PNG in DIR/plots/.")
     ] = None,
+    lag: Annotated[str | None, Option("--lag", metavar="auto|S|FROM:TO", help="By default the run's.")] = None,
 ) -> None:
     """Draw a stretch of a record with a detector's errors marked."""
     from ..finished.plotting import plot_record
 
-    print(
-        plot_record(folder, record, detector=detector, condition=condition, level=level, start=start, end=end, out=out)
+    picture = plot_record(
+        folder, record, detector=detector, condition=condition, level=level, start=start, end=end, out=out, lag=lag
     )
+    print(picture)
 
 
 def reproduce(

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from ..defaults import WINDOW_S
-from .options import BeatUnit, Fs
+from .options import BeatUnit, Fs, Lag
 
 
 class Format(StrEnum):
@@ -26,15 +26,17 @@ def score(
     end: Annotated[str, Option("-t", "--to", metavar="TIME", help="e is the end of the record.")] = "e",
     window: Annotated[str, Option("-w", "--window", metavar="TIME", help="The match window.")] = str(WINDOW_S),
     form: Annotated[Format, Option("--format")] = Format.table,
+    lag: Lag = None,
     fs: Fs = None,
     beat_unit: BeatUnit = None,
 ) -> None:
     """Compare annotation files beat by beat, as WFDB's bxb does."""
     from ...datasets.formats.recordings import ReadOptions
     from ...scoring.annotation_files import Comparison
+    from ...scoring.lag import read_lag
     from .wfdb.scores import print_scores
 
-    comparison = Comparison(*annotators, start, end, window, ReadOptions(fs=fs, beat_unit=beat_unit))
+    comparison = Comparison(*annotators, start, end, window, ReadOptions(fs=fs, beat_unit=beat_unit), read_lag(lag))
     raise Exit(print_scores(comparison, record, form))
 
 

@@ -11,16 +11,18 @@ from ...datasets import BeatbenchError
 from ...datasets.errors import warn
 from ...datasets.formats.outputs import OutputFolder, numbered, spreadsheet_text
 from ...datasets.record import to_samples
+from ...reports import wording
 from ...reports.columns import is_stress
 from ...scoring.ec57 import lines
 from ...scoring.ec57.inputs import LEARNING_S, Pairing
 from ...scoring.ec57.sumstats import summary
 from ...scoring.ec57.tables import Row, as_table, report_rows
+from ...scoring.lag import moved_back
 from ...scoring.matching import check_times
 from ..defaults import WINDOW_S
 from ..store.results import file_name
 from ..store.sqlite import Store, open_store
-from .reading import read_findings
+from .reading import lag_in_samples, read_findings
 
 _FILE_LIST = ".ec57-files"
 _REPORTS = {
@@ -121,6 +123,7 @@ class _Reports:
     def __init__(self, store: Store, calls: pd.DataFrame, skipped: pd.DataFrame, start: float, window: float) -> None:
         self._detector, self._database = calls.detector.iloc[0], calls.database.iloc[0]
         self._start, self._window = start, window
+        self._method = wording.method_notes(calls)
         self._rows: list[dict[str, Row]] = []
         self._noted: dict[str, list[str]] = {kind: [] for kind in _NOTES}
         self._noted["skipped"] = skipped.record[skipped.database == self._database].tolist()
@@ -145,7 +148,7 @@ class _Reports:
         window = to_samples(self._window, fs)
         pairing = Pairing(
             reference.marks,
-            outcome.beats,
+            moved_back(outcome.beats, lag_in_samples(call["lag_ms"], fs)),
             fs,
             first,
             reference.n_samples if reference.has_length else "reference",
@@ -167,5 +170,6 @@ class _Reports:
             yield f"{name}.sumstats.txt", text + summary(text, name)
             yield f"{name}.csv", as_table(rows).rename(index=spreadsheet_text).to_csv(lineterminator="\n")
         notes = [f"{self._detector} on {self._database}, from {self._start:g} s, with a window of {self._window:g} s."]
+        notes += self._method
         notes += [f"Records {', '.join(names)}: {_NOTES[kind]}." for kind, names in self._noted.items() if names]
         yield "notes.txt", "\n\n".join(notes) + "\n"

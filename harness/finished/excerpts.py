@@ -21,6 +21,7 @@ from ...noise_stress.definition import Condition
 from ...noise_stress.sources import load_noise
 from ...reports import wording
 from ...reports.findings import Excerpt
+from ...scoring.lag import Lag
 from ...scoring.matching import ABSENT
 from ..store.sqlite import Store
 from .reading import match_again
@@ -41,8 +42,8 @@ class Waveforms:
         self._conditions: dict[str, Condition] = {}
         self._last: tuple[tuple[str, str], Record] | None = None
 
-    def view(self, call: pd.Series) -> "MarkedRecord":
-        """`call` is a row of `Findings.calls`."""
+    def view(self, call: pd.Series, lag: Lag | None = None) -> "MarkedRecord":
+        """`call` is a row of `Findings.calls`. A `lag` replaces the run's."""
         reference, outcome = self._store.reference(call.record_key), self._store.outcome(call.detections_key)
         record = self._read(call.database, call.record)
         if record_digest(record) != reference.data_hash:
@@ -52,10 +53,12 @@ class Waveforms:
             record = self._condition(call.database, call.condition).prepare(record, reference.marks, given)(call.level)
         else:
             record = with_signals(record, given)
-        events = match_again(reference, outcome, call).events
-        missed = events.reference_time[events.detection_time == ABSENT]
-        false = events.detection_time[events.reference_time == ABSENT]
-        return MarkedRecord(call, record, reference.marks.beats().samples, outcome.beats.beats().samples, missed, false)
+        matched = match_again(reference, outcome, call, lag)
+        events, shift = matched.events, matched.lag or 0
+        beats = reference.marks.beats().samples + shift
+        missed = events.reference_time[events.detection_time == ABSENT] + shift
+        false = events.detection_time[events.reference_time == ABSENT] + shift
+        return MarkedRecord(call, record, beats, outcome.beats.beats().samples, missed, false, shift)
 
     def _read(self, database_name: str, name: str) -> Record:
         if self._last is None or self._last[0] != (database_name, name):
@@ -87,7 +90,10 @@ class Waveforms:
 
 @dataclass(frozen=True)
 class MarkedRecord:
-    """A record as the detector saw it, with the sample numbers of all that there is to mark."""
+    """A record as the detector saw it, with the sample numbers of all that there is to mark.
+
+    The reference is moved by the `lag`, in samples, so that each detection stays on the wave that caused it.
+    """
 
     call: pd.Series
     record: Record
@@ -95,6 +101,7 @@ class MarkedRecord:
     detections: Positions
     missed: Positions
     false: Positions
+    lag: int = 0
 
     def worst_starts(self, seconds: float) -> Iterator[int]:
         """The first samples of stretches that do not overlap, the one with most errors first."""
@@ -121,6 +128,9 @@ class MarkedRecord:
         reference, detections, missed, false = (times[(times >= start) & (times < stop)] for times in marks)
         names = (self.call.database, self.call.record, self.call.detector)
         condition = wording.condition(self.call, ["level"]) if "condition" in self.call else ""
+        if self.lag:
+            moved = f"reference moved by the lag of {1000 * self.lag / self.record.fs:.0f} ms"
+            condition = f"{condition}, {moved}" if condition else moved
         return Excerpt(*names, condition, self.record.fs, start, channels, reference, detections, missed, false)
 
 

@@ -10,6 +10,7 @@ from ...reports.figures.style import default_settings, file_content
 from ...reports.figures.waveform import plot_excerpt
 from ...reports.ownership import is_sealed
 from ...scoring.annotation_files import read_time
+from ...scoring.lag import LagSpec, read_lag
 from ..store.results import file_name
 from ..store.sqlite import open_store
 from .beats import chosen_calls
@@ -30,17 +31,21 @@ def plot_record(
     start: str | None,
     end: str | None,
     out: Path | None,
+    lag: LagSpec | None = None,
 ) -> Path:
     """Write the picture and return its path. What is not given is chosen to show the most errors."""
     if out and out.suffix.lower() not in FORMATS:
         raise BeatbenchError(f"{out}: a picture's name must end in one of {', '.join(FORMATS)}.")
     if out:
         check_output(out, "--out", is_sealed)
+    other_lag = read_lag(lag)
     with open_store(folder) as store:
         rows = chosen_calls(by_errors(read_findings(store).calls), record, detector, condition, level)
         rows = rows.sort_values("status", key=lambda status: status != "ok", kind="stable")
+        if other_lag:
+            rows = rows.assign(lag=str(other_lag))
         case = rows.iloc[0]
-        view = Waveforms(store, offline=False).view(case)
+        view = Waveforms(store, offline=False).view(case, other_lag)
     first, seconds = _stretch(view, start, end)
     where = [case.condition, f"{case.level:g}{case.unit}"] if "condition" in case else []
     name = file_name(case.database, case.record, case.detector, *where, f"{first / view.record.fs:.0f}s")

@@ -15,6 +15,7 @@ from ..columns import (
     CONDITION_KEYS,
     CONDITION_LAST,
     LATENCIES,
+    METHOD,
     SVEB_COUNTS,
     VEB_COUNTS,
     is_stress,
@@ -50,6 +51,7 @@ class Tables:
         shown = ["rank", "detector", "score", "score_interval", "gross_se", "gross_ppv", "avg_se", "avg_ppv"]
         shown += ["tp", "fn", "fp", *(["records", "subjects"] if self.is_stress else [])]
         shown += [name for name in ("failed", "empty") if self.summary[name].any()] + self.latency_columns
+        shown += ["lag_ms"] if self.summary.lag_ms.notna().any() else []
         notes = ["The score is the mean of gross Se, gross +P, average Se and average +P, in percent."]
         notes += [*cautions.few_subjects(self.summary), *self._fairness]
         return self._table("Leaderboard", self.summary.drop(columns="n_records"), self._contest, shown, notes)
@@ -244,7 +246,7 @@ class Tables:
     def _columns(self, summary: pd.DataFrame, columns: list[str], later: Sequence[str] = ()) -> pd.DataFrame:
         """Some columns of a summary, with those that say whose they are and under what conditions."""
         first = ["database", *CONDITION_FIRST, "detector", *columns, "trained", "synthetic"]
-        return summary[present(summary, [*first, *later, "signals", *CONDITION_LAST])]
+        return summary[present(summary, [*first, *later, "signals", *CONDITION_LAST, *METHOD])]
 
     def _beside(self, title: str, values: dict[tuple[Any, ...], Row], text: str) -> ReportTable:
         """Further values for the leaderboard's rows, in its order and with its flags."""

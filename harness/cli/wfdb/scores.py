@@ -15,10 +15,10 @@ from ....scoring.annotation_files import Comparison, TooShort, as_row
 
 def print_scores(comparison: Comparison, record: Path, form: str) -> int:
     """The exit status is 1 if a record of a folder could not be scored."""
-    counts, problems = {}, []
+    counts, lags, problems = {}, {}, []
     for path in comparison.records(record):
         try:
-            counts[path.name] = comparison.counts(path)
+            counts[path.name], lags[path.name] = comparison.counts(path)
         except BeatbenchError as error:
             problems.append(error)
     if not counts:
@@ -27,6 +27,8 @@ def print_scores(comparison: Comparison, record: Path, form: str) -> int:
         print(problem, file=sys.stderr)
 
     rows = [as_row(name, item) for name, item in counts.items()]
+    if comparison.lag:
+        rows = [row | {"lag_ms": lags[row["record"]], "lag": str(comparison.lag)} for row in rows]
     if form == "csv":
         _print_csv(rows)
     elif form == "json":
@@ -54,8 +56,11 @@ def _print_csv(rows: list[dict[str, Any]]) -> None:
 
 
 def _print_table(rows: list[dict[str, Any]], pooled: dict[str, Any]) -> None:
-    lines = [("Record", "TP", "FN", "FP", "Se", "+P")]
+    lines: list[tuple[Any, ...]] = [("Record", "TP", "FN", "FP", "Se", "+P")]
     lines += [(row["record"], row["tp"], row["fn"], row["fp"], _rate(row["se"]), _rate(row["ppv"])) for row in rows]
+    if "lag" in rows[0]:
+        lags = ["-" if math.isnan(row["lag_ms"]) else f"{row['lag_ms']:z.0f}" for row in rows]
+        lines = [(*line, lag) for line, lag in zip(lines, ["Lag, ms", *lags], strict=True)]
     if len(rows) > 1:
         gross = (_rate(pooled["gross_se"]), _rate(pooled["gross_ppv"]))
         lines.append(("Gross", pooled["tp"], pooled["fn"], pooled["fp"], *gross))
@@ -64,6 +69,8 @@ def _print_table(rows: list[dict[str, Any]], pooled: dict[str, Any]) -> None:
     for name, *cells in lines:
         print(f"{name:<{width}}", *(f"{cell:>8}" for cell in cells))
     print(f"\nChallenge score: {_rate(pooled['score'])}")
+    if "lag" in rows[0]:
+        print(f"The detections of each record were moved back by a lag {rows[0]['lag']}.")
 
 
 def _rate(percent: float) -> str:
