@@ -13,17 +13,18 @@ INTERVALS = [f"{rate}_{end}" for rate in ("score", "gross_se", "gross_ppv") for 
 CONDITION_KEYS = ["condition", "level", "channels", "scope"]
 CONDITION_FIRST = ["noise", "snr", "channels", "scope"]
 CONDITION_LAST = ["protocol", "condition", "level", "unit", "worse"]
+METHOD = ["lag", "reference_source"]
 
 RECORDS = [
     "database", "record", "detector", "status", "tp", "fn", "fp", "se", "ppv", "seconds", "duration", *VEB_COUNTS,
     "bias_ms", "jitter_ms", "trained", "synthetic", "start", "window", *CONDITION_FIRST, "message", "subject",
-    "signals", "veb_tn", *SVEB_COUNTS, *LATENCIES, *CONDITION_LAST,
+    "signals", "veb_tn", *SVEB_COUNTS, *LATENCIES, *CONDITION_LAST, *METHOD,
 ]  # fmt: skip
 SUMMARY = [
     "database", "detector", *COUNTS, "gross_se", "gross_ppv", "avg_se", "avg_ppv", "score", "rank", *INTERVALS,
     *VEB_COUNTS, "veb_se", "veb_ppv", "bias_ms", "jitter_ms", "seconds", "seconds_per_hour", "trained", "synthetic",
     "start", "window", *CONDITION_FIRST, "subjects", "signals", "veb_tn", "veb_fpr", *SVEB_COUNTS, "sveb_se",
-    "sveb_ppv", *LATENCIES, *CONDITION_LAST,
+    "sveb_ppv", *LATENCIES, *CONDITION_LAST, *METHOD,
 ]  # fmt: skip
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..datasets import Annotations, BeatbenchError
 from ..datasets.record import Positions
-from .walk import FAR, NONE, BeatList
+from .walk import FAR, beat_times
 
 STEP_S = 0.01
 LONGEST_S = 3600
@@ -41,9 +41,9 @@ class Lag:
         lags = np.round(seconds * fs).astype(np.int64)
         if self.least == self.most:
             return int(lags[0])
-        beats = _beat_times(reference)
+        beats = beat_times(reference)
         scored = (beats >= start) & (beats <= (FAR if end is None else end))
-        return _best(lags, beats[scored], _beat_times(detections), window)
+        return _best(lags, beats[scored], beat_times(detections), window)
 
 
 AUTO = Lag(0.0, 1.5)
@@ -86,12 +86,6 @@ def _numbers(spec: object) -> list[float]:
     parts = spec if isinstance(spec, tuple | list) else [spec]
     numbers = [float(part) for part in parts if isinstance(part, Real) and not isinstance(part, bool)]
     return numbers if len(numbers) == len(parts) else []
-
-
-def _beat_times(marks: Annotations) -> Positions:
-    """Those that the matcher counts, so none between `[` and `]`."""
-    listed = BeatList(marks)
-    return listed.times[listed.classes != NONE]
 
 
 def _best(lags: Positions, beats: Positions, found: Positions, window: int) -> int | None:

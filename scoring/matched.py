@@ -10,9 +10,10 @@ import numpy as np
 from ..datasets import Annotations
 from ..datasets.digest import annotations_digest, digest
 from ..datasets.record import Positions, to_samples
+from .lag import Lag, moved_back
 from .matching import NONE, Counts, Events, N, match_windows
 from .scored_time import ScoredTime
-from .walk import FAR, BeatList, within
+from .walk import FAR, BeatList, beat_times, within
 
 TIGHTER_WINDOWS_S = (0.025, 0.05, 0.075, 0.1, 0.125, 0.15)
 OUTCOMES = ("tp", "fn", "fp")
@@ -38,7 +39,7 @@ class Reference:
 
     @cached_property
     def beats(self) -> Positions:
-        return _beats(self.marks)
+        return beat_times(self.marks)
 
     @cached_property
     def scorable(self) -> list[tuple[int, int]]:
@@ -57,6 +58,11 @@ class Scoring:
     start: float
     window: float
     other_windows: tuple[float, ...] = ()
+    lag: Lag | None = None
+
+    @property
+    def lag_text(self) -> str:
+        return str(self.lag) if self.lag else "none"
 
     @property
     def windows(self) -> tuple[float, ...]:
@@ -68,6 +74,7 @@ class Matched:
     """What a measure is a function of: the pairs, misses and false detections within one scope of one record.
 
     A call that `failed` has no `detections`. `stretches` are the scope's, and None for the whole record.
+    All detections have been moved back by the `lag`, which is in samples.
     """
 
     events: Events
@@ -78,6 +85,7 @@ class Matched:
     detections: Annotations
     stretches: Stretches | None = None
     part_of: "Matched | None" = None
+    lag: int | None = None
 
     @property
     def fs(self) -> float:
@@ -97,7 +105,7 @@ class Matched:
     @cached_property
     def detected(self) -> Positions:
         """The detected beats in the scored time, matched or not."""
-        return self.time.among(_beats(self.detections))
+        return self.time.among(beat_times(self.detections))
 
     @cached_property
     def outcomes(self) -> Positions:
@@ -131,16 +139,15 @@ class Matched:
         return replace(self, events=events, stretches=stretches, part_of=self)
 
 
-def _beats(marks: Annotations) -> Positions:
-    entries = BeatList(marks)
-    return np.asarray(entries.times[entries.classes != NONE])
-
-
 def match_record(reference: Reference, beats: Annotations, scoring: Scoring, *, failed: bool) -> Iterator[Matched]:
     """The whole record at each of the windows, the main one first."""
     start = to_samples(scoring.start, reference.fs)
     end = reference.n_samples if reference.has_length else None
     in_samples = [to_samples(window, reference.fs) for window in scoring.windows]
+    lag = None
+    if scoring.lag:
+        lag = scoring.lag.fit(reference.marks, beats, reference.fs, start, end, in_samples[0])
+    beats = moved_back(beats, lag)
     each = match_windows(reference.marks, beats, start, end, in_samples)
     for window, events in zip(scoring.windows, each, strict=True):
-        yield Matched(events, reference, scoring.start, window, failed, beats)
+        yield Matched(events, reference, scoring.start, window, failed, beats, lag=lag)

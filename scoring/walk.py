@@ -58,6 +58,12 @@ class BeatList:
         self.places = _padded(places, ABSENT, len(marks))
 
 
+def beat_times(marks: Annotations) -> Positions:
+    """The beats that the matcher counts, so none between `[` and `]`."""
+    entries = BeatList(marks)
+    return np.asarray(entries.times[entries.classes != NONE])
+
+
 def _padded(values: Positions, before: int, after: int) -> Positions:
     padded = np.empty(len(values) + 3, np.int64)
     padded[0], padded[1:-2], padded[-2:] = before, values, after

@@ -22,7 +22,7 @@ from ...scoring.matching import check_times
 from ..defaults import WINDOW_S
 from ..store.results import file_name
 from ..store.sqlite import Store, open_store
-from .reading import lag_in_samples, read_findings
+from .reading import read_findings
 
 _FILE_LIST = ".ec57-files"
 _REPORTS = {
@@ -146,9 +146,10 @@ class _Reports:
         for kind in filter(applies.get, applies):
             self._noted[kind].append(call["record"])
         window = to_samples(self._window, fs)
+        lag = None if pd.isna(call["lag_ms"]) else round(call["lag_ms"] * fs / 1000)
         pairing = Pairing(
             reference.marks,
-            moved_back(outcome.beats, lag_in_samples(call["lag_ms"], fs)),
+            moved_back(outcome.beats, lag),
             fs,
             first,
             reference.n_samples if reference.has_length else "reference",

@@ -24,7 +24,7 @@ from ...reports.findings import Excerpt
 from ...scoring.lag import Lag
 from ...scoring.matching import ABSENT
 from ..store.sqlite import Store
-from .reading import match_again
+from .rematching import match_again
 
 WORST_RECORDS = 3
 STRETCHES_PER_RECORD = 2

@@ -17,13 +17,12 @@ from ...noise_stress.protocol import noisy_stretches
 from ...reports import columns
 from ...reports.findings import Findings
 from ...scoring.challenge import class_counts
-from ...scoring.matched import Matched, Reference, Scoring, match_record
 from ...scoring.measures import MEASURES
-from ..isolation.calling import Outcome
 from ..store.migrations import FORMAT_VERSION
 from ..store.rows import measured, unpacked
 from ..store.sqlite import Store
 from .misplaced import doubtful_references
+from .rematching import match_again
 
 CLASSES = ["N", "S", "V", "F", "Q", "none"]
 ROW = ["database", "record", "detector"]
@@ -65,12 +64,6 @@ def read_findings(store: Store) -> Findings:
     )
 
 
-def match_again(reference: Reference, outcome: Outcome, call: Any) -> Matched:
-    """The whole record as the run matched it. `call` is a row of `Findings.calls`."""
-    scoring = Scoring(call.start, call.window)
-    return next(match_record(reference, outcome.beats, scoring, failed=outcome.status != "ok"))
-
-
 def _frame(cursor: sqlite3.Cursor, rows: list[Any]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[column[0] for column in cursor.description])
 
@@ -91,6 +84,8 @@ def _rows(store: Store, settings: dict[str, Any]) -> pd.DataFrame:
         synthetic=rows.database.isin([item["name"] for item in settings["databases"] if item["synthetic"]]),
         start=settings["start"],
         window=settings["window"],
+        lag=settings["lag"],
+        reference_source=settings.get("reference") or "annotations",
         signals=rows.detector.map(signals),
     )
 
@@ -144,6 +139,7 @@ def _add_measures(rows: pd.DataFrame, store: Store) -> None:
     stored = json.loads(f"[{','.join(rows.measures)}]")
     needed = set(PER_RECORD)
     lacking = [place for place, values in enumerate(stored) if not values.keys() >= needed]
+    rows["lag_ms"] = np.array([values.get("lag_ms") for values in stored], dtype=float)
     reference_of = lru_cache(maxsize=1)(store.reference)  # a record's rows stand together
     for call in rows.iloc[lacking].itertuples():
         reference = reference_of(call.record_key)

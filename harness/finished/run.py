@@ -18,7 +18,8 @@ from ...reports.tables.table import ReportTable
 from ..store.sqlite import Store, open_store
 from .beats import beats_table, chosen_calls
 from .excerpts import worst_excerpts
-from .reading import match_again, read_findings
+from .reading import read_findings
+from .rematching import match_again
 
 
 class Run:

@@ -15,7 +15,7 @@ from .. import columns
 from . import resampling
 
 _NUMBERS = ["tp", "fn", "fp", "seconds", "duration", "window", "trained", "synthetic", *columns.CLASS_COUNTS, *MEASURES]
-_SETTING = ["start", "window", "signals", *columns.CONDITION_FIRST, *columns.CONDITION_LAST]
+_SETTING = ["start", "window", "signals", *columns.CONDITION_FIRST, *columns.CONDITION_LAST, *columns.METHOD]
 
 
 def summarize(records: pd.DataFrame, latencies: pd.DataFrame | None = None) -> pd.DataFrame:
