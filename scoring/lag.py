@@ -60,7 +60,9 @@ def read_lag(spec: LagSpec | None) -> Lag | None:
         raise BeatbenchError(f"--lag is {spec!r}; it must be auto, seconds such as 0.25, or a range such as -5:5.")
     least, most = ends[0], ends[-1]
     if least > most:
-        raise BeatbenchError(f"--lag runs from {least:g} down to {most:g} s. Put the smaller first: {most:g}:{least:g}.")
+        raise BeatbenchError(
+            f"--lag runs from {least:g} down to {most:g} s. Put the smaller first: {most:g}:{least:g}."
+        )
     if most - least > WIDEST_S or max(-least, most) > LONGEST_S:
         raise BeatbenchError(
             f"--lag is {spec!r}; a range may be {WIDEST_S} s wide at most, and a lag {LONGEST_S} s long. "
@@ -121,7 +123,7 @@ def _best(lags: Positions, beats: Positions, found: Positions, window: int) -> i
 def _ranges(firsts: Positions, lengths: Positions) -> Positions:
     """`range(first, first + length)` for each, joined."""
     ends = lengths.cumsum()
-    return np.repeat(firsts - (ends - lengths), lengths) + np.arange(ends[-1])
+    return np.asarray(np.repeat(firsts - (ends - lengths), lengths) + np.arange(ends[-1]))
 
 
 def _hits_and_distances(offsets: Positions, before: Positions, after: Positions, n_lags: int) -> list[Positions]:
