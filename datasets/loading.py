@@ -139,6 +139,7 @@ def list_records(
             spec = f"{database.spec}/{name}"
             record = Record(name, 1, [])  # without samples, the name alone tells the subject
             if isinstance(database, Folder):
+                spec = str(database.path / name)
                 with suppress(BeatbenchError):  # reported when the record is loaded
                     record = load_record(spec, fs=fs, time=time)
             rows.append((spec, identify(database, name, record).subject, database.name, name))

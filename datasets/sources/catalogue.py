@@ -12,6 +12,7 @@ from ..errors import BeatbenchError, BeatbenchWarning, suggest
 from .database import Database, Demo
 from .folder import Folder
 from .known.records import FOLDERS, MEMBERS, PHYSIONET
+from .mirror import cache_folder
 from .physionet import PhysioNet
 
 _CHALLENGE = (
@@ -155,6 +156,12 @@ SUBSETS: dict[str, Database] = {
     )
 }
 
+TELEHEALTH = {
+    "telehealth": "Telehealth strips, after `beatbench convert`; 250 records",
+    "telehealth:dev": "Telehealth strips, development half; 125 records",
+    "telehealth:test": "Telehealth strips, test half; 125 records",
+}
+
 _PART = r"\w[\w.+-]*"
 _PLACE = re.compile(rf"{_PART}/\d+(\.\d+)*(/{_PART})*", re.ASCII)
 
@@ -208,10 +215,29 @@ def _on_physionet(folder: str) -> PhysioNet:
     return PhysioNet(name=PHYSIONET + folder, title=f"PhysioNet's {folder}", folder=folder, annotator="atr")
 
 
+def _telehealth(path: Path) -> Folder:
+    """The converted strips or a half of them, as in `data/telehealth:test`. A bare name may also be in the cache."""
+    places = [path.with_name("telehealth")]
+    if len(path.parts) == 1:
+        places.append(cache_folder() / "telehealth")
+    folder = next(filter(_is_folder, places), None)
+    if folder is None:
+        raise BeatbenchError(
+            f"{path}: no folder {' or '.join(map(str, places))}. Download the strips from doi:10.7910/DVN/QTG0EP, "
+            "and convert them with: beatbench convert telehealth FOLDER"
+        )
+    return replace(Folder.at(folder), name=path.name, members=MEMBERS.get(path.name))
+
+
 def _overlap(first: Database, second: Database) -> bool:
-    if isinstance(first, PhysioNet) and isinstance(second, PhysioNet) and first.folder == second.folder:
-        return first.members is None or second.members is None or not set(first.members).isdisjoint(second.members)
-    return isinstance(first, Folder) and isinstance(second, Folder) and first.path.samefile(second.path)
+    if isinstance(first, PhysioNet) and isinstance(second, PhysioNet):
+        is_same = first.folder == second.folder
+    elif isinstance(first, Folder) and isinstance(second, Folder):
+        is_same = first.path.samefile(second.path)
+    else:
+        return False
+    are_apart = first.members and second.members and set(first.members).isdisjoint(second.members)
+    return is_same and not are_apart
 
 
 def _open(item: str | Path | Database) -> list[Database]:
@@ -232,11 +258,13 @@ def _open(item: str | Path | Database) -> list[Database]:
         return [Folder.at(path)]
     if "," in text:
         return [database for part in text.split(",") for database in _open(part)]
+    if text in TELEHEALTH or path.name in set(TELEHEALTH).intersection(MEMBERS):
+        return [_telehealth(path)]
     if text.startswith(PHYSIONET):
         return [_on_physionet(text.removeprefix(PHYSIONET).rstrip("/"))]
     if found := find_record(text):
         raise BeatbenchError(f"{text} is a record, not a database. Write --db {found[0].name} --records {found[1]}.")
-    raise BeatbenchError(f"no database or folder {text!r}. {suggest(text, [*known, 'all'])}")
+    raise BeatbenchError(f"no database or folder {text!r}. {suggest(text, [*known, *TELEHEALTH, 'all'])}")
 
 
 def expanded(text: str) -> Path:

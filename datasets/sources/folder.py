@@ -30,7 +30,10 @@ _SUBJECTS = ("subjects.csv", "Subjects.csv", "SUBJECTS.csv")
 
 @dataclass(frozen=True, kw_only=True)
 class Folder(Database):
+    """With `members`, it is the named subset of the folder that has only those records."""
+
     path: Path
+    members: tuple[str, ...] | None = None
 
     @classmethod
     def at(cls, path: Path) -> "Folder":
@@ -39,7 +42,7 @@ class Folder(Database):
 
     @property
     def spec(self) -> str:
-        return str(self.path)
+        return str(self.path.with_name(self.name) if self.members else self.path)
 
     def record_names(self) -> list[str]:
         """The names in RECORDS, or else those of all recordings in the folder and below it."""
@@ -47,7 +50,11 @@ class Folder(Database):
             raise BeatbenchError(
                 f"{self.path}: holds no recordings; WFDB, EDF, CSV, .npy or .mat files with their beats are needed."
             )
-        return list(dict.fromkeys(names))
+        if self.members is None:
+            return list(dict.fromkeys(names))
+        if set(names).isdisjoint(self.members):
+            raise BeatbenchError(f"{self.path}: has no record of {self.name}, {self.members[0]} to {self.members[-1]}.")
+        return list(self.members)  # one that is absent is named when it is read
 
     def subjects(self) -> dict[str, str]:
         """The subject of each record that subjects.csv lists."""
@@ -64,7 +71,7 @@ def _subjects(folder: Folder, file: Path, *_version: int) -> dict[str, str]:
     from ..formats.text.subjects import read_subjects
 
     listed = {_bare(record): subject for record, subject in read_subjects(file).items()}
-    names = folder.record_names()
+    names = Folder.at(folder.path).record_names()
     subjects = {name: listed[_bare(name)] for name in names if _bare(name) in listed}
     strangers = listed.keys() - set(map(_bare, names))
     if strangers and (lacking := [name for name in names if name not in subjects]):

@@ -4,9 +4,10 @@ import sys
 import textwrap
 from collections import Counter
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit
+from typer import Argument, Exit, Option
 
 from .options import Annotator, Timeout
 
@@ -34,7 +35,7 @@ def download(
         except BeatbenchError as error:
             if (n_absent := n_absent + 1) == len(chosen):
                 raise
-            print(f"{database.name} is not to be had: {error}", file=sys.stderr)
+            print(f"{database.name} could not be downloaded: {error}", file=sys.stderr)
     raise Exit(int(n_absent > 0 or not complete))
 
 
@@ -54,16 +55,37 @@ def _download(database: "Database", annotator: str | None) -> bool:
     return not failures
 
 
+def convert(
+    database: Annotated[str, Argument(metavar="DB", help="So far only telehealth.")],
+    source: Annotated[Path, Argument(metavar="FOLDER", help="The publisher's files, 1.dat to 250.dat.")],
+    out: Annotated[
+        Path | None, Option("--out", metavar="FOLDER", help="By default telehealth in the download cache.")
+    ] = None,
+) -> None:
+    """Convert a database that is not on PhysioNet from its publisher's files."""
+    from ...datasets import BeatbenchError
+    from ...datasets.sources import telehealth
+    from ...datasets.sources.mirror import cache_folder
+
+    if database != "telehealth":
+        raise BeatbenchError(f"there is no converter for {database!r}, only for telehealth.")
+    out = out or cache_folder() / database
+    n_strips = telehealth.convert(source, out)
+    print(f"{database}: {n_strips} of {telehealth.N_STRIPS} records are ready in {out}.")
+
+
 def show_list() -> None:
     """List the databases, the detectors and their parameters."""
     from ...datasets import BeatbenchError
-    from ...datasets.sources.catalogue import ALL, CATALOGUE, SUBSETS
+    from ...datasets.sources.catalogue import ALL, CATALOGUE, SUBSETS, TELEHEALTH
     from ...detectors.registry import registered_names
     from ...detectors.specs import resolve
 
     print("Databases (--db)")
     for name, database in (CATALOGUE | SUBSETS).items():
         _entry(name, f"{database.title}; {database.n_records} records")
+    for name, text in TELEHEALTH.items():
+        _entry(name, text)
     _entry("all", ", ".join(ALL))
     _entry("physionet:...", "any other open database, as physionet:SLUG/VERSION[/FOLDER]; see --annotator")
     _entry("FOLDER", "your own WFDB, EDF or CSV recordings")
@@ -115,4 +137,4 @@ def _entry(name: str, *paragraphs: str) -> None:
     print(f"  {name:<14}", f"\n{'':17}".join(lines))
 
 
-COMMANDS = {"check": check, "download": download, "list": show_list}
+COMMANDS = {"check": check, "convert": convert, "download": download, "list": show_list}

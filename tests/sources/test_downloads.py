@@ -241,7 +241,7 @@ def test_download_goes_on_after_a_database_that_is_not_to_be_had(server, capsys)
         download(["cudb", "mitdb"])
     printed = capsys.readouterr()
     assert (end.value.exit_code, printed.err.count("\n")) == (1, 1)
-    assert printed.err.startswith("cudb is not to be had: cudb/1.0.0/cu01.hea: not found")
+    assert printed.err.startswith("cudb could not be downloaded: cudb/1.0.0/cu01.hea: not found")
     assert printed.out == "mitdb: 3 of 3 records are ready. Its RECORDS file leaves out 45 more.\n"
 
 

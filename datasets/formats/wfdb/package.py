@@ -25,6 +25,15 @@ def read_with_wfdb(header: Path) -> Record:
     return as_record(wfdb.rdrecord(str(header.absolute().with_suffix("")), smooth_frames=False))
 
 
+def as_stored_by_wfdb(name: str, values: Samples, units: str) -> Channel:
+    """Valid samples over the whole range of 16 bits, with the gain and the baseline that `wfdb.wrsamp` chooses."""
+    import wfdb
+
+    (gain,), (baseline,) = wfdb.Record(p_signal=values[:, None], fmt=["16"]).calc_adc_params()
+    stored = np.rint(values * gain + baseline).astype(np.int16)
+    return stored_channel(name, stored, Calibration(float(gain), int(baseline)), units)
+
+
 def is_wfdb(given: object, kind: str) -> bool:
     """Whether this is a `wfdb.Record`, say. Whoever has one has loaded the package."""
     return isinstance(given, getattr(sys.modules.get("wfdb"), kind, ()))
