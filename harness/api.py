@@ -51,7 +51,7 @@ def leaderboard(db: DatabaseSpec, detectors: Spec | Iterable[Spec] = DETECTORS, 
 
 @takes(StressOptions)
 def stress(db: DatabaseSpec, detectors: Spec | Iterable[Spec] = DETECTORS, **options: Any) -> "Run":
-    """Add noise to the records at each of a range of SNRs, and score detectors at each.
+    """Score detectors at each of a range of SNRs, or at each level of other conditions.
 
     Parameters
     ----------
@@ -60,13 +60,14 @@ def stress(db: DatabaseSpec, detectors: Spec | Iterable[Spec] = DETECTORS, **opt
     detectors : str, function or list, optional
         As for `leaderboard`.
     **options
-        Those of `leaderboard`, and `noise`, `snr`, `channels` and `protocol`, as in `beatbench stress`. `noise` may
-        also be a `Record`, and `snr` a number or a list of numbers.
+        Those of `leaderboard`, and `noise`, `snr`, `channels`, `protocol` and `vary`, as in `beatbench stress`.
+        `noise` may also be a `Record`, and `snr` a number or a list of numbers. `vary` may be a mapping from names or
+        functions to levels, as in `{"bits": [8, 6], weak: 0.1}`.
 
     Returns
     -------
     Run
-        With a row for each noise, SNR and scope in its tables.
+        With a row for each condition, level and scope in its tables.
 
     Examples
     --------

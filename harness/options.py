@@ -70,14 +70,23 @@ class RunOptions:
 @dataclass(frozen=True, kw_only=True)
 class StressOptions(RunOptions):
     noise: Any = _option(
-        None, list[str], "A,B", "em, ma, bw, synthetic or a record. By default em; synthetic for demo."
+        None,
+        list[str],
+        "A,B",
+        "em, ma, bw; the synthetic white, hum50, hum60, motion, synthetic; or a record. "
+        "By default em; motion on pulses, synthetic for demo.",
     )
     snr: str | float | Iterable[float] = _option(SNRS, list[str], "DB", "A range FROM:TO:STEP, or a list such as 6,0.")
-    channels: str = _option("ecg", str, "ecg|all", "The channels that get noise.")
+    channels: str = _option("ecg", str, "ecg|ppg|pressure|all", "The channels that get noise.")
     protocol: str = _option(
         "nst", str, "nst|whole", "nst: 5 minutes clean, then 2 noisy and 2 clean in turn. whole: noise throughout."
     )
-    vary: Any = _option(None, list[str], "NAME=LEVEL,...", "A condition other than noise, and its levels.")
+    vary: Any = _option(
+        None,
+        list[str],
+        "NAME=LEVEL,...",
+        "rate (Hz), bits, dropout (% lost), clip (% kept) or my.py:NAME, with levels.",
+    )
 
 
 def with_keywords(function: Function, keywords: Iterable[inspect.Parameter]) -> Function:

@@ -11,6 +11,7 @@ from ..datasets.record import Positions, Samples, stored_samples, to_samples
 MEASURED_SYMBOLS = "NLRBAaJSjen/fQ"
 N_MEASURED = 300
 QRS_HALF_WIDTH_S = 0.05
+PULSES = ("ppg", "pressure")
 
 
 def stored_values(channel: Channel, where: slice | Positions = slice(None)) -> Samples:
@@ -35,6 +36,45 @@ def signal_amplitudes(record: Record, reference: Annotations) -> list[float]:
         )
     beats = (stored_values(channel, windows) for channel in record.channels)
     return [_trimmed_mean(np.fmax.reduce(qrs, axis=1) - np.fmin.reduce(qrs, axis=1)) for qrs in beats]
+
+
+def amplitudes_for(record: Record, reference: Annotations, channels: str) -> list[float]:
+    """Each channel's amplitude for noise on `channels`. On pulses it is their height, and 0 for the other channels."""
+    if channels not in PULSES:
+        return signal_amplitudes(record, reference)
+    beats = reference.beats().samples
+    if np.count_nonzero(beats < record.n_samples) < 2:
+        raise BeatbenchError(
+            f"{record.name}: no reference beats to measure the pulse's height on. Noise needs two inside the record."
+        )
+    amplitudes = [0.0] * len(record.channels)
+    for number, channel in enumerate(record.channels):
+        if channel.kind == channels:
+            lows, highs = beat_ranges(stored_values(channel), beats, record.fs, channel.kind)
+            amplitudes[number] = _trimmed_mean((highs - lows)[:N_MEASURED])
+    return amplitudes
+
+
+def beat_ranges(values: Samples, beats: Positions, fs: float, kind: str) -> tuple[Samples, Samples]:
+    """The lowest and the highest value of each beat that has valid samples.
+
+    A QRS complex is measured within 50 ms of its beat. A pulse comes with an unknown delay, so it is measured from one
+    beat to the next, except over twice the usual interval: there the reference may have a gap.
+    """
+    beats = np.unique(beats[(beats >= 0) & (beats < len(values))])
+    if len(beats) < 2:
+        return np.empty(0), np.empty(0)
+    if kind in PULSES:
+        intervals = np.diff(beats)
+        usual = intervals <= 2 * np.median(intervals)
+        lows = np.fmin.reduceat(values, beats)[:-1][usual]
+        highs = np.fmax.reduceat(values, beats)[:-1][usual]
+    else:
+        half = to_samples(QRS_HALF_WIDTH_S, fs)
+        windows = values.take(beats[:, None] + np.arange(-half, half + 1), mode="clip")
+        lows, highs = np.fmin.reduce(windows, axis=1), np.fmax.reduce(windows, axis=1)
+    valid = ~np.isnan(lows)
+    return lows[valid], highs[valid]
 
 
 def noise_amplitude(channel: Channel, fs: float) -> float:

@@ -15,7 +15,7 @@ from ..datasets.record import replace_channel, stored_samples
 from .amplitudes import signal_amplitudes
 from .mixing import Mixer, mix
 from .protocol import lack_of_noise, written_schedules
-from .sources import Noise, load_noise
+from .sources import AnyNoise, Noise, load_noise
 
 SIGNATURE = "Made by beatbench nst"
 
@@ -51,7 +51,9 @@ def write_noisy_record(
             raise
         reference = Annotations([])  # a protocol states its gains, so it needs no beats
     if snr is not None:
-        noisy = Mixer(record, signal_amplitudes(record, reference), noise, "all").at(snr)
+        mixer = Mixer(record, signal_amplitudes(record, reference), noise, "all")
+        noisy = mixer.at(snr)
+        mixer.warn_of_drift()
         if lack := lack_of_noise(record, "nst"):
             warnings.warn(f"{record.name}: {lack} Set other times with -p.", BeatbenchWarning, stacklevel=2)
     else:
@@ -62,7 +64,7 @@ def write_noisy_record(
         out,
         replace(noisy, name=out.name, channels=[_without_adc_zero(channel) for channel in noisy.channels]),
         fmt=fmt,
-        comments=[f"{SIGNATURE} from records {record.name} and {noise.record.name} ({level})"],
+        comments=[f"{SIGNATURE} from records {record.name} and {_title(noise)} ({level})"],
     )
     original, copy = Path(f"{source}.{suffix}"), Path(f"{out}.{suffix}")
     is_wfdb = original.is_file() and is_annotation_file(original.name, original.read_bytes())
@@ -74,7 +76,13 @@ def write_noisy_record(
         copy.unlink(missing_ok=True)  # it belongs to the record that this one replaces
 
 
-def _follow_protocol(record: Record, noise: Noise, path: str) -> Record:
+def _title(noise: AnyNoise) -> str:
+    return noise.name if isinstance(noise, Noise) else f"synthetic {noise.name}"
+
+
+def _follow_protocol(record: Record, noise: AnyNoise, path: str) -> Record:
+    if not isinstance(noise, Noise):
+        raise BeatbenchError(f"-p needs a noise record, and {noise.name} is synthetic. Give an SNR with -s.")
     if not Path(path).is_file():
         raise BeatbenchError(f"{path}: no such protocol. -p names an annotation file beside the noise record.")
     notes = read_annotations(Path(path), noise.record.fs)

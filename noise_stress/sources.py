@@ -1,21 +1,27 @@
 """Where noise comes from: PhysioNet's recordings, a user's own, or a seeded generator."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
 from ..datasets import BeatbenchError, Record, load_record
 from ..datasets.digest import record_digest
-from ..datasets.errors import suggest
+from ..datasets.errors import suggest, warn
 from ..datasets.formats.wfdb.package import as_record
 from ..datasets.record import Calibration, Samples, stored_channel
 from .amplitudes import noise_amplitude, stored_values
+from .generators import GENERATED, GeneratedNoise
 from .protocol import switches
 
 RECORDED = ("em", "ma", "bw")
 SYNTHETIC = "synthetic"
+SYNTHETIC_NOISES = (SYNTHETIC, *GENERATED)
+NOISES = (*RECORDED, *SYNTHETIC_NOISES)
+_RECORDED_SPECS = [f"nstdb/{name}" for name in RECORDED]
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,14 @@ class Noise:
     amplitudes: tuple[float, ...]
     spec: str
     data_hash: str
+
+    @property
+    def name(self) -> str:
+        return self.record.name
+
+    @property
+    def is_built_in(self) -> bool:
+        return self.spec in (*_RECORDED_SPECS, SYNTHETIC)
 
     def signal(self, index: int, fs: float, n_samples: int) -> Samples:
         """One signal at the rate `fs`, with no invalid samples: `n_samples` of it, or all if it is shorter."""
@@ -43,6 +57,9 @@ class Noise:
         return resampled if channel.calibration is None else np.trunc(resampled + np.copysign(0.5, resampled))
 
 
+AnyNoise: TypeAlias = Noise | GeneratedNoise
+
+
 @lru_cache(maxsize=16)
 def noise_loop(noise: Noise, index: int, fs: float) -> Samples:
     """What the protocol `whole` cuts its parts from: one signal at the rate `fs`.
@@ -51,15 +68,19 @@ def noise_loop(noise: Noise, index: int, fs: float) -> Samples:
     from the rest, as `beatnet` does, then meet new noise under both protocols.
     """
     values = noise.signal(index, fs, max(1, int(noise.record.duration * fs)))
-    if noise.spec not in [f"nstdb/{name}" for name in RECORDED]:
+    if noise.spec not in _RECORDED_SPECS:
         return values
     stretches = np.split(values, switches(len(values), fs))[1::2] or [values]
     steps = np.concatenate([np.diff(stretch, prepend=stretch[0]) for stretch in stretches])
     return np.asarray(stretches[0][0] + np.cumsum(steps))
 
 
-def load_noise(source: str | Path | Record, fs: float | None = None) -> Noise:
-    """Open `em`, `ma`, `bw`, `synthetic`, a record's path or a `Record`. `fs` gives a rate that a file lacks."""
+def load_noise(source: str | Path | Record, fs: float | None = None) -> AnyNoise:
+    """Open one of `NOISES`, a record's path or a `Record`. `fs` gives a rate that a file lacks."""
+    if isinstance(source, str) and source in GENERATED:
+        if not (Path(source).is_file() or Path(f"{source}.hea").is_file()):
+            return GENERATED[source]
+        warn(f"the noise {source} is the record of that name in this folder. For the synthetic one, rename the record.")
     if not isinstance(source, str | Path):
         record, spec = as_record(source), ""
     elif source == SYNTHETIC:
@@ -69,12 +90,23 @@ def load_noise(source: str | Path | Record, fs: float | None = None) -> Noise:
     else:
         on_disk = Path(source).exists() or Path(f"{source}.hea").exists()
         if not on_disk and str(source).isidentifier():
-            raise BeatbenchError(f"no noise or record {str(source)!r}. {suggest(str(source), [*RECORDED, SYNTHETIC])}")
+            raise BeatbenchError(f"no noise or record {str(source)!r}. {suggest_all(str(source), NOISES)}")
         record, spec = load_record(source, fs=fs), str(Path(source).absolute() if on_disk else source)
     amplitudes = tuple(noise_amplitude(channel, record.fs) for channel in record.channels)
     if not any(amplitudes):
         raise BeatbenchError(f"{record.name}: the noise record is flat, so no gain reaches an SNR. Use other noise.")
     return Noise(record, amplitudes, spec, record_digest(record))
+
+
+def suggest_all(word: str, choices: Collection[str]) -> str:
+    """A short list is worth showing whole, after the names that are nearest to the word."""
+    nearest, whole = suggest(word, choices), f"Choose from {', '.join(choices)}."
+    return f"{nearest} {whole}" if nearest.endswith("?") else whole
+
+
+def names_of(name: str, spec: str) -> set[str]:
+    """The names by which a detector may declare that it was trained on a noise or another condition."""
+    return {name, spec, spec.removeprefix("nstdb/")}
 
 
 def synthetic_noise() -> Record:

@@ -12,7 +12,7 @@ INTERVALS = [f"{rate}_{end}" for rate in ("score", "gross_se", "gross_ppv") for 
 # Only a stress run has these. The keys tell its rows apart; `noise` and `snr` repeat the first two for a noise.
 CONDITION_KEYS = ["condition", "level", "channels", "scope"]
 CONDITION_FIRST = ["noise", "snr", "channels", "scope"]
-CONDITION_LAST = ["protocol", "condition", "level", "unit", "worse"]
+CONDITION_LAST = ["protocol", "condition", "level", "unit", "worse", "synthetic_noise"]
 METHOD = ["lag", "reference_source"]
 
 RECORDS = [

@@ -14,7 +14,7 @@ TABLES = (
     "overall", "resistance", "comparisons", "timing", "windows", "classes", "ventricular", "confusion", "failures",
     "skipped", "notes", "warnings", "measures",
 )  # fmt: skip
-FIGURES = ("leaderboard", "noise-curves", "records", "speed", "latency")
+FIGURES = ("leaderboard", "noise-curves", "records", "speed", "latency", "conditions")
 KNOWN_TO_0_1 = (*TABLES[:10], *FIGURES[:4])  # so new names go to the end of those lists
 UNSEALED = "beatbench " + "0" * 32  # a picture's creator, until `sealed` fills in the hash
 
@@ -40,6 +40,7 @@ def check_folder(
         "overall": not stress and n_databases > 1,
         "noise-curves": stress is not False,
         "resistance": stress is not False,
+        "conditions": stress is not False,
         "latency": live,
     } | dict.fromkeys(["comparisons", "records", "speed"], n_detectors > 1)
     ReportFolder(folder).check([*MAIN_FILES, *files_of(name for name in TABLES + FIGURES if applies.get(name, True))])

@@ -12,7 +12,7 @@ from .statistics.rankings import OVERALL, RESISTANT_PERCENT
 from .statistics.resampling import MIN_SUBJECTS_FOR_LEAD
 
 TRAINED_MARK = "*"
-TRAINED_NOTE = f"{TRAINED_MARK} Includes subjects that the detector was trained on or tuned on."
+TRAINED_NOTE = f"{TRAINED_MARK} Includes subjects or noise that the detector was trained on or tuned on."
 LATENCY_NOTE = "Latency is signal time from a beat to its report: the median and 95th percentile over matched beats."
 LISTED = 5
 SCOPES = {"whole": "whole records", "noisy": "noisy stretches"}
@@ -49,7 +49,7 @@ _SIGNALS = {
     "pressure": "only the pressure channels",
     "ppg": "only the PPG channels",
 }
-_CHANNELS = {"ecg": "the ECG", "all": "all channels"}
+_CHANNELS = {"ecg": "the ECG", "ppg": "the PPG", "pressure": "the pressure", "all": "all channels"}
 _PROTOCOLS = {"nst": "nst (2 min on, 2 min off, from 5 min)", "whole": "whole (on all of each record)"}
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+")
 
@@ -151,6 +151,8 @@ def condition(row: Mapping[str, Any], keys: Collection[str] = ()) -> str:
     """Such as "em noise on the ECG at 6 dB". It names the channels and the level if they are among the `keys`."""
     words = [plain(row["condition"])]
     if not pd.isna(row["noise"]):
+        if row.get("synthetic_noise") and row["condition"] != "synthetic":
+            words.insert(0, "synthetic")
         words.append("noise")
         if "channels" in keys:
             words.append(f"on {_CHANNELS[row['channels']]}")
@@ -201,6 +203,8 @@ def setting(table: pd.DataFrame) -> str:
     if is_stress(table) and table.noise.notna().any():
         protocols = table.protocol[table.noise.notna()].unique()
         text += f"Noise protocol: {' or '.join(_PROTOCOLS[name] for name in protocols)}. "
+        synthetic = table.noise[table.synthetic_noise] if "synthetic_noise" in table else []
+        text += f"Synthetic noise: {listed(dict.fromkeys(synthetic))}. " if set(synthetic) - {"synthetic"} else ""
     text += "".join(f"{note} " for note in method_notes(table))
     if not {"window", "start"} <= set(table):
         return text.strip()

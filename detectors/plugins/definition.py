@@ -10,6 +10,7 @@ from typing import Any, Protocol
 from ...datasets import Record
 from ...datasets.digest import digest
 from ...datasets.record import check_record
+from ...noise_stress.definition import changed
 from .answers import Answer, as_answer
 from .data_files import DataFiles
 from .dependencies import own_source
@@ -102,6 +103,12 @@ def answer_of(detector: Detector, record: Record, /, **parameters: Any) -> Answe
         if detector.live:
             return play(on_blocks(detector, **parameters), record, detector.block)
         return as_answer(load(detector)(record, **{**detector.parameters, **parameters}))
+
+
+def changed_by(code: Detector, record: Record, level: float) -> Record:
+    """Run the code of a user's condition on a record, in this process."""
+    with _among_its_files(code):
+        return changed(load(code), record, level)
 
 
 def on_blocks(detector: Detector, /, **parameters: Any) -> Callable[[Iterable[Record]], Any]:

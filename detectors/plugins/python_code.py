@@ -18,6 +18,7 @@ from typing import Any
 from ...datasets import BeatbenchError
 from ...datasets.digest import digest
 from ...datasets.errors import suggest
+from ...noise_stress.definition import declaration_of
 from .bundle import Bundle, is_installed, python_sources, scratch_folder
 from .data_files import read_data_files
 from .decorators import Mark, mark_of
@@ -27,6 +28,7 @@ from .failures import importing
 from .watching import stamps_of
 
 Function = Callable[..., Any]
+Finder = Callable[[ModuleType, str | None, str], dict[str, Function]]
 FILE_MODULE_PREFIX = "beatbench_plugin_"
 _OURS = "beatbench.detectors."
 _PEERS = "beatbench.detectors.adapters.peers"
@@ -104,8 +106,8 @@ def _source_of(module: ModuleType, package: str) -> tuple[str, Dependencies | No
     return digest(Bundle(sources).digest(), imports.digest(), package), imports
 
 
-def from_file(path: Path, wanted: str | None) -> list[tuple[Detector, Function]]:
-    """One function of a Python file, or all its detectors."""
+def from_file(path: Path, wanted: str | None, find: Finder | None = None) -> list[tuple[Detector, Function]]:
+    """One function of a Python file, or all its detectors. `find` chooses among its functions in another way."""
     if not path.is_file():
         raise BeatbenchError(f"{path}: no such file. Give the path of a Python file with an @detector function.")
     sources = python_sources(path.resolve())
@@ -118,7 +120,7 @@ def from_file(path: Path, wanted: str | None) -> list[tuple[Detector, Function]]
     source = digest(sources.digest(), imports.digest())
     return [
         _define(function, attribute, InFile(path.resolve(), sources, attribute), source, imports)
-        for attribute, function in _functions(module, wanted, str(path)).items()
+        for attribute, function in (find or _functions)(module, wanted, str(path)).items()
     ]
 
 
@@ -175,7 +177,9 @@ def _define(
 ) -> tuple[Detector, Function]:
     """`imports` is None for our own code."""
     inner = function.func if isinstance(function, partial) else function
-    mark = mark_of(function) or mark_of(inner) or Mark(name)
+    as_condition = declaration_of(function)
+    unmarked = Mark(as_condition.name, data=as_condition.data) if as_condition else Mark(name)
+    mark = mark_of(function) or mark_of(inner) or unmarked
     summary = (inspect.getdoc(inner) or "").partition("\n")[0]
     data = None
     if mark.data:

@@ -21,4 +21,5 @@ TRAINED_ON = (
     *("icu-pulse", "set-p"),
     *(f"icu/{name}" for name in ICU_PULSE),  # the same recordings, whole
     *(f"{database}/{name}" for database in ("set-p2", "wrist") for name in TRAINING[database]),
+    "motion",  # its training has a generator of its own, but with the same bursts and cadences as this noise
 )

@@ -108,9 +108,14 @@ def show_list() -> None:
 
 def _data(verb: str, declared: Sequence[str]) -> str:
     """A detector's declared data in one sentence, with single records counted by database."""
+    from ...noise_stress.sources import NOISES
+
+    noises = [name for name in declared if name in NOISES]
+    declared = [name for name in declared if name not in NOISES]
     whole = [name for name in declared if "/" not in name or name.startswith("physionet:")]
     counts = Counter(name.partition("/")[0] for name in declared if name not in whole)
     parts = [*whole, *(f"{n} record{'s' * (n > 1)} of {database}" for database, n in counts.items())]
+    parts += [f"{noise} noise" for noise in noises]
     return f"{verb} {', '.join(parts)}." if parts else ""
 
 

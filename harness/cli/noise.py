@@ -13,7 +13,10 @@ def nst(
     inputs: Annotated[
         tuple[str, str],
         Option(
-            "-i", "--input", metavar="RECORD NOISE", help="The clean record, and em, ma, bw, synthetic or a record."
+            "-i",
+            "--input",
+            metavar="RECORD NOISE",
+            help="The clean record, and a noise such as em or white, or a record.",
         ),
     ],
     out: Annotated[Path, Option("-o", "--out", metavar="OUT", help="The name of the new record.")],

@@ -4,7 +4,6 @@ import contextlib
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,17 +12,15 @@ from ...datasets import BeatbenchError, BeatbenchWarning, Channel, Record
 from ...datasets.digest import record_digest
 from ...datasets.record import Positions, physical, to_samples
 from ...datasets.selection import chosen_signals, with_signals
-from ...datasets.sources.catalogue import CATALOGUE, open_databases
+from ...datasets.sources.catalogue import open_databases
 from ...datasets.sources.database import ReadOptions
-from ...noise_stress.conditions import CONDITIONS
-from ...noise_stress.conditions.noise import noise_condition
-from ...noise_stress.definition import Condition
-from ...noise_stress.sources import load_noise
+from ...noise_stress.definition import at_rate
 from ...reports import wording
 from ...reports.findings import Excerpt
 from ...scoring.lag import Lag
 from ...scoring.matching import ABSENT
 from ..store.sqlite import Store
+from .remaking import StoredConditions
 from .rematching import match_again
 
 WORST_RECORDS = 3
@@ -39,7 +36,7 @@ class Waveforms:
     def __init__(self, store: Store, *, offline: bool) -> None:
         self._store, self._offline, self._settings = store, offline, store.settings()
         self._parts = {part["name"]: part for part in self._settings["databases"]}
-        self._conditions: dict[str, Condition] = {}
+        self._conditions = StoredConditions(self._settings, offline=offline)
         self._last: tuple[tuple[str, str], Record] | None = None
 
     def view(self, call: pd.Series, lag: Lag | None = None) -> "MarkedRecord":
@@ -50,7 +47,7 @@ class Waveforms:
             raise BeatbenchError(f"{call.database}/{call.record}: has changed since the run. Run its command again.")
         given = chosen_signals(record, tuple(self._settings["signals"]))
         if "condition" in call:
-            record = self._condition(call.database, call.condition).prepare(record, reference.marks, given)(call.level)
+            record = self._conditions.apply(call.condition, call.level, record, reference.marks, given)
         else:
             record = with_signals(record, given)
         matched = match_again(reference, outcome, call, lag)
@@ -58,7 +55,12 @@ class Waveforms:
         beats = reference.marks.beats().samples + shift
         missed = events.reference_time[events.detection_time == ABSENT] + shift
         false = events.detection_time[events.reference_time == ABSENT] + shift
-        return MarkedRecord(call, record, beats, outcome.beats.beats().samples, missed, false, shift)
+        detections = outcome.beats.beats().samples
+        # A condition may have changed the rate, and the marks belong on the signal that is shown.
+        beats, detections, missed, false = (
+            at_rate(x, reference.fs, record.fs) for x in (beats, detections, missed, false)
+        )
+        return MarkedRecord(call, record, beats, detections, missed, false, round(shift * record.fs / reference.fs))
 
     def _read(self, database_name: str, name: str) -> Record:
         if self._last is None or self._last[0] != (database_name, name):
@@ -69,23 +71,6 @@ class Waveforms:
                 record = database.read(name, ReadOptions(**self._settings["reading"])).record
             self._last = (database_name, name), record
         return self._last[1]
-
-    def _condition(self, database: str, name: str) -> Condition:
-        if name not in self._conditions:
-            (stored,) = [item for item in self._parts[database]["conditions"] if item["name"] == name]
-            condition = self._noise(stored) if stored["is_noise"] else CONDITIONS[stored["spec"]]
-            if condition.data_hash != stored["data_hash"]:
-                raise BeatbenchError(f"the noise {name} has changed since the run. Run its command again.")
-            self._conditions[name] = condition
-        return self._conditions[name]
-
-    def _noise(self, stored: dict[str, Any]) -> Condition:
-        database, _, record = stored["spec"].partition("/")
-        needs_download = database in CATALOGUE and not CATALOGUE[database].is_local(record)
-        if not stored["spec"] or (self._offline and needs_download):
-            raise BeatbenchError(f"the noise {stored['name']} is no longer at hand.")
-        noise = load_noise(stored["spec"], self._settings["reading"]["fs"])
-        return noise_condition(stored["name"], noise, stored["channels"], stored["protocol"])
 
 
 @dataclass(frozen=True)

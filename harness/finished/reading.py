@@ -14,6 +14,7 @@ from ...datasets import BeatbenchError
 from ...datasets.digest import digest
 from ...datasets.sources.identity import has_seen
 from ...noise_stress.protocol import noisy_stretches
+from ...noise_stress.sources import SYNTHETIC_NOISES, names_of
 from ...reports import columns
 from ...reports.findings import Findings
 from ...scoring.challenge import class_counts
@@ -95,7 +96,10 @@ def _with_conditions(rows: pd.DataFrame, settings: dict[str, Any]) -> pd.DataFra
     if settings["command"] != "stress":
         return rows.drop(columns=["condition", "level", "scope"])
     conditions = pd.json_normalize(settings["databases"], "conditions").drop_duplicates("name").set_index("name")
-    rows = rows.join(conditions[["unit", "worse", "channels", "protocol", "is_noise"]], on="condition")
+    conditions["synthetic_noise"] = conditions.is_noise & conditions.spec.isin(SYNTHETIC_NOISES)
+    rows = rows.join(
+        conditions[["unit", "worse", "channels", "protocol", "is_noise", "synthetic_noise"]], on="condition"
+    )
     return rows.assign(noise=rows.condition.where(rows.is_noise), snr=rows.level.where(rows.is_noise))
 
 
@@ -152,13 +156,17 @@ def _add_measures(rows: pd.DataFrame, store: Store) -> None:
 
 
 def _add_identities(rows: pd.DataFrame, store: Store, settings: dict[str, Any]) -> list[tuple[str, str, str]]:
-    """Add each row's subject, and whether its detector has met that patient. Returns the records' warnings."""
+    """Add each row's subject, and whether its detector has met that patient or noise. Returns the records' warnings."""
     shown = store.shown_records()
     declared = {item["name"]: (*item["trained_on"], *item["tuned_on"]) for item in settings["detectors"]}
     names = list(zip(*(rows[name].tolist() for name in ROW), strict=True))
     seen = {row: has_seen(declared[row[2]], shown[row[:2]][0]) for row in set(names)}
     rows["subject"] = [shown[row[:2]][0].subject for row in names]
     rows["trained"] = [seen[row] for row in names]
+    for condition in (item for database in settings["databases"] for item in database["conditions"]):
+        known_as = names_of(condition["name"], condition["spec"])
+        trained = [detector for detector, data in declared.items() if known_as.intersection(data)]
+        rows["trained"] |= (rows.condition == condition["name"]) & rows.detector.isin(trained)
     records = dict.fromkeys(row[:2] for row in names)
     return [(database, record, text) for database, record in records for text in shown[database, record][1]]
 

@@ -11,13 +11,13 @@ from importlib.machinery import ModuleSpec
 from math import nan
 from pathlib import Path
 from types import ModuleType
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 from ...datasets import Annotations, BeatbenchError, Record
 from ...datasets.record import Positions, private_copy
 from ...detectors.adapters.programs import StoredDetections
 from ...detectors.plugins.answers import BadAnswer, checked_beats
-from ...detectors.plugins.definition import Detector, answer_of, is_loaded, load, unload
+from ...detectors.plugins.definition import Detector, answer_of, changed_by, is_loaded, load, unload
 from ...detectors.plugins.failures import Stopped, describe
 from ...detectors.plugins.python_code import InMemory
 from .opened import files_read
@@ -38,6 +38,7 @@ class Outcome:
     With status `ok`, `message` may hold a note. `reported_at` says, for each of a live detector's `beats`, how many
     samples it had been given when it yielded that beat. `stopped` means that a signal ended it, which may have come
     from outside. An outcome that is not `reusable` counts in this run alone. `opened` are files that it read.
+    `record` is what a user's condition has made.
     """
 
     status: Literal["ok", "error", "timeout"]
@@ -51,6 +52,15 @@ class Outcome:
     stopped: bool = False
     reusable: bool = True
     opened: tuple[str, ...] = ()
+    record: Record | None = None
+
+
+class Caller(Protocol):
+    """Makes a call within a time limit. With a `level`, the code is that of a condition."""
+
+    def __call__(
+        self, detector: Detector, record: Record, timeout: float | None, *, level: float | None = None
+    ) -> Outcome: ...
 
 
 class SetupClock:
@@ -139,11 +149,18 @@ class _TimedLoader:
 
 
 def call(
-    detector: Detector, record: Record, clock: SetupClock, *, debug: bool = False, state: Globals | None = None
+    detector: Detector,
+    record: Record,
+    clock: SetupClock,
+    *,
+    debug: bool = False,
+    state: Globals | None = None,
+    level: float | None = None,
 ) -> Outcome:
     """Run the detector on a copy of the record. Whatever it raises or returns becomes an outcome.
 
-    With `state`, it does not meet what an earlier call has left in its globals.
+    With `state`, it does not meet what an earlier call has left in its globals. With a `level`, the code is that of
+    a condition.
     """
     is_stored = isinstance(detector.code, StoredDetections)
     if isinstance(detector.code, InMemory):  # so that each call starts from the globals as the user had them
@@ -161,6 +178,8 @@ def call(
                 if state:
                     state.note()
             mine = private_copy(record)
+            if level is not None:
+                return Outcome("ok", record=changed_by(detector, mine, level))
             began = time.perf_counter() - clock.seconds
             answer = answer_of(detector, mine)
             if isinstance(answer.beats, Iterator):  # a generator does its work only now

@@ -28,11 +28,11 @@ def serve(links: Sequence[Link], scratch: str, checking: str) -> None:
     send(False)  # starting up was set-up, and is over
     while True:
         try:
-            key, detector, record = link.incoming.recv()
+            key, detector, record, level = link.incoming.recv()
             if detector is not None:
                 detectors[key] = detector
                 states[key] = Globals(detector) if detector.is_plugin and not checking else None
-            outcome = call(detectors[key], record, SetupClock(send), state=states[key])
+            outcome = call(detectors[key], record, SetupClock(send), state=states[key], level=level)
         except EOFError:
             return
         except (NotCalled, MemoryError) as error:

@@ -96,21 +96,22 @@ class Supervisor:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def call(self, detector: Detector, record: Record, timeout: float | None = None) -> Outcome:
+    def call(
+        self, detector: Detector, record: Record, timeout: float | None = None, *, level: float | None = None
+    ) -> Outcome:
         if isinstance(detector.code, StoredDetections):  # nothing runs, so nothing needs watching
             with self._lock:
                 return call(detector, record, SetupClock())
-        outcome = self._call_child(detector, record, timeout)
-        if (
-            outcome.stopped
-        ):  # a batch system is about to stop us too. Only if it happens twice is it the detector's doing
-            outcome = self._call_child(detector, record, timeout)
+        outcome = self._call_child(detector, record, timeout, level)
+        # A batch system is about to stop us too. Only if it happens twice is it the detector's doing.
+        if outcome.stopped:
+            outcome = self._call_child(detector, record, timeout, level)
         return outcome
 
-    def _call_child(self, detector: Detector, record: Record, timeout: float | None) -> Outcome:
+    def _call_child(self, detector: Detector, record: Record, timeout: float | None, level: float | None) -> Outcome:
         child, outcome = self._borrow(process_key(detector)), None
         try:
-            outcome = child.call(detector, record, time_limit(timeout, record))
+            outcome = child.call(detector, record, time_limit(timeout, record), level)
         finally:
             self._take_back(child, usable=outcome is not None)
             if self._closed:
@@ -167,10 +168,11 @@ class _Child:
         with self._killing:
             self._process.kill()
 
-    def call(self, detector: Detector, record: Record, timeout: float) -> Outcome:
+    def call(self, detector: Detector, record: Record, timeout: float, level: float | None) -> Outcome:
         key, self._logged = fingerprint(detector), self._trim_log()
+        unknown = None if key in self._known else detector
         with contextlib.suppress(OSError):  # a child that is gone is noticed below
-            self._link.outgoing.send_bytes(pickle.dumps((key, None if key in self._known else detector, record), 5))
+            self._link.outgoing.send_bytes(pickle.dumps((key, unknown, record, level), 5))
         self._known.add(key)
 
         left = {False: timeout, True: float(STARTUP_LIMIT_S)}

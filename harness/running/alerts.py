@@ -3,7 +3,7 @@
 import logging
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -22,9 +22,11 @@ _log = logging.getLogger(__name__)
 class Alerts:
     """Each result passes through `review` on its way to the store."""
 
-    def __init__(self, detectors: Sequence[Detector], n_records: int) -> None:
-        self._detectors, self._n_records = detectors, n_records
-        self._edited: dict[str, str] = {}  # by detector, a note on the file
+    def __init__(self, detectors: Sequence[Detector], conditions: Mapping[str, Detector], n_records: int) -> None:
+        self._code = {("detector", detector.name): detector for detector in detectors}
+        self._code |= {("condition", name): code for name, code in conditions.items()}
+        self._n_records = n_records
+        self._edited: dict[tuple[str, str | None], str] = {}  # by detector or condition, a note on the file
         self._first: defaultdict[str, list[str]] = defaultdict(list)  # by detector, its error on each first record
         self._read_reference: set[str] = set()
 
@@ -43,20 +45,21 @@ class Alerts:
         return [replace(result, calls=list(map(self._marked, result.calls))) for result in results]
 
     def _look_for_edits(self) -> None:
-        for detector in self._detectors:
-            changed = [] if detector.name in self._edited else changed_since(detector.watched)
+        for (kind, name), code in self._code.items():
+            changed = [] if (kind, name) in self._edited else changed_since(code.watched)
             if changed:
-                self._edited[detector.name] = f"{Path(changed[0]).name} was changed during the run."
+                self._edited[kind, name] = f"{Path(changed[0]).name} was changed during the run."
                 warn(
-                    f"{detector.name}: {changed[0]} was changed during the run, so its results may mix two versions. "
+                    f"{name}: {changed[0]} was changed during the run, so its results may mix two versions. "
                     "Run the same command again to recompute them."
                 )
 
     def _marked(self, call: Call) -> Call:
-        if call.detection is None or call.detector not in self._edited:
+        note = self._edited.get(("detector", call.detector)) or self._edited.get(("condition", call.condition))
+        if call.detection is None or not note:
             return call
         row = DetectionRow(*call.detection)
-        message = f"{self._edited[call.detector]} {row.message}".strip()
+        message = f"{note} {row.message}".strip()
         return call._replace(detection=tuple(row._replace(message=message, valid_up_to=0)))
 
     def _look_for_failures(self, detector: str, row: DetectionRow) -> None:

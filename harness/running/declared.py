@@ -1,6 +1,6 @@
 """Check the names in a plugin's `trained_on` and `tuned_on`: a misspelt one would flag nothing."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 
 from ...datasets.errors import warn
@@ -9,10 +9,17 @@ from ...datasets.sources.database import Database
 from ...datasets.sources.folder import Folder
 from ...datasets.sources.known.records import FOLDERS, MEMBERS, RECORDS, UNLABELLED, full_name
 from ...detectors.plugins.definition import Detector
+from ...noise_stress.conditions import CONDITIONS
+from ...noise_stress.sources import NOISES
 
 
-def warn_of_unknown_names(detectors: Sequence[Detector], listed: Mapping[Database, Sequence[str]]) -> None:
-    """`listed` has all records of the run's databases. A name may be that of private data, so this is no error."""
+def warn_of_unknown_names(
+    detectors: Sequence[Detector], listed: Mapping[Database, Sequence[str]], conditions: Iterable[str]
+) -> None:
+    """`listed` has all records of the run's databases. `conditions` are the names of its noises and other conditions.
+
+    A name may be that of private data, so this is no error.
+    """
     declared: dict[str, str] = {}
     for detector in detectors:
         if detector.is_plugin:
@@ -20,7 +27,7 @@ def warn_of_unknown_names(detectors: Sequence[Detector], listed: Mapping[Databas
             declared |= dict.fromkeys(detector.tuned_on, f"{detector.name}: tuned_on")
     if not declared:
         return
-    known = _known_names(listed)
+    known = _known_names(listed) | {*NOISES, *CONDITIONS, *conditions}
     for name, where in declared.items():
         whole = full_name(name.strip().strip("/"))
         database = whole.partition("/")[0]

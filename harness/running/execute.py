@@ -55,7 +55,7 @@ def execute(
         with store.transaction:
             store.expire(map(fingerprint, forced))
         tasks = _tasks(request, store.known(with_failures=not (options.retry_failed or options.debug)), skipped)
-        alerts, begun = Alerts(request.detectors, len(tasks)), False
+        alerts, begun = Alerts(request.detectors, _own_conditions(request), len(tasks)), False
         with _answers(request, options, tasks, meanwhile) as batches, progress(len(tasks)) as advance:
             for batch in batches:
                 skipped += [answer for answer in batch if isinstance(answer, Skipped)]
@@ -92,7 +92,8 @@ def _tasks(request: Request, known: Mapping[str, Mapping[str, float]], skipped: 
     """Detectors that need many children go through the records a few at a time, in rounds."""
     absent = {(item.database, item.record) for item in skipped}
     children = list(dict.fromkeys(map(process_key, request.detectors)))
-    rounds = [children[first : first + MAX_IDLE_CHILDREN] for first in range(0, len(children), MAX_IDLE_CHILDREN)]
+    size = MAX_IDLE_CHILDREN - bool(_own_conditions(request))  # a user's condition has a child too
+    rounds = [children[first : first + size] for first in range(0, len(children), size)]
     groups = [tuple(i for i, item in enumerate(request.detectors) if process_key(item) in some) for some in rounds]
     return [
         Task(place, record, detectors, known.get(record, {}))
@@ -101,6 +102,11 @@ def _tasks(request: Request, known: Mapping[str, Mapping[str, float]], skipped: 
         for record in selection.records
         if (selection.database.name, record) not in absent
     ]
+
+
+def _own_conditions(request: Request) -> dict[str, Detector]:
+    """The code of the user's conditions, by their names."""
+    return {sweep.condition.name: sweep.code for sweep in request.selections[0].sweeps if sweep.code}
 
 
 def _in_order(skipped: Sequence[Skipped]) -> list[Skipped]:

@@ -21,9 +21,9 @@ from .worker import serve
 
 
 def in_this_process(request: Request, tasks: Sequence[Task]) -> Iterator[Answer]:
-    def call_here(detector: Detector, record: Record, timeout: float | None) -> Outcome:
+    def call_here(detector: Detector, record: Record, timeout: float | None, *, level: float | None = None) -> Outcome:
         with contextlib.redirect_stdout(sys.stderr):
-            outcome = call(detector, record, SetupClock(), debug=True)
+            outcome = call(detector, record, SetupClock(), debug=True, level=level)
         # Here a plugin meets its modules as this process has them, which may not be as their files are.
         return replace(outcome, reusable=False) if detector.is_plugin else outcome
 

@@ -103,11 +103,11 @@ def make_request(db: DatabaseSpec, specs: Spec | Iterable[Spec], options: RunOpt
         if isinstance(options, StressOptions) and isinstance(detector.code, StoredDetections):
             raise BeatbenchError(f"{detector.spec}: stored detections never meet the noise. Run the program with cmd:.")
     listed, unavailable = _record_names(open_databases(db))
-    warn_of_unknown_names(detectors, listed)
     chosen = {database: names for database, names in choose_records(listed, options.records).items() if names}
     if not chosen:
         raise BeatbenchError("there is no record to score. `beatbench list` shows the databases.")
     sweeps = sweeps_for(list(chosen), options) if isinstance(options, StressOptions) else {}
+    warn_of_unknown_names(detectors, listed, [sweep.condition.name for some in sweeps.values() for sweep in some])
     selections = [
         DatabaseSelection(database, names, sweeps.get(database.name, ())) for database, names in chosen.items()
     ]
@@ -179,8 +179,7 @@ def _describe_selection(selection: DatabaseSelection) -> dict[str, Any]:
 
 
 def _describe_sweep(sweep: Sweep) -> dict[str, Any]:
-    facts = {name: value for name, value in vars(sweep.condition).items() if name != "prepare"}
-    return facts | {"levels": sweep.levels}
+    return sweep.condition.facts() | {"levels": sweep.levels}
 
 
 def _describe_detector(detector: Detector) -> dict[str, Any]:

@@ -1,36 +1,35 @@
 """A worker's job: read one record, run the detectors on it at every level of each condition, and match their beats."""
 
+import contextlib
 import threading
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
-from ... import noise_stress
-from ...datasets import BeatbenchError, BeatbenchWarning, Record
+from ...datasets import BeatbenchError, BeatbenchWarning
 from ...datasets.annotations import reference_doubts
 from ...datasets.digest import digest, package_digest, record_digest
 from ...datasets.record import to_samples
-from ...datasets.selection import chosen_signals, with_signals
+from ...datasets.selection import chosen_signals
 from ...datasets.sources.database import AnnotatedRecord
 from ...datasets.sources.identity import Identity, identify
 from ...datasets.sources.known.records import full_name
 from ...detectors.adapters.programs import for_record
-from ...detectors.plugins.definition import Detector, fingerprint
+from ...detectors.plugins.definition import fingerprint
 from ...detectors.plugins.failures import describe
 from ...noise_stress.protocol import lack_of_noise
 from ...scoring.matched import Reference
-from ..isolation.calling import NotCalled, Outcome, out_of_memory
+from ..isolation.calling import Caller, NotCalled, out_of_memory
 from ..isolation.opened import reference_note
 from ..isolation.supervisor import time_limit
 from ..store.results import Call, RecordResult, Skipped, version
 from ..store.rows import count_rows, detection_row, record_row
 from .request import Request
-from .sweep import Sweep
+from .steps import Step, on_reference_clock, plan_steps
 
-Caller: TypeAlias = Callable[[Detector, Record, float | None], Outcome]
 Answer: TypeAlias = RecordResult | Skipped
 
 _reading = threading.Lock()  # warnings are caught for a whole process at a time
@@ -55,26 +54,23 @@ class Task(NamedTuple):
     sent: ReadRecord | Skipped | None = None
 
 
-class Step(NamedTuple):
-    """A record at one level of a condition, or as it is. `key` covers all that `make` does to it."""
-
-    make: Callable[[], Record]
-    key: object = None
-    condition: str | None = None
-    level: float | None = None
-    protocol: str | None = None
+@contextlib.contextmanager
+def _warnings_into(messages: list[str]) -> Iterator[None]:
+    with _reading, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", BeatbenchWarning)
+        yield
+    messages += [str(item.message) for item in caught if issubclass(item.category, BeatbenchWarning)]
 
 
 def read(request: Request, task: Task) -> ReadRecord | Skipped:
     database = request.selections[task.selection].database
+    said: list[str] = []
     try:
-        with _reading, warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", BeatbenchWarning)
+        with _warnings_into(said):
             annotated = database.read(task.record, request.reading)
             identity = identify(database, task.record, annotated.record)
     except Exception as error:  # whatever a file does to a reader, it costs that record alone
         return Skipped(database.name, task.record, describe(error), unreadable=True)
-    said = [str(item.message) for item in caught if issubclass(item.category, BeatbenchWarning)]
     doubts = reference_doubts(annotated.reference, annotated.record.fs, annotated.record.n_samples)
     return ReadRecord(annotated, identity, list(dict.fromkeys(said + doubts)))
 
@@ -90,7 +86,10 @@ def perform(request: Request, task: Task, call: Caller) -> Answer:
     try:
         if request.start and record.n_samples <= to_samples(request.start, record.fs):
             raise BeatbenchError(f"it ends at {record.duration:g} s, and scoring starts at {request.start:g} s.")
-        calls = list(_calls(request, task, annotated, reference, call))
+        given = chosen_signals(record, request.signals)
+        with _warnings_into(doubts):
+            steps = plan_steps(record, reference, given, selection.sweeps, call, time_limit(request.timeout, record))
+        calls = list(_calls(request, task, annotated, reference, steps, call))
     except MemoryError:
         return Skipped(selection.database.name, task.record, str(out_of_memory()), unreadable=True)
     except BeatbenchError as error:
@@ -99,7 +98,7 @@ def perform(request: Request, task: Task, call: Caller) -> Answer:
 
 
 def _calls(
-    request: Request, task: Task, annotated: AnnotatedRecord, reference: Reference, call: Caller
+    request: Request, task: Task, annotated: AnnotatedRecord, reference: Reference, steps: Iterable[Step], call: Caller
 ) -> Iterator[Call]:
     record, selection = annotated.record, request.selections[task.selection]
     database, limit = full_name(selection.database.name), time_limit(request.timeout, record)
@@ -107,17 +106,18 @@ def _calls(
         (fingerprint(request.detectors[i]), for_record(request.detectors[i], database, task.record, annotated.timebase))
         for i in task.detectors
     ]
-    given = chosen_signals(record, request.signals)
-    for step in _steps(record, reference, given, selection.sweeps):
+    for step in steps:
         where = (step.condition, step.level, step.protocol)
-        signal = None
+        made = None
         for general, detector in detectors:
-            key = digest(reference.data_hash, given, step.key, fingerprint(detector), _caller_source())
+            key = digest(reference.data_hash, step.key, fingerprint(detector), _caller_source())
             if task.known.get(key, 0) >= limit:
                 yield Call(key, detector.name, *where, None, ())
                 continue
-            signal = signal or step.make()
-            outcome = call(detector, signal, limit)
+            made = made or step.make()
+            outcome = on_reference_clock(call(detector, made.record, limit), made.record.fs, reference)
+            if not made.reusable:
+                outcome = replace(outcome, reusable=False)
             if outcome.opened:
                 note = reference_note(outcome.opened, record.name, request.reading.annotator)
                 outcome = replace(outcome, message=f"{note} {outcome.message}".strip())
@@ -125,23 +125,6 @@ def _calls(
             counts = [tuple(row) for row in count_rows(key, reference, outcome, request.scoring, step.protocol)]
             detection = tuple(detection_row(key, task.record, general, outcome, limit))
             yield Call(key, detector.name, *where, detection, counts)
-
-
-def _steps(record: Record, reference: Reference, given: list[int], sweeps: Sequence[Sweep]) -> Iterator[Step]:
-    if not sweeps:
-        yield Step(partial(with_signals, record, given))
-    for sweep in sweeps:
-        condition = sweep.condition
-        at_level = condition.prepare(record, reference.marks, given)
-        origin = condition.data_hash or condition.spec
-        shaping = (_conditions_source(), origin, condition.channels, condition.protocol, reference.key)
-        for level in sweep.levels:
-            yield Step(partial(at_level, level), (*shaping, level), condition.name, level, condition.protocol)
-
-
-@cache
-def _conditions_source() -> str:
-    return package_digest(Path(noise_stress.__file__).parent)
 
 
 @cache

@@ -1,12 +1,15 @@
 """The mixer and the `nst` command, against the records and gains that WFDB's nst made."""
 
+import zlib
+
 import numpy as np
 import pandas as pd
 import pytest
 import wfdb
 from support import CONFORMANCE, FS, beatbench, write_spikes
 
-from beatbench.datasets import BeatbenchError, Channel, Record, load_record, load_reference
+from beatbench.datasets import BeatbenchError, BeatbenchWarning, Channel, Record, load_record, load_reference
+from beatbench.datasets.record import Calibration, stored_channel
 from beatbench.noise_stress import add_noise
 from beatbench.noise_stress.amplitudes import signal_amplitudes
 from beatbench.noise_stress.mixing import Mixer
@@ -54,11 +57,57 @@ def test_physical_values_get_the_asked_snr_in_the_noisy_stretches_only():
     assert add_noise(clean, BEATS, 6, noise=SINE, channels="all").channels[1].samples.std() > clean.ecg.std()
 
 
-def test_neither_a_switch_nor_the_end_of_a_short_noise_makes_a_step():
+@pytest.mark.parametrize("protocol", ["nst", "whole"])
+def test_neither_a_switch_nor_the_end_of_a_short_noise_makes_a_step(protocol):
     ramp = Record.from_array(np.arange(70 * FS) / FS, FS)
     clean = spikes("ECG")
-    steps = np.diff(add_noise(clean, BEATS, 0, noise=ramp).ecg - clean.ecg)
-    assert np.abs(steps).max() == pytest.approx(np.median(steps[300 * FS : 420 * FS]))
+    steps = np.abs(np.diff(add_noise(clean, BEATS, 0, noise=ramp, protocol=protocol).ecg - clean.ecg))
+    assert steps.max() == pytest.approx(np.median(steps[300 * FS : 420 * FS]))
+
+
+def as_integers(record):
+    channels = [
+        stored_channel(c.name, np.rint(200 * c.samples).astype(np.int16), Calibration(200)) for c in record.channels
+    ]
+    return Record(record.name, record.fs, channels)
+
+
+@pytest.mark.parametrize("hz", [1.33, 20])
+@pytest.mark.parametrize(("protocol", "stored"), [("whole", as_integers), ("whole", None), ("nst", None)])
+def test_a_short_noise_builds_no_staircase(hz, protocol, stored):
+    sine = Record.from_array(np.sin(2 * np.pi * hz * np.arange(10 * FS) / FS), FS, names=["noise"])
+    clean = as_integers(spikes("ECG"))
+    noise = stored(sine) if stored else sine
+    added = add_noise(clean, BEATS, 0, noise=noise, protocol=protocol).ecg - clean.ecg
+    assert added[300 * FS : 420 * FS].std() == pytest.approx(2 / np.sqrt(8), rel=0.02)  # 0 dB on beats of 2 mV
+    assert np.abs(added).max() < 4
+
+
+def test_where_nst_builds_a_staircase_we_do_too_and_warn():
+    saw = as_integers(Record.from_array(np.arange(10 * FS) / FS, FS, names=["noise"], name="saw"))
+    clean = as_integers(spikes("ECG"))
+    with pytest.warns(BeatbenchWarning, match="the noise saw starts again 18 times"):
+        added = add_noise(clean, BEATS, 0, noise=saw).ecg - clean.ecg
+    assert added[420 * FS] == pytest.approx(12 * added[310 * FS - 1], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("noise", "protocol", "expected"),
+    [
+        ("em", "nst", 2440221219),
+        ("em", "whole", 3936887606),
+        ("ma", "nst", 3757179217),
+        ("ma", "whole", 3349693244),
+        ("bw", "nst", 5476427),
+        ("bw", "whole", 2625903528),
+        ("synthetic", "nst", 703634754),
+        ("synthetic", "whole", 3717354351),
+    ],
+)
+def test_recorded_noise_is_that_of_release_0_2(mirror, noise, protocol, expected):
+    """The record is of another rate than the noise, and outlasts the loop of the protocol `whole`."""
+    noisy = add_noise(load_record("svdb/800"), load_reference("svdb/800"), 3, noise=noise, protocol=protocol)
+    assert zlib.crc32(np.array([channel.samples for channel in noisy.channels], "<f8").tobytes()) == expected
 
 
 def test_an_invalid_sample_spoils_no_other_and_a_flat_signal_gets_no_noise():
