@@ -24,7 +24,7 @@ class BeatbenchWarning(UserWarning):
 
     Examples
     --------
-    To stop at any doubt instead:
+    To stop at any warning instead:
 
     >>> import warnings
     >>> from beatbench.datasets import BeatbenchWarning, load_record

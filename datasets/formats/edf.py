@@ -155,7 +155,7 @@ def _usable(header: _Header, source: str) -> tuple[list[_Signal], list[_Signal]]
         labels = ", ".join(repr(signal.label) for signal in unusable[:5])
         problem = f"{source}: the header gives {labels} an empty range of values"
         if not usable:
-            raise DamagedFile(f"{problem}. Mend the header.")
+            raise DamagedFile(f"{problem}. Correct the header.")
         warn(f"{problem}. Only the other signals are read.")
     return usable, unusable
 

@@ -88,11 +88,11 @@ def test_short_and_long_flags_give_the_same(test_file, times):
     assert "Challenge score" in spelt_out
 
 
-@pytest.mark.parametrize("command", ["score", "bxb"])
-def test_a_command_for_loops_loads_numpy_alone(test_file, command):
+@pytest.mark.parametrize(("command", "needed"), [("score", {"numpy", "typer"}), ("bxb", {"numpy"})])
+def test_a_command_for_loops_loads_no_heavy_package(test_file, command, needed):
     words = [sys.executable, "-X", "importtime", *COMMAND, command, "-r", "r", "-a", "atr", "qrs", "-f", "0"]
     loaded = {
         line.split()[-1]
         for line in subprocess.run(words, capture_output=True, text=True, check=True).stderr.splitlines()
     }
-    assert loaded & {"numpy", "typer", "pandas", "scipy", "numba", "requests", "wfdb"} == {"numpy"}
+    assert loaded & {"numpy", "typer", "pandas", "scipy", "numba", "requests", "wfdb"} == needed

@@ -47,7 +47,7 @@ def beats_from_columns(
             i = int(np.argmax(wrong))
             raise BeatbenchError(f"{where(int(rows[i]))}: {values[i]:.10g} {problem}")
 
-    refuse(~(np.abs(values) < 1e20), "is no position in a record. Mend or delete the line.")
+    refuse(~(np.abs(values) < 1e20), "is no position in a record. Correct or delete the line.")
     if not len(values):
         return Annotations([])
     unit_s = stated_unit(column)
@@ -61,7 +61,7 @@ def beats_from_columns(
             warn(f"{source}: states {own_fs:g} Hz. Its sample numbers are converted to the record's {timebase.fs:g}.")
             unit_s = 1 / own_fs
     samples = to_sample_numbers(values, unit_s, column.clock, timebase, source)
-    refuse(samples < 0, "is no position in the record, as it lies before its start. Mend or delete the line.")
+    refuse(samples < 0, "is no position in the record, as it lies before its start. Correct or delete the line.")
     last = timebase.n_samples or 2**52
     remedy = "Check --beat-unit and --fs. Milliseconds need the heading 'time (ms)'."
     refuse(samples > last, f"lies after the record's end at {last / timebase.fs:g} s. {remedy}")

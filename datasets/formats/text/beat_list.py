@@ -139,7 +139,7 @@ def _read_rdann(file: TextFile, timebase: Timebase) -> Annotations:
             rows.append(row)
             line_numbers.append(line_number)
         elif line.strip() and not line.startswith("#") and (rows or re.match(r"\s*\[?\d+[:.]\d", line)):
-            raise BeatbenchError(f"{file.source}, line {line_number}: is unlike rdann's other lines. Mend the line.")
+            raise BeatbenchError(f"{file.source}, line {line_number}: is unlike rdann's other lines. Correct the line.")
     times = np.array([float(row["seconds"]) if row["seconds"] else seconds(row["time"]) for row in rows], np.float64)
     columns = [Column(0, "seconds", "", times)]
     if all(row["sample"] for row in rows):

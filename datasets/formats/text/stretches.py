@@ -32,15 +32,15 @@ def read_stretches(source: str, content: bytes, timebase: Timebase, unit: str | 
         if wrong.any():
             raise BeatbenchError(f"{source}, line {line_numbers[int(np.argmax(wrong))]}: {problem}")
 
-    refuse(~(np.abs(values) < 1e20).all(axis=1), "a start and an end are needed. Mend or delete the line.")
-    refuse(start.values > end.values, "the stretch ends before it starts. Mend or delete the line.")
+    refuse(~(np.abs(values) < 1e20).all(axis=1), "a start and an end are needed. Correct or delete the line.")
+    refuse(start.values > end.values, "the stretch ends before it starts. Correct or delete the line.")
     unit_s = _unit(start, end, values, timebase, unit, source)
     if unit_s is None:
         refuse((values != np.rint(values)).any(axis=1), "these are no whole sample numbers. Head them 'start (s)'.")
     samples = to_sample_numbers(values, unit_s, start.clock, timebase, source, open_end=True)
     last = timebase.n_samples or 2**52
-    refuse(samples[:, 1] < 0, "the stretch lies before the record. Mend or delete the line.")
-    refuse(samples[:, 0] > last, f"the stretch starts after the record's end at {last / timebase.fs:g} s. Mend it.")
+    refuse(samples[:, 1] < 0, "the stretch lies before the record. Correct or delete the line.")
+    refuse(samples[:, 0] > last, f"the stretch starts after the record's end at {last / timebase.fs:g} s. Correct it.")
     return [(int(first), int(final)) for first, final in np.clip(samples, 0, last)]
 
 

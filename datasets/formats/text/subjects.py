@@ -25,7 +25,7 @@ def read_subjects(path: Path) -> dict[str, str]:
             continue
         record, subject = (cells[place] if place < len(cells) else "" for place in places)
         if not record or len(cells) <= max(places):
-            raise BeatbenchError(f"{path}, line {line_number}: a record and its subject are needed. Mend the line.")
+            raise BeatbenchError(f"{path}, line {line_number}: a record and its subject are needed. Correct the line.")
         if subject and subjects.setdefault(record, subject) != subject:
             raise BeatbenchError(
                 f"{path}, line {line_number}: {record!r} has the subjects {subjects[record]!r} and {subject!r}. "

@@ -80,7 +80,7 @@ def parse_header(data: bytes, path: Path, fs: float | None = None) -> Header:
             else:
                 signals.append(_signal_line(line))
     except ValueError as error:
-        raise DamagedFile(f"{path}, line {number}: {error}. Mend or restore the header.") from None
+        raise DamagedFile(f"{path}, line {number}: {error}. Correct or restore the header.") from None
     check_size(0, n_signals, str(path))
     for name in [signal.file for signal in signals] + [name for name, _ in segments]:
         inner_name(name, str(path))

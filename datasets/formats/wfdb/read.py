@@ -59,7 +59,7 @@ def _layout(header: Header) -> Sequence[Signal]:
 def _segment(header: Header, name: str) -> Header:
     segment = read_header(header.path.parent / name, header.fs)
     if segment.segments or segment.fs != header.fs:
-        raise BeatbenchError(f"{segment.path}: a segment must be a plain record at {header.fs:g} Hz. Mend the header.")
+        raise BeatbenchError(f"{segment.path}: a segment must be a plain record at {header.fs:g} Hz. Correct it.")
     return segment
 
 

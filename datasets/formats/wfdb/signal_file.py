@@ -74,9 +74,9 @@ def read_signal_file(path: Path, signals: Sequence[Signal], n_frames: int | None
     """
     fmt = signals[0].fmt
     if fmt not in FORMATS and fmt not in FLAC_BITS:
-        raise BeatbenchError(f"{source}: the header gives format {fmt}, which WFDB does not have. Mend the header.")
+        raise BeatbenchError(f"{source}: the header gives format {fmt}, which WFDB does not have. Correct the header.")
     if any(signal.fmt != fmt for signal in signals):
-        raise BeatbenchError(f"{source}: the header gives several formats for this one file. Mend the header.")
+        raise BeatbenchError(f"{source}: the header gives several formats for this one file. Correct the header.")
     with opened(path, source) as file:
         read = _read_flac if fmt in FLAC_BITS else _read_packed
         arrays = read(file, signals, n_frames, source)
