@@ -142,7 +142,7 @@ def _with_jitter(times: Samples, unit_s: float | None) -> ClockFit | None:
     places = np.arange(len(times)) + np.cumsum(missing)
     step = _slope([(places[rows], times[rows])])
     if packets is not None:  # their own spacing is the device's rate, unless the stamps show that it is off
-        spacing = float(np.delete(np.diff(times), packets - 1).mean())
+        spacing = float(np.nanmean(np.delete(np.diff(times), packets - 1)))
         step = spacing if abs(spacing - step) * places[-1] <= jitter else step
     errors = times - step * places
     errors -= np.median(errors[rows])
@@ -159,7 +159,8 @@ def _with_jitter(times: Samples, unit_s: float | None) -> ClockFit | None:
 def _packet_starts(times: Samples) -> Positions | None:
     """The rows at which the time jumps, if it jumps both ways and counts evenly between: each packet has one stamp."""
     steps = np.diff(times)
-    usual = np.median(steps)
+    known = steps[np.isfinite(steps)]
+    usual = np.median(known) if len(known) else 0.0
     jumps = np.flatnonzero(np.abs(steps - usual) > usual / 2)
     n_back = np.count_nonzero(steps[jumps] < usual)
     if not usual > 0.5 or len(jumps) < 4 or min(n_back, len(jumps) - n_back) < len(jumps) / 5:
