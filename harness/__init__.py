@@ -10,8 +10,9 @@ if TYPE_CHECKING:
     from .checks.judge import check
     from .finished.ec57 import write_ec57
     from .finished.run import Run, open_run
+    from .finished.server import view
 
-__all__ = ["Run", "check", "compare", "ec57_tables", "leaderboard", "open_run", "stress", "write_ec57"]
+__all__ = ["Run", "check", "compare", "ec57_tables", "leaderboard", "open_run", "stress", "view", "write_ec57"]
 
 # Imported on first use, because the command line and each detector's process start through this package.
 _HOMES = {
@@ -22,6 +23,7 @@ _HOMES = {
     "leaderboard": ".api",
     "open_run": ".finished.run",
     "stress": ".api",
+    "view": ".finished.server",
     "write_ec57": ".finished.ec57",
 }
 

@@ -6,3 +6,4 @@ DETECTORS = "vollmer,chen,szilagyi,consensus"
 DETECTOR = "consensus"
 BLOCK_S = 0.04
 SNRS = "24:-6:1"
+PORT = 8414

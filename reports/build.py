@@ -39,10 +39,33 @@ def write_report(tables: Tables, folder: Path) -> None:
         ) from None
 
 
+def served_page(tables: Tables) -> str:
+    """The page for `beatbench view`. It needs no file of the report, and writes none."""
+    pictures = {}
+    for name, draw in _figures(tables).items():
+        with style.default_settings():
+            pictures[name] = style.file_content(draw(), "svg")
+    names = [name for name in TABLES if getattr(tables, name)]
+    return page.render(tables, pictures, dict(_table_files(tables, names)), served=True)
+
+
 def _files(
     tables: Tables, names: list[str], figures: dict[str, Callable[[], "Figure"]]
 ) -> Iterator[tuple[str, str | bytes]]:
     yield "records.csv", formats.csv(tables.findings.records)
+    texts = dict(_table_files(tables, names))
+    yield from texts.items()
+    pictures = {}
+    for name, draw in figures.items():
+        with style.default_settings():
+            figure = draw()
+            png, pictures[name] = style.file_content(figure, "png"), style.file_content(figure, "svg")
+        yield f"figures/{name}.svg", pictures[name]
+        yield f"figures/{name}.png", png
+    yield "report.html", page.render(tables, pictures, texts)
+
+
+def _table_files(tables: Tables, names: list[str]) -> Iterator[tuple[str, str]]:
     yield "summary.csv", formats.csv(tables.leaderboard.frame)
     yield "summary.md", formats.flat_markdown(tables.leaderboard, _markdown_columns(tables))
     yield "summary.tex", formats.latex(tables.leaderboard)
@@ -51,14 +74,6 @@ def _files(
         yield f"tables/{name}.csv", formats.csv(table.frame)
         yield f"tables/{name}.md", formats.markdown(table)
         yield f"tables/{name}.tex", formats.latex(table)
-    pictures = {}
-    for name, draw in figures.items():
-        with style.default_settings():
-            figure = draw()
-            png, pictures[name] = style.file_content(figure, "png"), style.file_content(figure, "svg")
-        yield f"figures/{name}.svg", pictures[name]
-        yield f"figures/{name}.png", png
-    yield "report.html", page.render(tables, pictures)
 
 
 def _markdown_columns(tables: Tables) -> list[str]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from ..defaults import DETECTORS
+from ..defaults import DETECTORS, PORT
 from ..options import RunOptions, StressOptions
 from .options import Jobs, Scheduler, takes_flags
 
@@ -61,6 +61,19 @@ def report(folder: Folder) -> None:
     store_path(folder)
     with locked(folder):
         _show(rebuild_report(folder))
+
+
+def view(
+    folder: Folder,
+    port: Annotated[
+        int | None, Option("--port", metavar="N", help=f"By default {PORT}, or any free port if that is busy.")
+    ] = None,
+    no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
+) -> None:
+    """Serve a run's page on 127.0.0.1, with the waveform of every record."""
+    from ..finished.server import view as serve
+
+    serve(folder, port=port, browser=not no_browser)
 
 
 def plot(
@@ -153,6 +166,7 @@ COMMANDS = {
     "stress": stress,
     "compare": compare,
     "report": report,
+    "view": view,
     "plot": plot,
     "reproduce": reproduce,
 }

@@ -1,35 +1,56 @@
-"""report.html: one file that needs no network. Tables are plain HTML; a script sorts them and draws the waveforms."""
+"""The page: one file that needs no network. Its tables are plain HTML, and the scripts add all that moves."""
 
 import base64
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
+from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+from urllib.parse import quote
 
-import numpy as np
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
-from ...datasets import Channel
 from .. import wording
-from ..figures import heat_map, waveform
-from ..findings import Excerpt
+from ..figures import heat_map
+from ..ownership import TABLES
 from ..tables.definitions import Tables
-from ..tables.table import rows_of
+from ..tables.table import ReportTable, Row, rows_of
+from .data import NOISES, page_data
+from .waveforms import as_json
 
-MAP_RECORDS = 200  # in a heat map; those with a waveform come on top
+FOLDER = Path(__file__).parent
+MAP_RECORDS = 200  # in a heat map
+WORST_RECORDS = 3  # named under it, for each detector
 LISTED_ROWS = 500  # of failures, warnings and the like
-WAVEFORM_BYTES = 5_000_000  # of the whole page
-WAVEFORM_POINTS = 1500
-WAVEFORM_CHANNELS = 8
-INVALID = 255  # samples are stored as one byte each, from 0 for the lowest to 254 for the highest
+OPEN_PARTS = 8  # a table of more parts shows one at a time
+FILE_BYTES = 1_000_000  # a larger table is left to the run folder
+
+# Any other table stands between the errors by record and the remarks, and any other figure after those tables.
+RANKINGS = ("resistance", "overall", "leaderboard", "comparisons")
+REMARKS = ("failures", "notes", "skipped", "warnings")
+DRAWN_BY_SCRIPT = ("noise-curves", "records")
+FIGURE_TITLES = {
+    "leaderboard": "Scores with their 95 % intervals",
+    "speed": "Score against detector time",
+    "latency": "Score against latency",
+}
+
+
+class Part(NamedTuple):
+    """A section of a table. `choices` tell it from the others, and `html` is its rows."""
+
+    heading: str
+    choices: list[str]
+    is_default: bool
+    html: str
+    left_out: int
 
 
 @cache
 def template() -> Template:
     environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent),
+        loader=FileSystemLoader(FOLDER),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -38,100 +59,133 @@ def template() -> Template:
     return environment.get_template("page.html")
 
 
-def render(tables: Tables, pictures: dict[str, bytes]) -> str:
-    """The page, with `pictures` (SVG files by name) inside it."""
+def render(tables: Tables, pictures: Mapping[str, bytes], texts: Mapping[str, str], *, served: bool = False) -> str:
+    """The page, with `pictures` (SVG files by name) inside it, and `texts` (the tables' files by path) to download.
+
+    If it is `served`, its viewer asks the server for waveforms.
+    """
     findings = tables.findings
-    views = _views(tables)
-    maps = list(_heat_maps(tables, views))
+    files = _downloads(texts)
+    further = [name for name in TABLES if name not in RANKINGS + REMARKS]
+    conditions = tables.summary.noise.dropna().unique() if tables.is_stress else []
     return template().render(
         tables=tables,
-        wording=wording,
-        heat_map=heat_map,
+        rankings=_blocks(tables, RANKINGS),
+        further=_blocks(tables, tuple(further)),
+        remarks=_blocks(tables, REMARKS),
         pictures={name: base64.b64encode(svg).decode() for name, svg in pictures.items()},
-        maps=maps,
-        listed_rows=LISTED_ROWS,
-        views=list(views.values()),
-        views_left_out=len(findings.excerpts) - sum(map(len, views.values())),
+        figures={name: _figure_title(name) for name in pictures if name not in DRAWN_BY_SCRIPT},
+        maps=list(_heat_maps(tables)),
+        noises={name: NOISES[name] for name in conditions if name in NOISES},
         synthetic=list(tables.summary.database[tables.summary.synthetic].unique()),
         databases=_described(findings.databases),
         detectors=_described(findings.detectors),
         provenance=findings.provenance,
-        style=Path(__file__).with_name("page.css").read_text("utf-8"),
-        script=Path(__file__).with_name("page.js").read_text("utf-8"),
+        served=served,
+        files=files,
+        data=as_json(page_data(tables) | {"files": files, "served": served}),
+        excerpts=[text for text in findings.excerpts if isinstance(text, str)],
+        wording=wording,
+        heat_map=heat_map,
+        style=_joined("styles"),
+        script=_joined("scripts"),
     )
+
+
+def _joined(folder: str) -> str:
+    paths = sorted(path for path in (FOLDER / folder).iterdir() if path.suffix in (".css", ".js"))
+    return "\n".join(path.read_text("utf-8") for path in paths)
+
+
+def _figure_title(name: str) -> str:
+    return FIGURE_TITLES.get(name, name.replace("-", " ").capitalize())
+
+
+def _downloads(texts: Mapping[str, str]) -> dict[str, str]:
+    """The CSV and LaTeX files by their names. The leaderboard's are called summary."""
+    files = {path.removeprefix("tables/"): text for path, text in texts.items() if len(text) <= FILE_BYTES}
+    return {name: text for name, text in files.items() if name.endswith((".csv", ".tex"))}
 
 
 def _described(frame: pd.DataFrame) -> list[dict[str, Any]]:
     return [{name: "" if pd.isna(value) else value for name, value in row.items()} for row in rows_of(frame)]
 
 
-def _heat_maps(tables: Tables, views: dict[tuple[str, str, str], Any]) -> Iterator[dict[str, Any]]:
-    """Per database its records, and per detector a cell for each. A cell with waveforms has the number of its view."""
+def _blocks(tables: Tables, names: tuple[str, ...]) -> list[dict[str, Any]]:
+    blocks = []
+    for name in names:
+        table = getattr(tables, name)
+        if table:
+            has_choice = len(table.sections) > (1 if "level" in table.by else OPEN_PARTS)
+            block = {"id": name, "file": "summary" if name == "leaderboard" else name, "table": table}
+            blocks.append(block | {"has_choice": has_choice, "parts": list(_parts(table, name in REMARKS))})
+    return blocks
+
+
+def _parts(table: ReportTable, is_list: bool) -> Iterator[Part]:
+    for heading, rows in table.sections:
+        shown = rows[:LISTED_ROWS] if is_list else rows
+        is_default = rows[0].get("scope") != "whole"  # the noisy stretches are what a stress run ranks
+        yield Part(heading, _choices(table, rows[0]), is_default, _rows_html(table, shown), len(rows) - len(shown))
+
+
+def _choices(table: ReportTable, row: Row) -> list[str]:
+    choices = []
+    for key in table.by:
+        if key == "condition":
+            choices.append(wording.condition(row))
+        elif key == "level":
+            choices.append(wording.with_unit(row["level"], row["unit"]))
+        elif key == "scope":
+            choices.append(wording.SCOPES[row["scope"]])
+        else:
+            choices.append(wording.cell(row, key))
+    return choices
+
+
+def _rows_html(table: ReportTable, rows: list[Row]) -> str:
+    """Made here and not in the template, which takes several times as long over a sweep's many cells."""
+    tags = [f"<td{_cell_class(name)}>" for name in table.shown]
+    lines = []
+    for row in rows:
+        cells = [tag + escape(wording.cell(row, name)) for tag, name in zip(tags, table.shown, strict=True)]
+        lines.append(f"<tr>{''.join(cells)}")
+    return "\n".join(lines)
+
+
+def _cell_class(column: str) -> str:
+    if column in ("message", "reason"):
+        return ' class="text prose"'
+    if column in wording.TEXT_COLUMNS:
+        return ' class="text"'
+    return ' class="main"' if column in ("score", "mean_score") else ""
+
+
+def _heat_maps(tables: Tables) -> Iterator[dict[str, Any]]:
+    """Per database its records, and per detector a cell for each, with the address of its view."""
     if tables.summary.empty:
         return
-    numbers = {key: number for number, key in enumerate(views)}
     for database, errors in heat_map.record_errors(tables.records).groupby("database", sort=False):
         heading, trained = tables.databases[database], set(errors.detector[errors.trained > 0])
+        worst = errors[errors.errors > 0].sort_values("errors", ascending=False, kind="stable")
+        worst_cells = _linked(worst.groupby("detector").head(WORST_RECORDS))
         if errors.record.nunique() > MAP_RECORDS:
-            viewed = [record for where, _, record in views if where == database]
-            errors = errors[errors.record.isin([*heat_map.hardest(errors, MAP_RECORDS).record, *viewed])]
-            heading += f": the {errors.record.nunique()} hardest records"
-        cells: dict[str, dict[str, Any]] = {
-            name: {} for name in tables.summary.detector[tables.summary.database == database]
-        }
-        for cell in rows_of(errors):
-            cell["view"] = numbers.get((database, cell["detector"], cell["record"]))
-            cells[cell["detector"]][cell["record"]] = cell
-        rows = []
-        for name, own in cells.items():
+            errors = heat_map.hardest(errors, MAP_RECORDS)
+            heading += f": the {MAP_RECORDS} hardest records"
+        rows: dict[str, dict[str, Any]] = {}
+        for name in tables.summary.detector[tables.summary.database == database].unique():
             label = wording.cell({"detector": name, "trained": name in trained}, "detector")
-            worst = sorted((c for c in own.values() if c["view"] is not None), key=lambda c: -c["errors"])
-            rows.append({"label": label, "cells": own, "worst": worst})
-        yield {"heading": heading, "records": list(errors.record.unique()), "rows": rows}
+            rows[name] = {"label": label, "cells": {}, "worst": []}
+        for cell in _linked(errors):
+            rows[cell["detector"]]["cells"][cell["record"]] = cell
+        for cell in worst_cells:
+            rows[cell["detector"]]["worst"].append(cell)
+        yield {"heading": heading, "records": list(errors.record.unique()), "rows": list(rows.values())}
 
 
-def _views(tables: Tables) -> dict[tuple[str, str, str], list[dict[str, Any]]]:
-    """Excerpts by database, detector and record. If not all fit, each detector keeps its first ones."""
-    synthetic = set(tables.summary.database[tables.summary.synthetic])
-    seen: Counter[tuple[str, str]] = Counter()
-    turns = []
-    for excerpt in tables.findings.excerpts:
-        seen[excerpt.database, excerpt.detector] += 1
-        turns.append((seen[excerpt.database, excerpt.detector], excerpt))
-    views: dict[tuple[str, str, str], list[dict[str, Any]]] = {}
-    room = WAVEFORM_BYTES
-    for _, excerpt in sorted(turns, key=lambda turn: turn[0]):
-        packed = _packed(excerpt, excerpt.database in synthetic)
-        room -= len(str(packed))
-        if room < 0:
-            break
-        views.setdefault((excerpt.database, excerpt.detector, excerpt.record), []).append(packed)
-    return views
-
-
-def _packed(excerpt: Excerpt, synthetic: bool) -> dict[str, Any]:
-    """An excerpt as the page's script takes it. Positions are samples from its start."""
-    kept = sorted(excerpt.channels, key=lambda channel: channel.kind == "other")[:WAVEFORM_CHANNELS]
-    marks = ("reference", "detections", "missed", "false")
-    return {
-        "title": waveform.title(excerpt, synthetic),
-        "fs": float(excerpt.fs),
-        "start": int(excerpt.start),
-        "length": waveform.length(excerpt),
-        "channels": [_packed_channel(channel) for channel in kept],
-        **{name: waveform.inside(excerpt, getattr(excerpt, name)).tolist() for name in marks},
-    }
-
-
-def _packed_channel(channel: Channel) -> dict[str, Any]:
-    points, step = waveform.thinned(channel.samples, WAVEFORM_POINTS)
-    valid = points[~np.isnan(points)]
-    low, high = (valid.min(), valid.max()) if len(valid) else (0, 0)
-    scaled = (points - low) / (high - low) if high > low else points - low + 0.5
-    levels = np.nan_to_num(np.round((INVALID - 1) * scaled), nan=INVALID).astype(np.uint8)
-    extent = f"{low:.4g} to {high:.4g}" if len(valid) else "no valid samples"
-    return {
-        "label": f"{waveform.channel_label(channel)}: {extent}",
-        "step": step,
-        "levels": base64.b64encode(levels.tobytes()).decode(),
-    }
+def _linked(errors: pd.DataFrame) -> list[Row]:
+    cells = rows_of(errors)
+    for cell in cells:
+        names = [f"{key}={quote(cell[key], safe='', errors='replace')}" for key in ("database", "record", "detector")]
+        cell["address"] = f"#view?{'&'.join(names)}"
+    return cells

@@ -10,7 +10,7 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
-from made_up_findings import excerpt, findings_of, random_rows, tables_of
+from made_up_findings import findings_of, random_rows, tables_of
 from markdown_it import MarkdownIt
 
 from beatbench.datasets import BeatbenchError
@@ -173,9 +173,9 @@ def test_many_like_warnings_take_one_line():
 
 def test_the_pages_heat_map_keeps_to_the_hardest_records():
     rows = [{"record": f"r{n}", "detector": "a", "tp": 1000, "fn": n, "fp": 0} for n in range(300)]
-    text = page.render(tables_of(rows, excerpts=[excerpt("db", "r7", "a")]), {})
-    assert re.findall(r'title="r(\d+):', text) == ["7", *map(str, range(100, 300))]
-    assert "the 201 hardest records" in text
+    text = page.render(tables_of(rows), {}, {})
+    assert re.findall(r'title="r(\d+):', text) == list(map(str, range(100, 300)))
+    assert "the 200 hardest records" in text
 
 
 def test_terminal_fits_80_columns_and_says_what_to_know(findings, monkeypatch):
@@ -227,15 +227,6 @@ def test_a_file_that_cannot_be_written_is_named(findings, tmp_path):
     (tmp_path / "plain").touch()
     with pytest.raises(BeatbenchError, match=r"cannot write .*plain"):
         build(findings, tmp_path / "plain" / "run")
-
-
-def test_waveforms_keep_to_their_share_of_the_page(findings, monkeypatch):
-    monkeypatch.setattr(page, "WAVEFORM_BYTES", 30_000)
-    many = replace(findings, excerpts=[excerpt("real", "100", name) for name in NAMES for _ in range(6)])
-    text = page.render(tables_of(many), {})
-    assert len(text.split('id="views">')[1].split("</script>")[0]) < 31_000
-    assert len(set(re.findall(r'data-view="(\d+)"', text))) == len(NAMES)
-    assert "did not fit" in text
 
 
 def test_importing_the_package_loads_nothing_heavy():
