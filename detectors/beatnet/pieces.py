@@ -52,9 +52,8 @@ def in_pieces(record: Record, find: Finder) -> Found:
     return Found(*map(np.concatenate, zip(*pieces, strict=True)))
 
 
-def excerpts(record: Record, seconds: float, most: int) -> list[slice]:
-    """Parts of this length, spread evenly over the record. A record that is shorter is one part."""
-    length = round(seconds * record.fs)
-    count = int(np.clip(record.n_samples // length, 1, most))
-    starts = (np.arange(count) + 0.5) / count * max(record.n_samples - length, 0)
+def excerpts(n_samples: int, length: int, most: int) -> list[slice]:
+    """Parts of this length, spread evenly over a signal. A signal that is shorter is one part."""
+    count = int(np.clip(n_samples // length, 1, most))
+    starts = (np.arange(count) + 0.5) / count * max(n_samples - length, 0)
     return [slice(int(start), int(start) + length) for start in starts]

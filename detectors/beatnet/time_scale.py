@@ -54,8 +54,9 @@ def choose_time_scale(record: Record, leads: Sequence[Channel], weights: Weights
     scales = [scale for scale in SCALES if record.fs / scale >= LEAST_FS]
     if not scales or record.duration < 1:
         return 1
+    places = excerpts(record.n_samples, round(EXCERPT_S * record.fs), EXCERPTS)
     for lead in leads:
-        parts = [physical(lead, part) for part in excerpts(record, EXCERPT_S, EXCERPTS)]
+        parts = [physical(lead, part) for part in places]
         support = np.array([[_support(part, record.fs, scale, weights) for part in parts] for scale in scales])
         totals = support.sum(axis=1)
         best = int(np.argmax(totals >= 0.97 * totals.max()))  # of scales that do about as well, the least

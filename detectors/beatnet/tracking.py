@@ -1,5 +1,7 @@
 """Choose the sequence of beats that has the most evidence and the likeliest intervals."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ...datasets.record import Positions
@@ -15,10 +17,12 @@ MEMORY_S = 12.0  # an interval counts less by 1/e for each such distance in time
 JITTER = 0.08  # how far intervals may differ, as a share, and still count as the same
 SURPRISE = 0.03  # how common any interval is taken to be at least, which bounds its cost
 BONUS = 1.0  # for each beat, so that an interval of a usual length costs about nothing
+STRICT_MEMORY_S, STRICT_JITTER, STRICT_SURPRISE = 30.0, 0.055, 5e-4
 HOPELESS = -5.0  # evidence that no rhythm makes up for
 
 # Intervals are counted in bins of 3 %, and the last bin is for pauses.
 BINS_S = np.geomspace(REFRACTORY_S, LONGEST_S, 84, dtype=np.float32)
+_RATIOS = np.log(BINS_S[:, None] / BINS_S)
 _BIN_OF = np.searchsorted(BINS_S[:-1], np.arange(ticks(LONGEST_S) + 1) / RATE)
 
 
@@ -42,17 +46,38 @@ def interval_costs(beats: Positions, length: int) -> Series:
 
     The cost is sharp in a steady rhythm, has two dips in bigeminy, and is nearly level in atrial fibrillation.
     """
+    sameness = (1 + (_RATIOS / (2 * JITTER)) ** 2) ** -2.5
+    common = _intervals_nearby(beats, np.ones(len(beats), np.float32), length, MEMORY_S) @ sameness
+    return np.asarray(_haste(common) - np.log(common + SURPRISE) - BONUS, np.float32)
+
+
+def strict_costs(beats: Positions, trust: Series, length: int) -> Series:
+    """Costs for loud noise, where the rhythm must do more: sharper, from further away, and from trusted beats only."""
+    sameness = (1 + (_RATIOS / (2 * STRICT_JITTER)) ** 2) ** -5
+    common = _intervals_nearby(beats, trust, length, STRICT_MEMORY_S) @ sameness
+    relative = common / (common.max(axis=1, keepdims=True) + 1e-6)
+    return np.asarray(_haste(common) - np.log(relative + STRICT_SURPRISE), np.float32)
+
+
+def _intervals_nearby(beats: Positions, trust: Series, length: int, memory_s: float) -> Series:
+    """For each block of time, the share of each interval. An interval counts by the trust in its two beats."""
     counts = np.zeros((length // ticks(BLOCK_S) + 1, len(BINS_S)), np.float32)
     intervals = np.diff(beats)
     usual = intervals < ticks(LONGEST_S)
-    np.add.at(counts, (beats[1:][usual] // ticks(BLOCK_S), _BIN_OF[intervals[usual]]), np.float32(1))
-    block = np.arange(len(counts), dtype=np.float32)
-    nearness = np.exp(-np.minimum(np.abs(block[:, None] - block) * BLOCK_S / MEMORY_S, 20))
-    sameness = (1 + (np.log(BINS_S[:, None] / BINS_S) / (2 * JITTER)) ** 2) ** -2.5
-    nearby = nearness @ counts
-    common = nearby @ sameness / (nearby.sum(axis=1, keepdims=True) + 1e-3)
-    haste = np.interp(BINS_S, *HASTE).astype(np.float32) * np.exp(-10 * common)
-    return np.asarray(haste - np.log(common + SURPRISE) - BONUS, np.float32)
+    weights = trust[1:] * trust[:-1]
+    np.add.at(counts, (beats[1:][usual] // ticks(BLOCK_S), _BIN_OF[intervals[usual]]), weights[usual])
+    nearby = _nearness(len(counts), memory_s) @ counts
+    return np.asarray(nearby / (nearby.sum(axis=1, keepdims=True) + 1e-3))
+
+
+@lru_cache(maxsize=4)
+def _nearness(n_blocks: int, memory_s: float) -> Series:
+    block = np.arange(n_blocks, dtype=np.float32)
+    return np.asarray(np.exp(-np.minimum(np.abs(block[:, None] - block) * BLOCK_S / memory_s, 20)))
+
+
+def _haste(common: Series) -> Series:
+    return np.asarray(np.interp(BINS_S, *HASTE).astype(np.float32) * np.exp(-10 * common))
 
 
 @compiled

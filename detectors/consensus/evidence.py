@@ -11,7 +11,8 @@ from ..beatnet.conditioning import Series
 from ..beatnet.tracking import track
 
 SURE = 0.8  # the quality from which a channel's beats are relied on to time the others
-LEGIBLE = (0.55, 0.9)  # as the ECG's quality rises from the first to the second, the pulses lose their say
+READABLE = (0.55, 0.9)  # as the ECG's quality rises from the first to the second, the pulses lose their say
+FAINT = 0.05  # the least quality of a channel that is on
 NOTHING = -12.0  # the evidence where no channel shows anything
 LEAST_SAY = 0.15  # that an ECG keeps against a pulse
 
@@ -38,8 +39,8 @@ def pool(channels: Sequence[ChannelEvidence]) -> ChannelEvidence:
 
 
 def with_pulse(odds: Series, quality: Series, pulse: ChannelEvidence) -> Series:
-    """The ECG's odds, in which a pulse has a say only as far as the ECG is not legible."""
-    say = pulse.quality**2 * np.clip((LEGIBLE[1] - quality) / (LEGIBLE[1] - LEGIBLE[0]), 0, 1)
+    """The ECG's odds, in which a pulse has a say only as far as the ECG is not readable."""
+    say = pulse.quality**2 * np.clip((READABLE[1] - quality) / (READABLE[1] - READABLE[0]), 0, 1)
     return np.asarray(odds + say / (say + np.maximum(quality, LEAST_SAY)) * (pulse.odds - odds))
 
 

@@ -10,12 +10,11 @@ from ..beatnet.conditioning import Mask, Series
 from ..beatnet.network import Weights
 from ..beatnet.probability import THRESHOLD, beat_probability, likely_beats
 from ..beatnet.series import bell, distance, filtered, peaks, running, spread, ticks
-from .evidence import ChannelEvidence
+from .evidence import FAINT, ChannelEvidence
 
 GAIN = 2.5  # from the network's log odds to the rhythm's costs
 STEP_S = 0.125  # quality is worked out this often
 NEARBY_S = 2.0  # on either side: the stretch whose peaks give the quality
-FAINT = 0.05  # the least quality of a lead that is on
 FLOOR = 0.02  # added to the probabilities for and against, so that the network is never quite certain
 OVERDUE = 0.15  # the share of its quality that a lead keeps while a beat is overdue
 SHORT_PAUSE_S = 3.5  # a lead that is silent for longer may have come off, however quiet it is
@@ -27,6 +26,7 @@ _WIDE_BAND = bell(30, 0.2) - bell(2.5, 0.2)
 @dataclass(frozen=True)
 class Lead(ChannelEvidence):
     channel: Channel
+    signal: Samples
     wave: Series  # the signal without its baseline and hiss
 
 
@@ -50,7 +50,7 @@ def as_lead(channel: Channel, signal: Samples, live: Mask, weights: Weights) -> 
     overdue = distance(times, beats) / np.minimum(interval, ticks(2))
     overdue[_quiet_gaps(wave, beats)[np.searchsorted(beats, times)]] = 0
     quality = np.maximum(quality * np.interp(overdue, (0.7, 1.0), (1, OVERDUE)), FAINT)
-    return Lead(np.asarray(odds, np.float32), spread(quality, times, len(signal)) * live, beats, channel, wave)
+    return Lead(np.asarray(odds, np.float32), spread(quality, times, len(signal)) * live, beats, channel, signal, wave)
 
 
 def _quiet_gaps(wave: Series, beats: Positions) -> Mask:

@@ -7,44 +7,49 @@ import numpy as np
 
 from ...datasets import Record
 from ...datasets.record import Positions, physical
+from ..beatnet import records as ecg_records
 from ..beatnet.conditioning import RATE
-from ..beatnet.network import Weights, load_weights
+from ..beatnet.network import load_weights
 from ..beatnet.pieces import NO_BEATS, Found, require_rate
-from ..beatnet.pipeline import MIN_FS
 from ..beatnet.placement import on_the_peak
-from ..beatnet.records import TRAINED_ON, TUNED_ON
 from ..beatnet.time_scale import SETTLED, at_time_scale
 from ..beatnet.tracking import track
 from ..beatnet.unreadable import with_gaps_marked
 from ..plugins.decorators import detector
+from ..pulsenet import records as pulse_records
+from ..pulsenet.pipeline import MIN_FS
+from ..pulsenet.probability import WEIGHTS_FILE
 from .alignment import agreeing_leads, timed_pulses
-from .channels import examine
+from .channels import LEAD_FS, Networks, examine
 from .evidence import ChannelEvidence, no_ecg, pool, with_pulse
 from .leads import Lead
-from .templates import matched
+from .loud import through_loud_noise
+from .templates import learn_shapes, matched
 
 # Where only a pulse shows a beat, some references mark the unseen QRS and others the foot of the pulse. Our mark lies
 # this far from the first towards the second, and so within 150 ms of both.
 TOWARDS_PULSE_S = 0.05
 
 
-@detector("consensus", trained_on=TRAINED_ON, tuned_on=TUNED_ON)
+@detector("consensus", trained_on={*ecg_records.TRAINED_ON, *pulse_records.TRAINED_ON}, tuned_on=ecg_records.TUNED_ON)
 def consensus(record: Record, *, time_scale: float | None = None) -> Positions:
-    """Pools the network of beatnet over all ECG leads, falls back on pulses, and picks the likeliest rhythm.
+    """Pools beatnet over all ECG leads, falls back on pulsenet for the pulses, and picks the likeliest rhythm.
 
     docs/consensus.md says how it was validated and where it fails.
 
     Parameters
     ----------
     record : Record
-        Any mix of ECG leads, pressures and PPG, sampled at 50 Hz or more. Other channels do no harm.
+        Any mix of ECG leads, pressures and PPG, sampled at 50 Hz or more; 20 Hz is enough for a pulse. Other
+        channels do no harm.
     time_scale : float, optional
         As for `beatnet`. By default it is chosen from the ECG.
 
     Returns
     -------
     numpy.ndarray
-        The sample numbers of the beats: on the R peak, or where a pulse says that it was.
+        The sample numbers of the beats: on the R peak, or where a pulse says that it was. The attribute `unreadable`
+        has the first and last sample of each stretch in which no channel could be read.
 
     Examples
     --------
@@ -52,31 +57,40 @@ def consensus(record: Record, *, time_scale: float | None = None) -> Positions:
     >>> consensus(load_record("demo/sinus"))[:3].tolist()
     [125, 355, 578]
     """
-    return find_beats(record, load_weights(), time_scale)
+    return find_beats(record, Networks(load_weights(), load_weights(WEIGHTS_FILE)), time_scale)
 
 
-def find_beats(record: Record, weights: Weights, time_scale: float | None = None) -> Positions:
-    require_rate(record, "consensus", MIN_FS)
+def find_beats(record: Record, networks: Networks, time_scale: float | None = None) -> Positions:
     leads = [channel for channel in record.channels if channel.kind == "ecg"]
-    beats, slowed = at_time_scale(record, time_scale, partial(_beats_in, weights=weights), leads[:2], weights)
+    require_rate(record, "consensus", LEAD_FS if len(leads) == len(record.channels) else MIN_FS)
+    beats, slowed = at_time_scale(record, time_scale, partial(_beats_in, networks=networks), leads[:2], networks.ecg)
     cardiac = [channel for channel in record.channels if channel.kind != "other"]
     return with_gaps_marked(beats, slowed, cardiac or record.channels)
 
 
-def _beats_in(record: Record, part: slice, weights: Weights) -> Found:
-    leads, untimed = examine(record, part, weights)
+def _beats_in(record: Record, part: slice, networks: Networks) -> Found:
+    leads, untimed = examine(record, part, networks)
     leads = agreeing_leads(leads)
     if not (leads or untimed):
         return NO_BEATS
     ecg = pool(leads) if leads else no_ecg(len(untimed[0][0].odds))
     pulses = timed_pulses(untimed, ecg)
     pulse = pool(pulses) if pulses else None
-    # Each pass learns the beats' shapes and intervals from the one before.
-    first = track(with_pulse(ecg.odds, ecg.quality, pulse), ecg.beats if leads else pulse.beats) if pulse else ecg.beats
-    odds = ecg.odds + matched(leads, first, ecg.quality) if leads else ecg.odds
-    odds = with_pulse(odds, ecg.quality, pulse) if pulse else odds
-    beats = track(odds, track(odds, first))
+    beats = _chosen(leads, ecg, pulse)
     return Found(_placed(beats, leads, pulse, record.fs, part), ecg.quality[beats] > SETTLED)
+
+
+def _chosen(leads: Sequence[Lead], ecg: ChannelEvidence, pulse: ChannelEvidence | None) -> Positions:
+    """The beats at the network's rate. Each pass learns their shapes and intervals from the one before."""
+    if pulse and not leads:
+        return track(pulse.odds, track(pulse.odds, pulse.beats))
+    beats = track(with_pulse(ecg.odds, ecg.quality, pulse), ecg.beats) if pulse else ecg.beats
+    shapes = learn_shapes(leads, beats, ecg.quality)
+    odds = ecg.odds + matched(shapes, ecg.quality) if shapes else ecg.odds
+    if pulse:
+        odds = with_pulse(odds, ecg.quality, pulse)
+    beats = track(odds, track(odds, beats))
+    return through_loud_noise(beats, odds, shapes, ecg, pulse) if shapes else beats
 
 
 def _placed(

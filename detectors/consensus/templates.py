@@ -1,6 +1,7 @@
 """Where the ECG is noisy, look for this heart's own beat shapes with filters that cancel the local noise."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,30 +26,46 @@ SNR = (6, 25)  # as a filter's power ratio of shape to noise rises from the firs
 MOST = 0.4  # the response beyond the threshold, either way, that counts in full
 
 
-def matched(leads: Sequence[Lead], beats: Positions, quality: Series) -> Series:
+class Shapes(NamedTuple):
+    """The commonest shapes among a heart's clearest beats, the commonest first."""
+
+    leads: Sequence[Lead]
+    waves: Series  # (lead, sample), scaled by the height of the beats
+    complexes: Series  # (shape, lead, sample)
+    shares: Values  # of the beats
+    members: list[Positions]  # the beats that have each shape
+
+
+def learn_shapes(leads: Sequence[Lead], beats: Positions, quality: Series) -> Shapes | None:
+    """None if the ECG is clean throughout, or if too few beats are alike."""
+    if not len(beats) or quality.min() >= CLEAN[1]:
+        return None
+    good = beats[quality[beats] >= min(CLEAN[1], float(np.median(quality[beats])))]
+    if len(good) < 2 * FEWEST:
+        return None
+    leads = leads[:MAX_LEADS]
+    waves = np.stack([lead.wave / _scale(lead.wave, good) for lead in leads])
+    shapes = Shapes(leads, waves, *_clusters(waves, good))
+    return shapes if shapes.members else None
+
+
+def matched(shapes: Shapes, quality: Series) -> Series:
     """What the matched filters add to the odds of a beat. It is 0 where the best lead's `quality` is high."""
-    n, size, reach, leads = len(quality), ticks(BLOCK_S), ticks(REACH_S), leads[:MAX_LEADS]
-    noisy, odds = (
-        np.flatnonzero(blocks(quality, size).min(axis=1) < CLEAN[1]),
-        np.zeros((-(-n // size), size), np.float32),
-    )
-    good = beats[quality[beats] >= min(CLEAN[1], float(np.median(quality[beats])))] if len(beats) else beats
-    if len(noisy) and len(good) >= 2 * FEWEST:
-        waves = np.stack([lead.wave / _scale(lead.wave, good) for lead in leads])
-        shapes, shares = common_shapes(waves, good)
-        if len(shapes):
-            filters, snr = minimum_variance(shapes, covariances(waves, noisy))
-            response = np.zeros((len(shapes), len(noisy), size), np.float32)
-            _apply(response, np.pad(waves, ((0, 0), (reach, size + reach))), filters, noisy)
-            # A shape that is more like the noise than the commonest is, as broad ectopic beats are, counts for less.
-            clarity = np.minimum(snr / np.minimum(snr[0], 64), 1)[:, :, None]
-            rarity = RARITY * np.log(shares / shares[0], dtype=np.float32)[:, None, None]
-            excess = np.clip((clarity * (response - THRESHOLD) + rarity).max(axis=0), -MOST, MOST)
-            odds[noisy] = GAIN * excess * np.interp(snr[0], SNR, (0, 1))[:, None]
-    flat = odds.ravel()[:n]
-    return np.asarray(
-        (0.8 * widened(flat, ticks(0.025)) + 0.2 * flat) * np.clip((CLEAN[1] - quality) / (CLEAN[1] - CLEAN[0]), 0, 1)
-    )
+    size, reach = ticks(BLOCK_S), ticks(REACH_S)
+    lowest = blocks(quality, size).min(axis=1)
+    noisy = np.flatnonzero(lowest < CLEAN[1])
+    filters, snr = minimum_variance(shapes.complexes, covariances(shapes.waves, noisy))
+    response = np.zeros((len(shapes.complexes), len(noisy), size), np.float32)
+    _apply(response, np.pad(shapes.waves, ((0, 0), (reach, size + reach))), filters, noisy)
+    # A shape that is more like the noise than the commonest is, as broad ectopic beats are, counts for less.
+    clarity = np.minimum(snr / np.minimum(snr[0], 64), 1)[:, :, None]
+    rarity = RARITY * np.log(shapes.shares / shapes.shares[0], dtype=np.float32)[:, None, None]
+    excess = np.clip((clarity * (response - THRESHOLD) + rarity).max(axis=0), -MOST, MOST)
+    odds = np.zeros((len(lowest), size), np.float32)
+    odds[noisy] = GAIN * excess * np.interp(snr[0], SNR, (0, 1))[:, None]
+    flat = odds.ravel()[: len(quality)]
+    say = np.clip((CLEAN[1] - quality) / (CLEAN[1] - CLEAN[0]), 0, 1)
+    return np.asarray((0.8 * widened(flat, ticks(0.025)) + 0.2 * flat) * say)
 
 
 def _scale(wave: Series, beats: Positions) -> np.float32:
@@ -56,8 +73,8 @@ def _scale(wave: Series, beats: Positions) -> np.float32:
     return np.float32(0.4 * max(np.median(tops), np.abs(wave).mean()) + TINY)
 
 
-def common_shapes(waves: Series, beats: Positions) -> tuple[Series, Values]:
-    """The commonest shapes among the beats, as (shape, lead, sample), and the share of beats that has each."""
+def _clusters(waves: Series, beats: Positions) -> tuple[Series, Values, list[Positions]]:
+    """The last three fields of `Shapes`."""
     reach, slide = ticks(REACH_S), 2
     beats = beats[:: len(beats) // 250 + 1]
     cuts = np.stack([windows(wave, beats, reach + slide, reach + slide) for wave in waves], axis=1)
@@ -65,16 +82,18 @@ def common_shapes(waves: Series, beats: Positions) -> tuple[Series, Values]:
     units = slid / (np.linalg.norm(slid, axis=2, keepdims=True) + TINY)
     match = units @ units[slide].T
     alike, free = match.max(axis=0) > SAME, np.ones(len(beats), bool)
-    shapes, shares = [], []
+    shapes, shares, groups = [], [], []
     for _ in range(MAX_SHAPES):
         centre = np.argmax(alike[free].sum(axis=0) * free)
         members = np.flatnonzero(alike[:, centre] & free)
         if len(members) < FEWEST:
             break
-        shapes.append(np.median(slid[match[:, members, centre].argmax(axis=0), members], axis=0))
+        slides = match[:, members, centre].argmax(axis=0)
+        shapes.append(np.median(slid[slides, members], axis=0))
+        groups.append(np.clip(beats[members] + slides - slide, 0, waves.shape[1] - 1))
         shares.append(len(members) / len(beats))
         free[members] = False
-    return np.array(shapes, np.float32).reshape(-1, len(waves), 2 * reach + 1), np.array(shares)
+    return np.array(shapes, np.float32).reshape(-1, len(waves), 2 * reach + 1), np.array(shares), groups
 
 
 def covariances(waves: Series, chosen: Positions) -> Values:

@@ -8,13 +8,12 @@ import numpy as np
 from ...datasets import BeatbenchError, Channel, Record
 from ...datasets.kinds import Kind
 from ...datasets.record import Positions, Samples, channels_of, listed, physical
-from ..beatnet import conditioning
-from ..beatnet.conditioning import resampled
+from ..beatnet.conditioning import RATE, resampled
 from ..beatnet.network import Weights, load_weights
 from ..beatnet.pieces import NO_BEATS, SHORTEST_S, Found, excerpts, in_pieces, require_rate
 from ..beatnet.unreadable import with_gaps_marked
 from ..plugins.decorators import detector
-from .conditioning import RATE
+from .conditioning import halved
 from .probability import EXCERPT_S, EXCERPTS, WEIGHTS_FILE, polarity, upstroke_probability
 from .records import TRAINED_ON
 from .rhythm import TICKS, follow
@@ -59,14 +58,15 @@ def find_beats(record: Record, weights: Weights, kind: Kind | Literal["auto"] = 
     require_rate(record, "pulsenet", MIN_FS)
     if record.duration < SHORTEST_S:
         return with_gaps_marked(NO_BEATS.beats, record, [channel])
-    parts = [resampled(physical(channel, part), record.fs, RATE) for part in excerpts(record, EXCERPT_S, EXCERPTS)]
+    places = excerpts(record.n_samples, round(EXCERPT_S * record.fs), EXCERPTS)
+    parts = [halved(*resampled(physical(channel, part), record.fs)) for part in places]
     sign = polarity(parts, weights)
 
     def find(record: Record, part: slice) -> Found:
         samples = sign * physical(channel, part)
-        probability = upstroke_probability(*resampled(samples, record.fs, RATE), weights)
+        probability = upstroke_probability(*halved(*resampled(samples, record.fs)), weights)
         beats = follow(probability)
-        near = np.rint(beats * (record.fs / conditioning.RATE)).astype(np.int64)
+        near = np.rint(beats * (record.fs / RATE)).astype(np.int64)
         return Found(_steepest(samples, record.fs, near), probability[beats // TICKS] > 0.9)
 
     return with_gaps_marked(in_pieces(record, find).beats, record, [channel])

@@ -7,7 +7,7 @@ import numpy as np
 from ...datasets.record import Positions
 from ..beatnet import conditioning
 from ..beatnet.conditioning import Series
-from ..beatnet.series import Values, spread, windows
+from ..beatnet.series import Values, running, spread, windows
 from ..beatnet.tracking import BINS_S, BLOCK_S, best_beats
 from .conditioning import OUTPUT_RATE
 
@@ -18,6 +18,7 @@ EXERCISE_HZ = 1.8  # in doubt, slower rates count less: motion is strongest ther
 JUMP = 8.0  # the cost of a change of rate between blocks, for each factor of e
 THRESHOLDS = (0.2, 0.06)  # the probability that counts neither for a beat nor against, without doubt and with it
 FAINTEST = 0.04  # no rhythm makes a beat of a lower probability, so that a pause stays empty
+FEW, MANY = (3, 0.7), (80, 0.26)  # beats on either side, and the median probability that they must have
 STIFFNESS, DEAREST = 15.0, 2.5  # an interval costs the first times ln²(interval / usual), and at most the second
 
 _HZ = np.geomspace(0.5, 4, 105)
@@ -38,7 +39,15 @@ def follow(probability: Series) -> Positions:
     times = np.arange(len(probability))
     threshold = np.interp(times, middles, np.interp(doubt, (0, 1), THRESHOLDS))
     evidence = np.where(probability > FAINTEST, _logit(probability) - _logit(threshold), -10)
-    return best_beats(spread(evidence, TICKS * times, TICKS * len(times)), costs.astype(np.float32))
+    beats = best_beats(spread(evidence, TICKS * times, TICKS * len(times)), costs.astype(np.float32))
+    return _in_company(beats, probability[beats // TICKS])
+
+
+def _in_company(beats: Positions, heights: Series) -> Positions:
+    """The beats among a few likely ones, or among many that are likelier than those that noise alone gives."""
+    if not len(beats):
+        return beats
+    return np.asarray(beats[(running(heights, FEW[0]) > FEW[1]) | (running(heights, MANY[0]) > MANY[1])])
 
 
 def _logit(probability: Values) -> Values:

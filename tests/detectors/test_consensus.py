@@ -99,7 +99,7 @@ def test_leads_that_are_never_on_together_are_both_used():
 
 
 def test_noise_that_the_leads_share_is_cancelled():
-    noise = 0.6 * during(60, 120) * artifacts.band_noise(N, FS, 3, 20, random())
+    noise = 0.9 * during(60, 120) * artifacts.band_noise(N, FS, 3, 20, random())
     first, second = ecg() + noise, ecg(lead=waves.LEAD_V1, seed=5) + noise
     assert sum(errors(detect(II=first))) > 20
     assert sum(errors(detect(II=first, V1=second))) <= 2
