@@ -59,6 +59,7 @@ nav:
       - Scoring: scoring.md
       - Runs: runs.md
       - Noise: noise.md
+      - Conditions: conditions.md
       - Reports: reports.md
       - Statistics: statistics.md
       - EC57 reports: ec57.md
