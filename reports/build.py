@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ..datasets import BeatbenchError
 from ..scoring.challenge import RATES
 from .columns import CONDITION_FIRST, COUNTS, VEB_COUNTS, present
-from .figures import heat_map, plots, style, trade_offs
+from .figures import heat_map, overview, plots, style, trade_offs
 from .ownership import MAIN_FILES, TABLES, ReportFolder, files_of
 from .page import render as page
 from .tables import formats
@@ -82,6 +82,7 @@ def _markdown_columns(tables: Tables) -> list[str]:
         "database", "detector", *COUNTS, *RATES, "rank", "score_low", "score_high", *(VEB_COUNTS if labels else []),
         "start", "window", *CONDITION_FIRST, "subjects", "signals", "protocol",
         *(["veb_fpr", "sveb_se", "sveb_ppv"] if labels else []), *tables.latency_columns, "condition", "level",
+        "unit", "synthetic_noise",
     ]  # fmt: skip
     return present(summary, columns)
 
@@ -94,6 +95,8 @@ def _figures(tables: Tables) -> dict[str, Callable[[], "Figure"]]:
     figures: dict[str, Callable[[], Figure]] = {}
     if tables.is_stress:
         figures["noise-curves"] = partial(plots.plot_noise_curves, summary)
+        if summary.condition[summary.scope == "noisy"].nunique() > 1:
+            figures["conditions"] = partial(overview.plot_conditions, summary)
     else:
         figures["leaderboard"] = partial(plots.plot_leaderboard, summary)
     if summary.detector.nunique() > 1:

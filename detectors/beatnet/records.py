@@ -24,5 +24,6 @@ TRAINING = {
 TRAINED_ON = (
     *("mitdb", "svdb:dev", "ludb:dev", "set-p", "telehealth:dev"),
     *(f"{database}/{name}" for database in ("set-p2", "qtdb", "wrist") for name in TRAINING[database]),
+    *("em", "ma", "bw"),  # the stretches of these noises that the stress test leaves out
 )
 TUNED_ON = ("nstdb", "icu")

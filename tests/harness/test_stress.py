@@ -139,3 +139,7 @@ def test_a_cluster_gives_the_counts_of_one_process_though_a_worker_is_killed(her
     # The one worker that is left does the work, and not this process.
     spec = plugin("where", "raise ValueError(os.getcwd())")
     assert "worker" in stress("db", spec, records="a", noise="synthetic", snr=0, scheduler=address).records.message[0]
+
+    (here / "own.py").write_text("import os\ndef homesick(record, level, rng): raise ValueError(os.getcwd())")
+    with pytest.raises(BeatbenchError, match=r"the condition homesick failed at the level 1: .*worker"):
+        stress("db", spec, records="a", vary="own.py:homesick=1", scheduler=address)
