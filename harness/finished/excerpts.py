@@ -18,6 +18,7 @@ from ...noise_stress.definition import at_rate
 from ...reports import wording
 from ...reports.findings import Excerpt
 from ...scoring.lag import Lag
+from ...scoring.matched import Reference
 from ...scoring.matching import ABSENT
 from ..store.sqlite import Store
 from .remaking import StoredConditions
@@ -42,14 +43,7 @@ class Waveforms:
     def view(self, call: pd.Series, lag: Lag | None = None) -> "MarkedRecord":
         """`call` is a row of `Findings.calls`. A `lag` replaces the run's."""
         reference, outcome = self._store.reference(call.record_key), self._store.outcome(call.detections_key)
-        record = self._read(call.database, call.record)
-        if record_digest(record) != reference.data_hash:
-            raise BeatbenchError(f"{call.database}/{call.record}: has changed since the run. Run its command again.")
-        given = chosen_signals(record, tuple(self._settings["signals"]))
-        if "condition" in call:
-            record = self._conditions.apply(call.condition, call.level, record, reference.marks, given)
-        else:
-            record = with_signals(record, given)
+        record = self.signals(call, reference)
         matched = match_again(reference, outcome, call, lag)
         events, shift = matched.events, matched.lag or 0
         beats = reference.marks.beats().samples + shift
@@ -62,11 +56,23 @@ class Waveforms:
         )
         return MarkedRecord(call, record, beats, detections, missed, false, round(shift * record.fs / reference.fs))
 
+    def signals(self, call: pd.Series, reference: Reference) -> Record:
+        """The record as the call's detector got it."""
+        record = self._read(call.database, call.record)
+        if record_digest(record) != reference.data_hash:
+            raise BeatbenchError(f"{call.database}/{call.record}: has changed since the run. Run its command again.")
+        given = chosen_signals(record, tuple(self._settings["signals"]))
+        if "condition" in call:
+            return self._conditions.apply(call.condition, call.level, record, reference.marks, given)
+        return with_signals(record, given)
+
     def _read(self, database_name: str, name: str) -> Record:
         if self._last is None or self._last[0] != (database_name, name):
             (database,) = open_databases([self._parts[database_name]["spec"]])
             if self._offline and not database.is_local(name, self._settings["reading"]["annotator"]):
-                raise BeatbenchError(f"{database_name}/{name}: is not on this machine.")
+                raise BeatbenchError(
+                    f"{database_name}/{name}: is not on this machine. Put it back, or run the run's command again."
+                )
             with warnings.catch_warnings(action="ignore", category=BeatbenchWarning):  # the run has them already
                 record = database.read(name, ReadOptions(**self._settings["reading"])).record
             self._last = (database_name, name), record

@@ -10,6 +10,7 @@ from ...noise_stress.protocol import noisy_stretches
 from ...reports.columns import present
 from ...reports.figures.heat_map import record_errors
 from ...reports.page.waveforms import MarkedCall, RecordView, for_file
+from ...scoring.matched import Reference
 from ..store.sqlite import Store
 from .excerpts import Waveforms
 from .rematching import match_again
@@ -39,7 +40,7 @@ class Views:
     def problems(self) -> list[str]:
         """Why the first record of a database cannot be read, for each where that is so."""
         firsts = self.calls.drop_duplicates("database")
-        problems = [self._signals(call)[1] for _, call in firsts.iterrows()]
+        problems = [self._signals(call, self._store.reference(call.record_key))[1] for _, call in firsts.iterrows()]
         return [problem for problem in problems if problem]
 
     def view(self, key: Key) -> RecordView:
@@ -56,12 +57,12 @@ class Views:
         protocol = first.get("protocol")
         noisy = noisy_stretches(None if protocol == "whole" else protocol, reference.n_samples, reference.fs)
         where = (first.database, first.record, first.get("condition"), first.get("level"))
-        return RecordView(*where, noisy, calls, *self._signals(first))
+        return RecordView(*where, noisy, calls, *self._signals(first, reference))
 
-    def _signals(self, call: pd.Series) -> tuple[Record | None, str]:
+    def _signals(self, call: pd.Series, reference: Reference) -> tuple[Record | None, str]:
         """The record as the detectors got it, or else why it cannot be read."""
         try:
-            return self._waveforms.view(call).record, ""
+            return self._waveforms.signals(call, reference), ""
         except (BeatbenchError, OSError) as error:
             return None, str(error)
 
