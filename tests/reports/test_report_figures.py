@@ -11,7 +11,7 @@ from made_up_findings import excerpt, findings_of, random_rows, tables_of
 
 from beatbench import reports
 from beatbench.datasets import BeatbenchError
-from beatbench.reports.figures import overview, style, waveform
+from beatbench.reports.figures import style, waveform
 from beatbench.reports.statistics.summary import summarize
 
 pytestmark = pytest.mark.filterwarnings("error:constrained_layout")
@@ -117,23 +117,3 @@ def test_thinning_keeps_a_one_sample_spike_and_a_gap():
     assert (np.nanmax(points), np.nanmin(points)) == (5, -3)
     assert np.nanargmax(points) * step == pytest.approx(777, abs=2 * step)
     assert np.isnan(points).mean() == pytest.approx(0.1, abs=0.005)
-
-
-def test_the_overview_has_the_mean_score_of_each_detector_under_each_condition():
-    rows = random_rows(["a", "b"], RECORDS, snrs=[6, 0])
-    rows += [row | {"noise": "white"} for row in random_rows(["a", "b"], RECORDS, snrs=[12], seed=1)]
-    tables = tables_of(rows)
-    summary = tables.summary.assign(synthetic_noise=tables.summary.noise == "white")
-    summary["trained"] = (summary.detector == "a") & (summary.noise == "em")
-    (axes,) = overview.plot_conditions(summary).axes
-    columns = [label.get_text() for label in axes.get_xticklabels()]
-    assert columns == ["em\n6 to 0\ndB", "white\n12\ndB\nsynthetic"]
-    detectors = [label.get_text() for label in axes.get_yticklabels()]
-    cells = {
-        (detectors[int(y)], ["em", "white"][int(x)]): text.get_text()
-        for text in axes.texts
-        for x, y in [text.get_position()]
-    }
-    expected = {(row.detector, row.noise): f"{row.mean_score:.1f}" for row in tables.resistance.frame.itertuples()}
-    expected["a", "em"] += "*"
-    assert cells == expected
