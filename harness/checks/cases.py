@@ -8,6 +8,7 @@ import numpy as np
 from ...datasets.record import Calibration, Positions, Record, Samples, stored_channel, stored_samples
 from ...datasets.synthetic import artifacts, waves
 from ...datasets.synthetic.beat_times import Rhythm, normal_beats, sinus
+from ...scoring.lag import Lag
 
 FS = 250.0
 DURATION_S = 60.0
@@ -24,7 +25,7 @@ class CheckCase:
     """A record, and the beats to be found in it with none besides. With `beats` None, any answer will do.
 
     Spans are in seconds. Beats may be missed in `may_miss`, and nothing is judged in `excused`. If `refusal` is not
-    None, a `BeatbenchError` whose message holds all of its words is a right answer too.
+    None, a `BeatbenchError` whose message holds all of its words is a right answer too. A `lag` is fitted first.
     """
 
     name: str
@@ -33,6 +34,7 @@ class CheckCase:
     may_miss: tuple[Span, ...] = ()
     excused: tuple[Span, ...] = ()
     refusal: tuple[str, ...] | None = None
+    lag: Lag | None = None
 
 
 def short_cases() -> list[CheckCase]:

@@ -1,7 +1,8 @@
 """Run a detector through the awkward signals, and say which it survives."""
 
+import contextlib
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -12,11 +13,13 @@ from ...datasets.record import Samples, to_samples
 from ...detectors.adapters.programs import StoredDetections
 from ...detectors.plugins.definition import Detector
 from ...detectors.specs import Spec, get_detector
+from ...scoring.lag import moved_back
 from ...scoring.matching import ABSENT, match
 from ..defaults import WINDOW_S
 from ..isolation.calling import Outcome
 from ..isolation.supervisor import Supervisor
 from .cases import CheckCase, Span, first_tenth, long_cases, short_cases
+from .pulse_cases import pulse_cases
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,6 +30,7 @@ TIME_SLACK_S = 10.0
 MEMORY_RATIO = 15
 
 ORDER_CASE = "cases in another order"
+KINDS = ("ecg", "ppg", "pressure")
 
 
 class CheckResult(NamedTuple):
@@ -35,7 +39,7 @@ class CheckResult(NamedTuple):
     detail: str
 
 
-def check(detector: Spec, *, timeout: float | None = None) -> "pd.DataFrame":
+def check(detector: Spec, *, timeout: float | None = None, signals: str | None = None) -> "pd.DataFrame":
     """Try a detector on awkward synthetic signals, such as gaps, flat lines and odd sampling rates.
 
     It runs in a child process, so a crash or a hang fails only one case.
@@ -46,6 +50,8 @@ def check(detector: Spec, *, timeout: float | None = None) -> "pd.DataFrame":
         A spec such as `"my.py"`, or a function that takes a `Record`.
     timeout : float, optional
         The limit of each call in seconds. By default it grows with the signal's length.
+    signals : {"ecg", "ppg", "pressure"}, optional
+        The kind of signal in the cases. By default the first of these that the detector does not refuse.
 
     Returns
     -------
@@ -62,15 +68,34 @@ def check(detector: Spec, *, timeout: float | None = None) -> "pd.DataFrame":
 
     if timeout is not None and not 0 < timeout < math.inf:
         raise BeatbenchError(f"the timeout is {timeout:g} s; it must be a positive number of seconds.")
+    if signals is not None and signals not in KINDS:
+        raise BeatbenchError(f"--signals is {signals!r}; for check it must be one of {', '.join(KINDS)}.")
     found = get_detector(detector)
     if isinstance(found.code, StoredDetections):
         raise BeatbenchError(f"{found.name} is stored detections; check needs a detector that it can run.")
-    return pd.DataFrame(list(run_cases(found, short_cases(), long_cases(), timeout)), columns=CheckResult._fields)
+    rows = list(_cases_of(signals, found, timeout)) if signals else _first_accepted(found, timeout)
+    return pd.DataFrame(rows, columns=CheckResult._fields)
+
+
+def _cases_of(kind: str, detector: Detector, timeout: float | None) -> Generator[CheckResult, None, None]:
+    if kind == "ecg":
+        return run_cases(detector, short_cases(), long_cases(), timeout)
+    return run_cases(detector, pulse_cases(kind), [], timeout)
+
+
+def _first_accepted(detector: Detector, timeout: float | None) -> list[CheckResult]:
+    """The results for the first kind of signal whose plain case is not refused, or else for the ECG."""
+    for kind in KINDS:
+        with contextlib.closing(_cases_of(kind, detector, timeout)) as rows:
+            plain = next(rows)
+            if not plain.detail.startswith("refused"):
+                return [plain, *rows]
+    return list(_cases_of("ecg", detector, timeout))
 
 
 def run_cases(
     detector: Detector, short: Sequence[CheckCase], long: Sequence[CheckCase], timeout: float | None
-) -> Iterator[CheckResult]:
+) -> Generator[CheckResult, None, None]:
     """A detector that hangs on the first case is not tried on the others, each of which would wait as long."""
     with Supervisor(checking=True) as supervisor:
         outcomes = {}
@@ -129,9 +154,12 @@ def judge(case: CheckCase, outcome: Outcome) -> CheckResult:
     if case.beats is None:
         return CheckResult(case.name, True, f"{len(detections)} detections")
 
+    window = to_samples(WINDOW_S, fs)
+    if case.lag:
+        detections = moved_back(detections, case.lag.fit(Annotations(case.beats), detections, fs, 0, None, window))
     room = to_samples(2, fs)  # at both ends, because bxb forgives a false detection right at the start
     reference, shifted = Annotations(case.beats + room), Annotations(detections.samples + room)
-    events = match(reference, shifted, 0, case.record.n_samples + 2 * room, to_samples(WINDOW_S, fs))
+    events = match(reference, shifted, 0, case.record.n_samples + 2 * room, window)
     times = (events.time - room) / fs
     judged = ~_within(times, case.excused)
     missed = times[judged & (events.detection_time == ABSENT) & ~_within(times, case.may_miss)]

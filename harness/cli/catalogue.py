@@ -120,7 +120,12 @@ def _data(verb: str, declared: Sequence[str]) -> str:
 
 
 def check(
-    spec: Annotated[str, Argument(metavar="SPEC", help="A detector, such as chen or my.py.")], timeout: Timeout = None
+    spec: Annotated[str, Argument(metavar="SPEC", help="A detector, such as chen or my.py.")],
+    timeout: Timeout = None,
+    signals: Annotated[
+        str | None,
+        Option("--signals", metavar="ecg|ppg|pressure", help="By default the first that the detector does not refuse."),
+    ] = None,
 ) -> None:
     """Run a detector through awkward signals; exit 1 if it fails any."""
     from ...detectors.specs import resolve
@@ -128,7 +133,7 @@ def check(
 
     passed = True
     for detector in resolve(spec):
-        table = judge.check(detector, timeout=timeout)
+        table = judge.check(detector, timeout=timeout, signals=signals)
         width = table.case.str.len().max()
         for row in table.itertuples():
             print(f"{'ok  ' if row.passed else 'FAIL'}  {row.case:<{width}}  {row.detail}".rstrip())

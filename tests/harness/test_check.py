@@ -16,6 +16,7 @@ from beatbench.detectors.vollmer import vollmer
 from beatbench.harness.checks import judge as checking
 from beatbench.harness.checks.cases import long_cases, short_cases
 from beatbench.harness.checks.judge import check, judge, run_cases
+from beatbench.harness.checks.pulse_cases import pulse_cases
 from beatbench.harness.isolation.calling import SetupClock, call
 
 CASES = {case.name: case for case in short_cases()}
@@ -50,6 +51,35 @@ def test_a_built_in_detector_fails_only_its_documented_limits(name, monkeypatch)
     failed = table[~table.passed]
     assert set(failed.case) == LIMITS[name], failed.to_string()
     assert failed.detail.str.match(r"\d+ beats: ").all(), "a limit is never an error, a hang or a matter of cost"
+
+
+@pytest.mark.parametrize(
+    ("name", "signals", "limits"),
+    [
+        ("pulsenet", None, {"no pulse"}),
+        ("consensus", "ppg", set()),
+        ("vollmer", "pressure", {"tall second wave", "no pulse"}),
+    ],
+)
+def test_a_built_in_pulse_detector_fails_only_its_documented_limits(name, signals, limits):
+    table = check(name, signals=signals)
+    assert {"plain pulse", "tall second wave", "25 Hz", "no pulse"} <= set(table.case)
+    assert ("upside down" in set(table.case)) == (signals != "pressure")
+    assert set(table.case[~table.passed]) == limits, table.to_string()
+
+
+def marks_high_peaks(record):
+    """At 125 Hz, it takes each rise through the upper third of the range for a beat."""
+    rises = np.flatnonzero(np.diff((record.ppg > np.interp(0.67, [0, 1], np.percentile(record.ppg, [0, 100]))) * 1) > 0)
+    return rises[np.diff(rises, prepend=-99) > 25]
+
+
+def test_the_pulse_cases_catch_a_simple_threshold():
+    detector = get_detector(marks_high_peaks)
+    rows = [judge(case, call(detector, case.record, SetupClock())) for case in pulse_cases("ppg")]
+    failed = {row.case for row in rows if not row.passed}
+    assert {"tall second wave", "25 Hz", "no pulse"} <= failed
+    assert failed.isdisjoint({"plain pulse", "large offset"})
 
 
 def on(signal, record):
