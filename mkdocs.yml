@@ -57,6 +57,7 @@ nav:
       - Speed: speed.md
   - Ranking:
       - Scoring: scoring.md
+      - Pulse detectors: pulses.md
       - Runs: runs.md
       - Noise: noise.md
       - Conditions: conditions.md

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 from .channels import is_called
 from .errors import BeatbenchError
+from .kinds import guess_kind
 from .record import Channel, Record, ecg_channels, listed
 
 ALL = "all"
-_KINDS = ("ecg", "pressure", "ppg")
+_PULSES = ("pressure", "ppg")
+_KINDS = ("ecg", *_PULSES)
 
 
 def read_signals(spec: str | Iterable[str] | None) -> tuple[str, ...]:
@@ -20,6 +22,11 @@ def read_signals(spec: str | Iterable[str] | None) -> tuple[str, ...]:
     if not words:
         raise BeatbenchError("--signals names no channel. Give lead, ecg, pressure, ppg or channel names.")
     return (ALL,) if ALL in words else words
+
+
+def names_only_pulses(words: tuple[str, ...], ppg: str | None, pressure: str | None) -> bool:
+    """Whether each word is `ppg`, `pressure`, or the name of such a channel, by its look or by the two options."""
+    return all(word in (ppg, pressure, *_PULSES) or guess_kind(word) in _PULSES for word in words)
 
 
 def chosen_signals(record: Record, words: tuple[str, ...]) -> list[int]:

@@ -135,12 +135,15 @@ def read_reference(path: Path, options: ReadOptions) -> Annotations:
     return reference_of(path, options, reading.timebase, dict(reading.marks))[0]
 
 
-def read_labelled(path: Path, options: ReadOptions) -> AnnotatedRecord:
-    """A record of a database, with its reference."""
+def read_labelled(path: Path, options: ReadOptions, *, needs_beats: bool = True) -> AnnotatedRecord:
+    """A record of a database, with its reference. Unless it `needs_beats`, that has only the stretches to ignore."""
     reading = read_recording(path, options, one_of_many=True)
     timebase = reading.timebase
     known = timebase if timebase.n_samples else replace(timebase, n_samples=reading.record.n_samples or None)
-    reference, _ = reference_of(path, options, known, dict(reading.marks))
+    if needs_beats:
+        reference, _ = reference_of(path, options, known, dict(reading.marks))
+    else:
+        reference = _with_ignored(Annotations([]), path, options, known)
     return AnnotatedRecord(reading.record, reference, timebase.n_samples is not None, timebase)
 
 
@@ -161,5 +164,9 @@ def reference_of(
         if len(chosen) != 1:
             raise no_reference(path, options.annotator, list(own))
         marks, source = own[chosen[0]], f"{chosen[0]!r} in {path.name}"
+    return _with_ignored(marks, path, options, timebase), source
+
+
+def _with_ignored(marks: Annotations, path: Path, options: ReadOptions, timebase: Timebase) -> Annotations:
     stem = str(path)[: len(str(path)) - len(path.name)] + record_name(path)
-    return with_ignore_file(marks, stem, fs, n_samples, options.beat_unit, origins), source
+    return with_ignore_file(marks, stem, timebase.fs, timebase.n_samples, options.beat_unit, timebase.origins)

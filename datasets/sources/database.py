@@ -39,6 +39,10 @@ class Database(ABC):
     def read(self, name: str, options: ReadOptions) -> AnnotatedRecord:
         """One record with its reference, fetched if need be."""
 
+    def without_annotations(self) -> "Database":
+        """The database for a run that makes its own reference. A folder then needs no files of beats."""
+        return self
+
     def record(self, name: str, options: ReadOptions) -> Record:
         return self.read(name, options).record
 

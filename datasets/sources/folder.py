@@ -2,8 +2,9 @@
 
 import os
 import re
+from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from unicodedata import normalize
@@ -34,6 +35,7 @@ class Folder(Database):
 
     path: Path
     members: tuple[str, ...] | None = None
+    needs_beats: bool = True
 
     @classmethod
     def at(cls, path: Path) -> "Folder":
@@ -46,7 +48,10 @@ class Folder(Database):
 
     def record_names(self) -> list[str]:
         """The names in RECORDS, or else those of all recordings in the folder and below it."""
-        if not (names := _names(self.path, set(), asked_for=True)):
+        names = _names(self.path, set(), asked_for=True)
+        if not names and not self.needs_beats:
+            names = _all_files(self.path, SUFFIXES)
+        if not names:
             raise BeatbenchError(
                 f"{self.path}: holds no recordings; WFDB, EDF, CSV, .npy or .mat files with their beats are needed."
             )
@@ -62,7 +67,11 @@ class Folder(Database):
         return {} if file is None else _subjects(self, file, file.stat().st_mtime_ns, file.stat().st_size)
 
     def read(self, name: str, options: ReadOptions) -> AnnotatedRecord:
-        return read_labelled(find_recording(self.path / inner_name(name, str(self.path))), options)
+        file = find_recording(self.path / inner_name(name, str(self.path)))
+        return read_labelled(file, options, needs_beats=self.needs_beats)
+
+    def without_annotations(self) -> "Folder":
+        return replace(self, needs_beats=False)
 
 
 @lru_cache(maxsize=16)
@@ -71,7 +80,7 @@ def _subjects(folder: Folder, file: Path, *_version: int) -> dict[str, str]:
     from ..formats.text.subjects import read_subjects
 
     listed = {_bare(record): subject for record, subject in read_subjects(file).items()}
-    names = Folder.at(folder.path).record_names()
+    names = replace(folder, members=None).record_names()
     subjects = {name: listed[_bare(name)] for name in names if _bare(name) in listed}
     strangers = listed.keys() - set(map(_bare, names))
     if strangers and (lacking := [name for name in names if name not in subjects]):
@@ -112,13 +121,16 @@ def _names(folder: Path, seen: set[Path], *, asked_for: bool) -> list[str]:
     if with_beats and below:
         warn(f"{folder}: records in its subfolders, such as {below[0]!r}, are used too. A RECORDS file can choose.")
     if not (with_beats or without or below):  # their beats may be inside them
-        below = [f"{sub.name}/{name}" for sub in inner for name in _edf_files(sub)]
+        below = [f"{sub.name}/{name}" for sub in inner for name in _all_files(sub, EDF_SUFFIXES)]
     strays = {name for name in without if below and first_file([f"{folder}/{name}.csv", f"{folder}/{name}.tsv"])}
     return [*sorted(with_beats | without - strays), *below]
 
 
-def _edf_files(folder: Path) -> list[str]:
-    files = (file for file in folder.rglob("[!.]*") if format_suffix(file.name) in EDF_SUFFIXES)
+def _all_files(folder: Path, suffixes: Collection[str]) -> list[str]:
+    """The names of all such files in and below the folder, but for a run's tables and the lists about records."""
+    runs = {store.parent for store in folder.rglob("run.sqlite")}
+    files = [file for file in folder.rglob("[!.]*") if format_suffix(file.name) in suffixes]
+    files = [file for file in files if runs.isdisjoint(file.parents) and not _is_about_others(file.name)]
     return sorted(file.with_name(record_name(file)).relative_to(folder).as_posix() for file in files)
 
 
