@@ -1,4 +1,4 @@
-"""The search for a lag, against one call of sleepecg on the same record. The detections are the reference, 0.4 s late."""
+"""The search for a lag, against one call of sleepecg on the same record. The detections are 0.4 s late."""
 
 import statistics
 import time

@@ -11,7 +11,7 @@ def reference_kept(matched: Matched) -> float:
 
 
 def _pooled(records: Records) -> float:
-    return ratio(records["reference_kept"] @ records["duration"], records["duration"].sum())
+    return ratio(float(records["reference_kept"] @ records["duration"]), records["duration"].sum())
 
 
 REFERENCE_KEPT = Measure("reference_kept", "Kept, %", _pooled, of=reference_kept, decimals=1, table=None)
