@@ -103,7 +103,7 @@ def show_list() -> None:
         "a detector fed in short blocks, with its latency measured: its own live form if it has one, as in "
         "live:chen, or else on a sliding window",
     )
-    _entry("your own", "my.py, package.module:name, cmd:PROGRAM, entry:PATH, ann:PATH")
+    _entry("your own", "my.py, package.module:name, cmd:PROGRAM, pipe:PROGRAM, entry:PATH, ann:PATH")
 
 
 def _data(verb: str, declared: Sequence[str]) -> str:
