@@ -69,6 +69,8 @@ class Waveforms:
     def _read(self, database_name: str, name: str) -> Record:
         if self._last is None or self._last[0] != (database_name, name):
             (database,) = open_databases([self._parts[database_name]["spec"]])
+            if self._settings.get("reference"):
+                database = database.without_annotations()
             if self._offline and not database.is_local(name, self._settings["reading"]["annotator"]):
                 raise BeatbenchError(
                     f"{database_name}/{name}: is not on this machine. Put it back, or run the run's command again."
