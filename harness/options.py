@@ -32,6 +32,9 @@ class RunOptions:
     lag: str | float | tuple[float, float] | None = _option(
         None, str, "auto|S|FROM:TO", "Move detections back by this lag, or by the best in a range. auto is 0:1.5."
     )
+    rank_by: str = _option(
+        "score", str, "MEASURE", "The measure behind ranks, intervals and tests, such as f1 or hr_mae_bpm."
+    )
     block: float = _option(BLOCK_S, float, "S", "The length of the blocks that live detectors get, in seconds.")
     jobs: int | None = _option(None, int, "N", "Records to work on at once. By default one per core.")
     timeout: float | None = _option(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ..datasets import BeatbenchError
 from ..scoring.challenge import RATES
 from .columns import CONDITION_FIRST, COUNTS, VEB_COUNTS, present
-from .figures import heat_map, overview, plots, style, trade_offs
+from .figures import agreement, heat_map, overview, plots, style, trade_offs
 from .ownership import MAIN_FILES, TABLES, ReportFolder, files_of
 from .page import render as page
 from .tables import formats
@@ -77,12 +77,13 @@ def _table_files(tables: Tables, names: list[str]) -> Iterator[tuple[str, str]]:
 
 
 def _markdown_columns(tables: Tables) -> list[str]:
-    labels, summary = bool(tables.ventricular), tables.summary
+    labels, summary, main = bool(tables.ventricular), tables.summary, tables.measure.column
     columns = [
         "database", "detector", *COUNTS, *RATES, "rank", "score_low", "score_high", *(VEB_COUNTS if labels else []),
         "start", "window", *CONDITION_FIRST, "subjects", "signals", "protocol",
         *(["veb_fpr", "sveb_se", "sveb_ppv"] if labels else []), *tables.latency_columns, "condition", "level",
-        "unit", "synthetic_noise",
+        "unit", "synthetic_noise", "f1", "chance_score", tables.chance, main, f"{main}_low", f"{main}_high",
+        *tables.measure.beside, "rank_by",
     ]  # fmt: skip
     return present(summary, columns)
 
@@ -95,10 +96,14 @@ def _figures(tables: Tables) -> dict[str, Callable[[], "Figure"]]:
     figures: dict[str, Callable[[], Figure]] = {}
     if tables.is_stress:
         figures["noise-curves"] = partial(plots.plot_noise_curves, summary)
+        figures["measure-curves"] = partial(plots.plot_measure_curves, summary)
         if summary.condition[summary.scope == "noisy"].nunique() > 1:
             figures["conditions"] = partial(overview.plot_conditions, summary)
     else:
         figures["leaderboard"] = partial(plots.plot_leaderboard, summary)
+        cells = tables.findings.tallies.get("agreement")
+        if cells is not None and len(cells):
+            figures["bland-altman"] = partial(agreement.plot_agreement, summary, cells)
     if summary.detector.nunique() > 1:
         figures["records"] = partial(heat_map.plot_records, tables.records)
         if len(trade_offs.speed_points(summary)):

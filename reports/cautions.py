@@ -4,17 +4,37 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from ..scoring.measures.beats import SCORE
 from .findings import Findings
-from .statistics.resampling import FEW_SUBJECTS, MIN_SUBJECTS, MIN_SUBJECTS_FOR_LEAD
-from .wording import counted, listed
+from .statistics.resampling import FEW_SUBJECTS, MIN_SUBJECTS, MIN_SUBJECTS_FOR_TEST
+from .statistics.summary import ranking_measure
+from .wording import counted, label, listed, plain
+
+ALL_RECORDS = "(all records)"  # stands for them among the skipped, if a database could not be listed
 
 
 def missing_records(findings: Findings) -> Iterator[str]:
     if "state" in findings.provenance:
         yield f"The run was {findings.provenance['state']}."
-    if len(findings.skipped):
-        databases = listed(findings.skipped.database.unique())
-        yield f"Left out for every detector: {counted(len(findings.skipped), 'record')} of {databases}."
+    skipped = findings.skipped
+    single = skipped[skipped.record != ALL_RECORDS]
+    if len(single):
+        yield f"Left out for every detector: {counted(len(single), 'record')} of {listed(single.database.unique())}."
+    absent = skipped.database[~skipped.database.isin(findings.records.database.unique())]
+    if len(absent):
+        yield f"Left out as a whole: {', '.join(map(plain, absent.unique()))}."
+
+
+def carrying(table: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    """The table with `missing_records` among its `attrs`, so that a figure of any of its rows can say so."""
+    table = table.copy(deep=False)
+    if sentences := list(missing_records(findings)):
+        table.attrs["missing_records"] = sentences
+    return table
+
+
+def carried_by(table: pd.DataFrame) -> list[str]:
+    return list(table.attrs.get("missing_records", ()))
 
 
 def failed_calls(summary: pd.DataFrame) -> Iterator[str]:
@@ -29,8 +49,14 @@ def uneven_scores(summary: pd.DataFrame) -> Iterator[str]:
 
 
 def undefined_scores(summary: pd.DataFrame) -> Iterator[str]:
-    if names := listed(summary.detector[summary.score.isna()].unique()):
+    if ranking_measure(summary) is SCORE and (names := listed(summary.detector[summary.score.isna()].unique())):
         yield f"Where {names} had no score, for lack of beats, it counts as 0."
+
+
+def unranked(summary: pd.DataFrame) -> Iterator[str]:
+    measure = ranking_measure(summary)
+    if measure is not SCORE and (names := listed(summary.detector[summary[measure.column].isna()].unique())):
+        yield f"{label(measure.column)} is undefined for {names} somewhere. There, and in a mean, that leaves no rank."
 
 
 def few_subjects(summary: pd.DataFrame) -> Iterator[str]:
@@ -41,9 +67,9 @@ def few_subjects(summary: pd.DataFrame) -> Iterator[str]:
         yield f"Fewer than {FEW_SUBJECTS} subjects may include no hard one, and then the interval is too narrow."
 
 
-def too_few_for_a_lead(tests: pd.DataFrame) -> Iterator[str]:
-    if len(tests) and (names := listed(tests.database[tests.subjects < MIN_SUBJECTS_FOR_LEAD].unique())):
-        yield f"On {names}, any lead could be chance, however large: to tell takes {MIN_SUBJECTS_FOR_LEAD} subjects."
+def too_few_for_a_test(tests: pd.DataFrame) -> Iterator[str]:
+    if len(tests) and (names := listed(tests.database[tests.subjects < MIN_SUBJECTS_FOR_TEST].unique())):
+        yield f"On {names}, no difference can be significant: that takes {MIN_SUBJECTS_FOR_TEST} subjects."
 
 
 def shared_subjects(records: pd.DataFrame) -> Iterator[str]:

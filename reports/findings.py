@@ -1,6 +1,6 @@
 """What a report is made from: plain tables, so that nothing here knows how a run is computed or stored."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -44,6 +44,8 @@ class Findings:
     skipped:    database, record, reason
     latencies:  database, detector, [condition, level, channels, scope,] latency_ms, beats: a histogram
     warnings:   database, record, message
+    tallies:    by name, each `Tally` added up: database, detector, [condition, level, channels, scope,] its columns
+    rank_by:    the measure behind the ranks, intervals and tests
     """
 
     records: pd.DataFrame
@@ -57,6 +59,8 @@ class Findings:
     latencies: pd.DataFrame = field(default_factory=pd.DataFrame)
     warnings: pd.DataFrame = field(default_factory=pd.DataFrame)
     keys: pd.DataFrame = field(default_factory=pd.DataFrame)
+    tallies: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    rank_by: str = "score"
 
     @cached_property
     def calls(self) -> pd.DataFrame:

@@ -12,9 +12,9 @@ FILE_LIST = ".report-files"
 MAIN_FILES = ("records.csv", "summary.csv", "summary.md", "summary.tex", "report.html")
 TABLES = (
     "overall", "resistance", "comparisons", "timing", "windows", "classes", "ventricular", "confusion", "failures",
-    "skipped", "notes", "warnings", "measures",
+    "skipped", "notes", "warnings", "measures", "rhythms", "symbols",
 )  # fmt: skip
-FIGURES = ("leaderboard", "noise-curves", "records", "speed", "latency", "conditions")
+FIGURES = ("leaderboard", "noise-curves", "records", "speed", "latency", "conditions", "measure-curves", "bland-altman")
 KNOWN_TO_0_1 = (*TABLES[:10], *FIGURES[:4])  # so new names go to the end of those lists
 UNSEALED = "beatbench " + "0" * 32  # a picture's creator, until `sealed` fills in the hash
 
@@ -41,6 +41,8 @@ def check_folder(
         "noise-curves": stress is not False,
         "resistance": stress is not False,
         "conditions": stress is not False,
+        "measure-curves": stress is not False,
+        "bland-altman": not stress,
         "latency": live,
     } | dict.fromkeys(["comparisons", "records", "speed"], n_detectors > 1)
     ReportFolder(folder).check([*MAIN_FILES, *files_of(name for name in TABLES + FIGURES if applies.get(name, True))])

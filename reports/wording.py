@@ -6,11 +6,15 @@ from typing import Any
 
 import pandas as pd
 
+from ..scoring.measure import Measure
 from ..scoring.measures import MEASURES
 from .columns import is_stress, levels_of
 from .statistics.rankings import OVERALL, RESISTANT_PERCENT
-from .statistics.resampling import MIN_SUBJECTS_FOR_LEAD
+from .statistics.resampling import MIN_SUBJECTS_FOR_TEST
+from .statistics.summary import with_chance
 
+CHANCE_MARK = "†"
+CHANCE_DEFINITION = "The chance level is what evenly spaced marks get, with no look at the signal."
 TRAINED_MARK = "*"
 TRAINED_NOTE = f"{TRAINED_MARK} Includes subjects or noise that the detector was trained on or tuned on."
 LATENCY_NOTE = "Latency is signal time from a beat to its report: the median and 95th percentile over matched beats."
@@ -18,7 +22,7 @@ LISTED = 5
 SCOPES = {"whole": "whole records", "noisy": "noisy stretches"}
 TEXT_COLUMNS = {
     "database", "record", "detector", "next", "noise", "channels", "scope", "reference", "status", "message", "reason",
-    "which", "significant", "other", "signals", "protocol", "condition", "unit", "lag",
+    "which", "significant", "other", "signals", "protocol", "condition", "unit", "rhythm", "symbol", "lag",
 }  # fmt: skip
 
 _LABELS = {
@@ -26,9 +30,10 @@ _LABELS = {
     "tp": "TP",
     "fn": "FN",
     "fp": "FP",
-    "score_interval": "95 % interval",
-    "mean_score_interval": "95 % interval",
-    "difference_interval": "95 % interval",
+    "se": "Se",
+    "ppv": "+P",
+    "lead": "Margin",
+    "mean_score": "Mean score",
     "latency_ms": "Latency, ms",
     "latency_p95_ms": "95th pct, ms",
     "veb_tp": "V TP",
@@ -38,7 +43,7 @@ _LABELS = {
     "worst_level": f"Holds {RESISTANT_PERCENT:g} % to",
     "p": "p",
     "p_holm": "Corrected p",
-    "significant": "More than chance",
+    "significant": "Significant",
     "which": "Records",
     "none": "none",
 }
@@ -79,6 +84,10 @@ def label(column: str) -> str:
     """A column's heading for readers."""
     if column in MEASURES:
         return MEASURES[column].label
+    if column.endswith("_interval"):
+        return "95 % interval"
+    if column not in _LABELS and column.removeprefix("mean_") in MEASURES:
+        return f"Mean {label(column.removeprefix('mean_'))}"
     if column.startswith("on_"):
         return plain(column[3:])
     if match := re.fullmatch(r"score_(.+)ms", column):
@@ -88,10 +97,39 @@ def label(column: str) -> str:
     return _LABELS.get(column, column.replace("_", " ").capitalize())
 
 
+def named(measure: Measure) -> str:
+    """A measure within a sentence, such as "HR error"."""
+    name = measure.label.partition(", ")[0]
+    return "score" if name == "Score" else name
+
+
+def axis_label(measure: Measure, scope: str = "") -> str:
+    """Such as "HR error, noisy stretches (bpm)"."""
+    name, _, unit = measure.label.partition(", ")
+    if measure.column.startswith("gross_"):
+        name = f"Gross {name}"
+    if measure.is_percent:
+        unit = "%"
+    return ", ".join(filter(None, [name, scope])) + (f" ({unit})" if unit else "")
+
+
+def chance_level(values: Iterable[float], column: str) -> str:
+    """Such as "Chance level: score 62.1." It is empty if the level is unknown."""
+    known = sorted(value for value in values if not pd.isna(value))
+    ends = " to ".join(dict.fromkeys(f"{value:.1f}" for value in known[:1] + known[-1:]))
+    judged = next(measure for measure in MEASURES.values() if measure.chance == column)
+    return f"Chance level: {named(judged)} {ends}." if known else ""
+
+
+def chance_note(measure: Measure) -> str:
+    judged = named(MEASURES[with_chance(measure)[0]])
+    return f"{CHANCE_MARK} The {judged} is at or below the chance level: marks that ignore the signal do as well."
+
+
 def cell(row: Mapping[str, Any], column: str) -> str:
     """A value as it is shown; empty where undefined. `X_interval` joins `X_low` and `X_high`."""
     if column not in row and column.endswith("_interval"):
-        low, high = (cell(row, column.replace("interval", end)) for end in ("low", "high"))
+        low, high = (cell(row, column.removesuffix("interval") + end) for end in ("low", "high"))
         between = " to " if column == "difference_interval" else "–"  # a dash would pass for a minus
         return f"{low}{between}{high}" if low else ""
     value = row[column]
@@ -101,13 +139,15 @@ def cell(row: Mapping[str, Any], column: str) -> str:
         return ""
     if column in ("detector", "next", "other"):
         trained = row.get("trained" if column == "detector" else f"{column}_trained")
-        return plain(value) + (f" {TRAINED_MARK}" if trained else "")
+        marks = {TRAINED_MARK: trained, CHANCE_MARK: row.get("at_chance")}
+        return " ".join([plain(value), *(mark for mark, applies in marks.items() if applies)])
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not isinstance(value, float):
         return plain(value)
-    if column in MEASURES:
-        return f"{value:z.{MEASURES[column].decimals}f}"
+    measure = MEASURES.get(column.removeprefix("mean_").removesuffix("_low").removesuffix("_high"))
+    if measure:
+        return f"{value:z.{measure.decimals}f}"
     if column in ("snr", "level", "start", "window"):
         return f"{value:g}"
     if column in ("p", "p_holm"):
@@ -226,21 +266,25 @@ def method_notes(table: pd.DataFrame) -> list[str]:
 
 def verdict(test: Mapping[str, Any]) -> str:
     """A row of the comparisons, or of the differences between two chosen detectors, as a sentence."""
+    measure = MEASURES[test["rank_by"]]
     if "lead" in test:
-        lead, names, p = test["lead"], ["detector", "next"], f"corrected p = {cell(test, 'p_holm')}"
+        margin, names, p = test["lead"], ["detector", "next"], f"corrected p = {cell(test, 'p_holm')}"
     else:
-        lead, names, p = test["difference"], ["detector", "other"], f"p = {cell(test, 'p')}"
-    first, second = (cell(test, name) for name in (names if lead >= 0 else names[::-1]))
-    if abs(lead) < 1e-10:
-        return f"{first} and {second} are level."
+        margin, names, p = test["difference"], ["detector", "other"], f"p = {cell(test, 'p')}"
+        margin *= 1 if measure.better == "higher" else -1
+    first, second = (cell(test, name) for name in (names[::-1] if margin < 0 else names))
+    if pd.isna(margin):
+        return f"{first} and {second} cannot be compared: the {named(measure)} of one is undefined."
+    if abs(margin) < 1e-10:
+        return f"{first} and {second} are tied."
     subjects = counted(test["subjects"], "subject")
-    if test["subjects"] < MIN_SUBJECTS_FOR_LEAD:
-        judged = (
-            f"could be chance, since there are too few subjects to tell ({subjects}; it takes {MIN_SUBJECTS_FOR_LEAD})"
-        )
+    if test["subjects"] < MIN_SUBJECTS_FOR_TEST:
+        judged = f"too few subjects to tell ({subjects}; it takes {MIN_SUBJECTS_FOR_TEST})"
     else:
-        judged = f"{'more than chance' if test['significant'] else 'could be chance'} ({p}, {subjects})"
-    return f"{first} leads {second} by {f'{abs(lead):.2f}' if abs(lead) >= 0.005 else 'under 0.01'}: {judged}."
+        judged = f"{'significant' if test['significant'] else 'not significant'} ({p}, {subjects})"
+    amount = f"{abs(margin):.2f}" if abs(margin) >= 0.005 else "under 0.01"
+    what = "" if measure.column == "score" else f" in {measure.label}"
+    return f"{first} is ahead of {second} by {amount}{what}: {judged}."
 
 
 def without_name(message: object, database: str, record: str) -> str:

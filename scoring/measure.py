@@ -23,7 +23,8 @@ class Measure:
     `of` gives its value on one record, and NaN where it is undefined. Without `of`, it follows from the records'
     counts, and only the summary has it. `table` is where readers see it, and `note` defines it for them there.
     A measure with `better` can rank detectors. `beside` names measures that such a ranking must show too, and
-    `chance` the one that holds its chance level.
+    `chance` the one that holds its chance level. In the table `measures`, it also gets a curve against the level of
+    a condition, if it `has_curve`.
     """
 
     column: str
@@ -36,6 +37,8 @@ class Measure:
     note: str = ""
     beside: tuple[str, ...] = ()
     chance: str | None = None
+    is_percent: bool = False
+    has_curve: bool = True
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,9 @@ Detectors = Annotated[
     ),
 ]
 Folder = Annotated[Path, Argument(metavar="DIR", help="A run folder.")]
+RankBy = Annotated[
+    str | None, Option("--rank-by", metavar="MEASURE", help="Such as f1 or hr_mae_bpm. By default the run's own.")
+]
 
 
 @takes_flags(RunOptions)
@@ -45,21 +48,24 @@ def compare(
     folder: Folder,
     first: Annotated[str, Argument(metavar="A", help="A detector, by its name in the run's tables.")],
     second: Annotated[str, Argument(metavar="B", help="Another.")],
+    rank_by: RankBy = None,
 ) -> None:
-    """Test whether the difference between two detectors of a run is more than chance."""
+    """Test whether the difference between two detectors of a run is significant."""
     from ..finished.run import comparison_text, open_run
 
-    print(comparison_text(open_run(folder), first, second))
+    print(comparison_text(open_run(folder, rank_by=rank_by), first, second))
 
 
-def report(folder: Folder) -> None:
+def report(folder: Folder, rank_by: RankBy = None) -> None:
     """Rebuild a run's tables, figures and page from its run.sqlite."""
-    from ..finished.run import rebuild_report
+    from ..finished.run import rebuild_report, remember_ranking
     from ..running.execute import locked
     from ..store.sqlite import store_path
 
     store_path(folder)
     with locked(folder):
+        if rank_by is not None:
+            remember_ranking(folder, rank_by)
         _show(rebuild_report(folder))
 
 

@@ -18,9 +18,10 @@ from ...noise_stress.sources import SYNTHETIC_NOISES, names_of
 from ...reports import columns
 from ...reports.findings import Findings
 from ...scoring.challenge import class_counts
+from ...scoring.measure import Tally
 from ...scoring.measures import MEASURES
 from ..store.migrations import FORMAT_VERSION
-from ..store.rows import measured, unpacked
+from ..store.rows import measured, tallies_of, unpacked
 from ..store.sqlite import Store
 from .misplaced import doubtful_references
 from .rematching import match_again
@@ -40,7 +41,7 @@ def read_findings(store: Store) -> Findings:
     keys = ["database", "detector", *(columns.CONDITION_KEYS if stressed else [])]
     matrices = _matrices(rows.matrix)
     _add_counts(rows, matrices)
-    _add_measures(rows, store)
+    stored = _add_measures(rows, store)
     warnings = _add_identities(rows, store, settings) + doubtful_references(rows)
     latencies = _add_latencies(rows, keys)
     databases = pd.DataFrame(settings["databases"]).rename(columns={"name": "database"})
@@ -61,6 +62,8 @@ def read_findings(store: Store) -> Findings:
         provenance=_provenance(store, settings),
         excerpts=(),
         latencies=latencies,
+        tallies={tally.name: _added_up(tally, stored, rows[keys]) for tally in tallies_of(stressed)},
+        rank_by=settings.get("rank_by", "score"),
         warnings=pd.DataFrame(warnings, columns=["database", "record", "message"]),
     )
 
@@ -138,10 +141,11 @@ def _add_counts(rows: pd.DataFrame, matrices: NDArray[np.int64]) -> None:
     rows["se"], rows["ppv"] = 100 * rows.tp / (rows.tp + rows.fn), 100 * rows.tp / (rows.tp + rows.fp)
 
 
-def _add_measures(rows: pd.DataFrame, store: Store) -> None:
-    """A measure that is newer than the store is computed from the stored beats."""
-    stored = json.loads(f"[{','.join(rows.measures)}]")
-    needed = set(PER_RECORD)
+def _add_measures(rows: pd.DataFrame, store: Store) -> list[dict[str, Any]]:
+    """Returns each row's measures and tallies. One that is newer than the store is computed from the stored beats."""
+    stored: list[dict[str, Any]] = json.loads(f"[{','.join(rows.measures)}]")
+    stressed = columns.is_stress(rows)
+    needed = {*PER_RECORD, *(tally.name for tally in tallies_of(stressed))}
     lacking = [place for place, values in enumerate(stored) if not values.keys() >= needed]
     rows["lag_ms"] = np.array([values.get("lag_ms") for values in stored], dtype=float)
     reference_of = lru_cache(maxsize=1)(store.reference)  # a record's rows stand together
@@ -150,9 +154,21 @@ def _add_measures(rows: pd.DataFrame, store: Store) -> None:
         matched = match_again(reference, store.outcome(call.detections_key), call)
         if getattr(call, "scope", "whole") == "noisy":
             matched = matched.only(noisy_stretches(call.protocol, reference.n_samples, reference.fs))
-        stored[call.Index] = measured(matched) | stored[call.Index]
+        stored[call.Index] = measured(matched, stressed) | stored[call.Index]
     for name in PER_RECORD:
         rows[name] = np.array([values[name] for values in stored], dtype=float)
+    return stored
+
+
+def _added_up(tally: Tally, stored: list[dict[str, Any]], keys: pd.DataFrame) -> pd.DataFrame:
+    """A tally's sums over the rows that have the same keys."""
+    group = keys.groupby(list(keys), sort=False, dropna=False).ngroup()
+    lines = [
+        (number, *line) for number, values in zip(group.tolist(), stored, strict=True) for line in values[tally.name]
+    ]
+    table = pd.DataFrame(lines, columns=["group", *tally.keys, *tally.sums])
+    sums = table.groupby(["group", *tally.keys], as_index=False).sum()
+    return keys.assign(group=group).drop_duplicates("group").merge(sums).drop(columns="group")
 
 
 def _add_identities(rows: pd.DataFrame, store: Store, settings: dict[str, Any]) -> list[tuple[str, str, str]]:

@@ -9,12 +9,14 @@ import pandas as pd
 
 from ...datasets import Annotations
 from ...datasets.errors import BeatbenchError, BeatbenchWarning, suggest
+from ...reports import cautions
 from ...reports.columns import present
 from ...reports.findings import Findings
 from ...reports.statistics.summary import summarize
 from ...reports.tables import terminal
 from ...reports.tables.definitions import Tables
 from ...reports.tables.table import ReportTable
+from ...scoring.measures import rankable
 from ..store.sqlite import Store, open_store
 from .beats import beats_table, chosen_calls
 from .excerpts import worst_excerpts
@@ -47,31 +49,34 @@ class Run:
 
     def __init__(self, folder: Path, findings: Findings) -> None:
         self.folder = folder
-        self.records: pd.DataFrame = findings.records
-        self.summary: pd.DataFrame = summarize(findings.records, findings.latencies)
+        summary = summarize(findings.records, findings.latencies, findings.rank_by)
+        self.records: pd.DataFrame = cautions.carrying(findings.records, findings)
+        self.summary: pd.DataFrame = cautions.carrying(summary, findings)
         self.skipped: pd.DataFrame = findings.skipped
         self._store_folder = folder.absolute()
         self._findings = findings
-        self._tables = Tables(findings, self.summary)
+        self._tables = Tables(findings, summary)
 
     def __repr__(self) -> str:
         return f"Run({str(self.folder)!r}: {len(self.records)} rows in .records, {len(self.summary)} in .summary)"
 
-    def compare(self, a: str, b: str) -> pd.DataFrame:
-        """Test whether two detectors differ by more than chance.
+    def compare(self, a: str, b: str, *, rank_by: str | None = None) -> pd.DataFrame:
+        """Test whether two detectors differ significantly.
 
-        A leaderboard compares their scores, and a stress run their noise resistance. Subjects are the unit of chance.
+        A stress run compares their means over the levels, in the noisy stretches. The test resamples subjects.
 
         Parameters
         ----------
         a, b : str
             Two detectors of the run, named as in its tables or as they were given to it.
+        rank_by : str, optional
+            The measure to compare, such as `"f1"`. By default the one that the run is ranked by.
 
         Returns
         -------
         pandas.DataFrame
             A row for each database (and noise), and one for `(overall)` if there are several databases. `difference`
-            is a's score minus b's, between `difference_low` and `difference_high` with 95 % confidence. `p` is
+            is a's result minus b's, between `difference_low` and `difference_high` with 95 % confidence. `p` is
             two-sided, and not corrected for other tests. With fewer than 6 `subjects` there is no interval, and no
             difference is `significant`.
 
@@ -83,7 +88,8 @@ class Run:
            detector other  subjects  significant
         0  szilagyi  chen         2        False
         """
-        return _differences(self, a, b).frame
+        run = self if rank_by is None else Run(self._store_folder, replace(self._findings, rank_by=rank_by))
+        return _differences(run, a, b).frame
 
     def beats(
         self, record: str, detector: str, *, condition: str | None = None, level: float | None = None
@@ -151,13 +157,15 @@ class Run:
             return store.outcome(call.detections_key).beats
 
 
-def open_run(folder: str | os.PathLike[str]) -> Run:
+def open_run(folder: str | os.PathLike[str], *, rank_by: str | None = None) -> Run:
     """Read a run folder. This needs its run.sqlite alone, and neither runs a detector nor writes a file.
 
     Parameters
     ----------
     folder : str or path
         A folder that `leaderboard` or `stress` wrote.
+    rank_by : str, optional
+        The measure behind the ranks, intervals and tests, such as `"f1"`. By default the one that the run has stored.
 
     Returns
     -------
@@ -172,7 +180,8 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
     """
     path = Path(folder).expanduser()
     with open_store(path) as store:
-        return Run(path, _read(store, path))
+        findings = _read(store, path)
+    return Run(path, findings if rank_by is None else replace(findings, rank_by=rank_by))
 
 
 def rebuild_report(folder: Path) -> Run:
@@ -185,6 +194,13 @@ def rebuild_report(folder: Path) -> Run:
         run = Run(folder, replace(findings, excerpts=worst_excerpts(store, findings.calls)))
     write_report(run._tables, folder)
     return run
+
+
+def remember_ranking(folder: Path, rank_by: str) -> None:
+    """From now on, the run is ranked by this measure."""
+    measure = rankable(rank_by)
+    with open_store(folder, create=True) as store, store.transaction:
+        store.rank_by(measure.column)
 
 
 def summary_text(run: Run) -> str:

@@ -22,6 +22,7 @@ from ...detectors.specs import Spec, check_parameters, for_run, resolve
 from ...scoring.lag import Lag, read_lag
 from ...scoring.matched import TIGHTER_WINDOWS_S, Scoring
 from ...scoring.matching import check_times
+from ...scoring.measures import rankable
 from ..options import Names, RecordsSpec, RunOptions, StressOptions
 from ..store.results import Skipped, file_name, version
 from .declared import warn_of_unknown_names
@@ -53,6 +54,7 @@ class Request:
     timeout: float | None
     unavailable: Sequence[Skipped]
     lag: Lag | None = None
+    rank_by: str = "score"
 
     @property
     def command(self) -> str:
@@ -76,6 +78,7 @@ class Request:
             "window": self.window,
             "windows": self.scoring.windows,
             "lag": self.scoring.lag_text,
+            "rank_by": self.rank_by,
             "signals": self.signals,
             "block": self.block,
             "reading": asdict(self.reading),
@@ -95,6 +98,7 @@ def make_request(db: DatabaseSpec, specs: Spec | Iterable[Spec], options: RunOpt
     options.check()
     check_times(options.start, options.window)
     lag = read_lag(options.lag)
+    rank_by = rankable(options.rank_by).column
     reading = ReadOptions(**{item.name: getattr(options, item.name) for item in fields(ReadOptions)})
     signals = read_signals(options.signals)
     detectors = [for_run(item, block=options.block, beat_unit=reading.beat_unit) for item in resolve(specs)]
@@ -112,7 +116,7 @@ def make_request(db: DatabaseSpec, specs: Spec | Iterable[Spec], options: RunOpt
         DatabaseSelection(database, names, sweeps.get(database.name, ())) for database, names in chosen.items()
     ]
     times = (float(options.start), float(options.window), float(options.block))
-    return Request(selections, detectors, reading, signals, *times, options.timeout, unavailable, lag)
+    return Request(selections, detectors, reading, signals, *times, options.timeout, unavailable, lag, rank_by)
 
 
 def _record_names(databases: Sequence[Database]) -> tuple[dict[Database, list[str]], list[Skipped]]:

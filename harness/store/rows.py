@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,8 @@ from ...datasets.record import Positions
 from ...noise_stress.protocol import noisy_stretches
 from ...scoring import matching
 from ...scoring.matched import Matched, Reference, Scoring, match_record
-from ...scoring.measures import MEASURES
+from ...scoring.measure import Tally
+from ...scoring.measures import MEASURES, TALLIES
 from ..isolation.calling import Outcome
 from .results import version
 
@@ -108,18 +109,22 @@ def count_rows(
     key: str, reference: Reference, outcome: Outcome, scoring: Scoring, protocol: str | None
 ) -> Iterator[CountRow]:
     noisy = noisy_stretches(protocol, reference.n_samples, reference.fs)
+    in_stress = protocol is not None
     for whole in match_record(reference, outcome.beats, scoring, failed=outcome.status != "ok"):
         place = (key, reference.key, scoring.start, whole.window)
         is_main = whole.window == scoring.window
-        values = _values(whole, outcome, is_main)
+        values = _values(whole, outcome, is_main, in_stress)
         yield CountRow(*place, "whole", *values, scoring.lag_text)
         if protocol == "whole":
             yield CountRow(*place, "noisy", *values, scoring.lag_text)
         elif noisy:
-            yield CountRow(*place, "noisy", *_values(whole.only(noisy), outcome, is_main), scoring.lag_text)
+            values = _values(whole.only(noisy), outcome, is_main, in_stress)
+            yield CountRow(*place, "noisy", *values, scoring.lag_text)
 
 
-def _values(matched: Matched, outcome: Outcome, is_main: bool) -> tuple[str, bytes | None, str, str | None]:
+def _values(
+    matched: Matched, outcome: Outcome, is_main: bool, in_stress: bool
+) -> tuple[str, bytes | None, str, str | None]:
     matrix = " ".join(map(str, matched.counts.matrix.ravel().tolist()))
     if not is_main:
         return matrix, None, scoring_source(), None
@@ -127,13 +132,18 @@ def _values(matched: Matched, outcome: Outcome, is_main: bool) -> tuple[str, byt
     if outcome.reported_at is not None:
         late = outcome.reported_at[matched.pairs.detection_index] - matched.pairs.reference_time
         latencies = packed(np.sort(late))
-    return matrix, latencies, scoring_source(), json.dumps(measured(matched))
+    return matrix, latencies, scoring_source(), json.dumps(measured(matched, in_stress), separators=(",", ":"))
 
 
-def measured(matched: Matched) -> dict[str, float | None]:
-    """Each measure that has a value on a single record. It is None where it is undefined, since JSON has no NaN."""
+def measured(matched: Matched, in_stress: bool) -> dict[str, Any]:
+    """Each tally, and each measure that has a value on one record. An undefined one is None: JSON has no NaN."""
     values = {name: float(measure.of(matched)) for name, measure in MEASURES.items() if measure.of}
-    return {name: value if math.isfinite(value) else None for name, value in values.items()}
+    tallies = {tally.name: tally.of(matched) for tally in tallies_of(in_stress)}
+    return {name: value if math.isfinite(value) else None for name, value in values.items()} | tallies
+
+
+def tallies_of(in_stress: bool) -> list[Tally]:
+    return [tally for tally in TALLIES.values() if tally.in_stress or not in_stress]
 
 
 @cache

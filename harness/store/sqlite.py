@@ -144,6 +144,12 @@ class Store:
             raise BeatbenchError(f"{self.folder}: the run has no results yet. Give its command again.")
         return {**json.loads(row[0]), "finished": bool(row[1])}
 
+    def rank_by(self, measure: str) -> None:
+        """Change the measure that the latest command's results are ranked by."""
+        settings = self.settings() | {"rank_by": measure}
+        del settings["finished"]
+        self._execute("UPDATE command SET settings = ?", [json.dumps(settings)])
+
     def skipped(self) -> list[Skipped]:
         return [Skipped(*row) for row in self._execute("SELECT * FROM skipped ORDER BY rowid")]
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...datasets import BeatbenchError
-from .. import wording
+from .. import cautions, wording
 from ..columns import is_stress, with_defaults
 from . import style
 
@@ -80,7 +80,8 @@ def plot_records(records: pd.DataFrame) -> "Figure":
     line = style.line_height()
     heights = [line * (style.n_lines(shades.index) + 0.3) * len(shades) for _, shades, _ in panels]
     around = sum(line * (3 + 0.42 * max(map(len, shades.columns))) for _, shades, _ in panels)
-    notes = [f"{legend(records)}.", wording.setting(records), wording.TRAINED_NOTE if errors.trained.any() else ""]
+    notes = [f"{legend(records)}.", wording.setting(records), *cautions.carried_by(records)]
+    notes += [wording.TRAINED_NOTE] if errors.trained.any() else []
     figure = style.new_figure(sum(heights) + around + 2 * line, " ".join(notes).strip(), swatches)
 
     grid = figure.add_gridspec(len(panels), height_ratios=heights)

@@ -35,6 +35,8 @@ def plot_conditions(summary: pd.DataFrame) -> "Figure":
         for label, colour in zip(LABELS, SHADES.values(), strict=True)
     }
     remark = "Mean score over the levels of each condition, in the stretches that it affects."
+    remark += f" {wording.chance_level(noisy.chance_score, 'chance_score')}"
+    remark += f" {wording.CHANCE_MARK} At or below it." if noisy.at_chance.any() else ""
     figure = style.new_figure(sum(heights) + 8 * line * len(panels), parts.footnote(summary, remark), swatches)
     figure.set_figwidth(max(style.WIDTH, 1.4 + COLUMN_INCHES * noisy.condition.nunique()))
     grid = figure.add_gridspec(len(panels), height_ratios=heights)
@@ -53,12 +55,14 @@ def _draw_cells(axes: "Axes", rows: pd.DataFrame) -> None:
     cells = rows.assign(score=rows.score.fillna(0)).groupby(["detector", "condition"])
     scores = cells.score.mean().unstack()[conditions]
     scores = scores.loc[scores.mean(axis=1).sort_values(ascending=False, kind="stable").index]
-    trained = cells.trained.max()
+    trained, chance = cells.trained.max(), cells.chance_score.mean()
     shades = (scores.to_numpy()[:, :, None] < np.array(LIMITS)).sum(axis=2)
     colours = ListedColormap(list(SHADES.values()))
     axes.pcolormesh(shades, cmap=colours, vmin=-0.5, vmax=len(SHADES) - 0.5, ec="white", lw=1)
     for (down, across), shade in np.ndenumerate(shades):
-        mark = wording.TRAINED_MARK if trained.get((scores.index[down], conditions[across])) else ""
+        cell = (scores.index[down], conditions[across])
+        mark = wording.TRAINED_MARK if trained.get(cell) else ""
+        mark += wording.CHANCE_MARK if scores.iat[down, across] <= chance.get(cell, np.nan) else ""
         colour = "white" if shade >= _FIRST_DARK_SHADE else style.INK
         text = f"{scores.iat[down, across]:.1f}{mark}"
         axes.text(across + 0.5, down + 0.5, text, color=colour, ha="center", va="center", in_layout=False)

@@ -1,10 +1,11 @@
 """The bootstrap interval of a Challenge score, and a paired test between two detectors.
 
-The subject is the unit of chance throughout. Every rate is a ratio of two sums (`terms`), so thousands of resamples are
+Subjects are what is resampled. Every rate is a ratio of two sums (`terms`), so thousands of resamples are
 one matrix product. docs/statistics.md states the methods.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import NamedTuple, TypeAlias
 
@@ -18,7 +19,7 @@ ALPHA = 0.05
 RESAMPLES = 2000
 SWAPS = 9999
 MIN_SUBJECTS = 5  # fewer get no interval
-MIN_SUBJECTS_FOR_LEAD = 6  # with fewer, even winning on all of them has p > ALPHA
+MIN_SUBJECTS_FOR_TEST = 6  # with fewer, even winning on all of them has p > ALPHA
 FEW_SUBJECTS = 20  # fewer get a warning
 REACH = 3  # the subject added for a lower end lies this many times as far below the pooled rate as the worst one
 PIECE = 128  # subjects that are resampled at a time
@@ -36,12 +37,28 @@ Results: TypeAlias = Sequence[SubjectTerms]  # one detector's, on each database
 
 
 class Difference(NamedTuple):
-    """One mean score minus another, with its 95 % interval and two-sided p."""
+    """One result minus another, with its 95 % interval and two-sided p."""
 
     value: float
     low: float
     high: float
     p: float
+
+
+@dataclass(frozen=True)
+class ScoreResults:
+    """One detector's Challenge score, with the same methods as `MeasureResults`."""
+
+    databases: Results
+
+    def mean(self) -> float:
+        return mean_score(self.databases)
+
+    def interval(self) -> Array:
+        return mean_score_interval(self.databases)
+
+    def minus(self, other: "ScoreResults") -> Difference:
+        return paired_difference(self.databases, other.databases)
 
 
 def row_terms(rows: pd.DataFrame) -> Array:
@@ -91,27 +108,32 @@ def mean_score_interval(results: Results) -> Array:
 
 
 def paired_difference(first: Results, second: Results) -> Difference:
-    """A permutation test, in which each subject's results could be either detector's.
-
-    The interval holds each difference that the test would not reject, were it taken off the first detector's lead on
-    every subject. So it leaves out 0 exactly where p is at most `ALPHA`.
-    """
+    """A permutation test, in which each subject's results could be either detector's."""
     gaps, swapped = np.zeros(SWAPS), np.zeros(SWAPS)
     for (subjects, ours), (_, theirs) in zip(first, second, strict=True):
         moved = _resampled(_swaps(), subjects, theirs - ours)
         gaps += (_level_mean(ours.sum(axis=0) + moved) - _level_mean(theirs.sum(axis=0) - moved)) / len(first)
         swapped += _resampled(_swaps(), subjects, _shares(ours + theirs)) / len(first)
-    seen = mean_score(first) - mean_score(second)
-    p = (1 + int(np.sum(np.abs(gaps) >= abs(seen) - 1e-10))) / (1 + SWAPS)
+    value, low, high, p = tested(mean_score(first) - mean_score(second), gaps, swapped, n_subjects(first))
+    low, high = np.clip([low, high], -100, 100)
+    return Difference(value, low, high, p)
 
-    # A swap is as extreme as the real result for each true difference between the leads on its two sets of subjects.
+
+def tested(seen: float, gaps: Array, swapped: Array, subjects: int) -> Difference:
+    """The verdict on a difference, from the gap after each swap and the share of the result that the swap moved.
+
+    The interval holds each difference that the test would not reject, were it taken off the first detector's margin on
+    every subject. So it leaves out 0 exactly where p is at most `ALPHA`.
+    """
+    p = (1 + int(np.sum(np.abs(gaps) >= abs(seen) - 1e-10))) / (1 + len(gaps))
+
+    # A swap is as extreme as the real result for each true difference between the margins on its two sets of subjects.
     splits = np.abs(swapped - 0.5) < 0.5 - 1e-12
-    leads = np.stack([seen - gaps, seen + gaps])[:, splits] / (2 * np.stack([swapped, 1 - swapped])[:, splits])
-    outside = round((1 + SWAPS) * ALPHA) - 1 - int(np.sum(~splits))
-    if outside < 0 or n_subjects(first) < MIN_SUBJECTS_FOR_LEAD:
+    margins = np.stack([seen - gaps, seen + gaps])[:, splits] / (2 * np.stack([swapped, 1 - swapped])[:, splits])
+    outside = round((1 + len(gaps)) * ALPHA) - 1 - int(np.sum(~splits))
+    if outside < 0 or subjects < MIN_SUBJECTS_FOR_TEST:
         return Difference(seen, np.nan, np.nan, p)
-    ends = np.sort(leads.min(axis=0))[outside], np.sort(leads.max(axis=0))[-1 - outside]
-    low, high = np.clip(ends, -100, 100).round(9) + 0.0
+    low, high = np.round([np.sort(margins.min(axis=0))[outside], np.sort(margins.max(axis=0))[-1 - outside]], 9) + 0.0
     return Difference(seen, low, high, p)
 
 

@@ -24,6 +24,8 @@ from ..columns import (
 )
 from ..findings import Findings
 from ..statistics import rankings, resampling
+from ..statistics.summary import ranking_measure, with_chance
+from . import breakdowns
 from .table import NOTHING, ReportTable, Row, rows_of
 
 CLASSES = ["N", "S", "V", "F", "Q"]
@@ -36,8 +38,10 @@ class Tables:
         sizes = dict(zip(findings.databases.database, findings.databases.n_records, strict=True))
         n_records = [math.nan if pd.isna(sizes.get(name)) else float(sizes[name]) for name in summary.database]
         self.findings = findings
-        self.records = with_defaults(findings.records)
-        self.summary = summary.assign(n_records=n_records)
+        self.records = cautions.carrying(with_defaults(findings.records), findings)
+        self.summary = cautions.carrying(summary.assign(n_records=n_records), findings)
+        self.measure = ranking_measure(summary)
+        self.judged, self.chance = with_chance(self.measure)
         self.databases = wording.database_labels(self.summary)
         self.databases[rankings.OVERALL] += f", {wording.counted(self.records.subject.nunique(), 'subject')}"
         self.is_stress = is_stress(summary)
@@ -48,12 +52,13 @@ class Tables:
 
     @cached_property
     def leaderboard(self) -> ReportTable:
-        shown = ["rank", "detector", "score", "score_interval", "gross_se", "gross_ppv", "avg_se", "avg_ppv"]
+        shown = [*self._ranked(""), "gross_se", "gross_ppv"]
+        shown += ["avg_se", "avg_ppv"] if self.measure.column == "score" else []
         shown += ["tp", "fn", "fp", *(["records", "subjects"] if self.is_stress else [])]
         shown += [name for name in ("failed", "empty") if self.summary[name].any()] + self.latency_columns
         shown += ["lag_ms"] if self.summary.lag_ms.notna().any() else []
         notes = ["The score is the mean of gross Se, gross +P, average Se and average +P, in percent."]
-        notes += [*cautions.few_subjects(self.summary), *self._fairness]
+        notes += [*self._definitions, *cautions.few_subjects(self.summary), *self._fairness]
         return self._table("Leaderboard", self.summary.drop(columns="n_records"), self._contest, shown, notes)
 
     @cached_property
@@ -61,23 +66,23 @@ class Tables:
         if self.is_stress or self.summary.database.nunique() < 2:
             return NOTHING
         frame = rankings.overall(self._contests)
-        shown = ["rank", "detector", "mean_score", "mean_score_interval", *frame.filter(regex="^on_").columns]
+        shown = [*self._ranked("mean_"), *frame.filter(regex="^on_").columns]
         each = "; ".join(self.databases[name] for name in self.summary.database.unique())
         notes = [f"Databases weigh equally, and only detectors that ran on all are ranked: {each}."]
-        notes += [*cautions.few_subjects(self.summary), *self._fairness_of_means]
+        notes += [*self._definitions, *cautions.few_subjects(self.summary), *self._fairness_of_means]
         return self._table("Overall", frame, [], [*shown, "subjects"], notes)
 
     @cached_property
     def resistance(self) -> ReportTable:
         if not self.is_stress or not self._contests:
             return NOTHING
-        shown = ["rank", "detector", "mean_score", "mean_score_interval", "worst_level", "subjects"]
+        shown = [*self._ranked("mean_"), "worst_level", "subjects"]
         noisy = self.summary[self.summary.scope == "noisy"]
         notes = [
-            f"The mean score at {wording.level_ranges(noisy)}, and the worst of these levels up to which gross Se and "
-            f"+P both stay at {rankings.RESISTANT_PERCENT:g} % or more."
+            f"The mean {wording.named(self.measure)} at {wording.level_ranges(noisy)}, and the worst of these levels "
+            f"up to which gross Se and +P both stay at {rankings.RESISTANT_PERCENT:g} % or more."
         ]
-        notes += [*cautions.few_subjects(noisy), *self._fairness_of_means]
+        notes += [*self._definitions, *cautions.few_subjects(noisy), *self._fairness_of_means]
         return self._table("Noise resistance", rankings.resistance(self._contests), self._ranking, shown, notes)
 
     @cached_property
@@ -87,12 +92,12 @@ class Tables:
         frame = rankings.comparisons(self._contests)
         shown = ["detector", "next", "lead", "subjects", "p", "p_holm", "significant"]
         notes = [
-            f"Each detector's lead in {self._merit} over the next, by a paired permutation test over subjects, with "
-            "Holm's correction within each ranking. A lead is more than chance where the corrected p is at most "
+            f"Each detector's margin in {self._merit} over the next, by a paired permutation test over subjects, with "
+            "Holm's correction within each ranking. A margin is significant where the corrected p is at most "
             f"{resampling.ALPHA}."
         ]
-        notes += [*cautions.too_few_for_a_lead(frame), *self._fairness_of_means]
-        return self._table("Is the lead real?", frame, self._ranking, shown, notes)
+        notes += [*cautions.too_few_for_a_test(frame), *self._fairness_of_means]
+        return self._table("Which differences are significant?", frame, self._ranking, shown, notes)
 
     def differences(self, first: str, second: str) -> ReportTable:
         frame = rankings.differences(self._contests, first, second)
@@ -102,7 +107,7 @@ class Tables:
             "is for this pair on its own: it is not corrected for other pairs or databases that you look at."
         ]
         pair = self.summary[self.summary.detector.isin([first, second])]
-        notes += [*cautions.too_few_for_a_lead(frame), *cautions.undefined_scores(pair), *self._uneven(pair)]
+        notes += [*cautions.too_few_for_a_test(frame), *cautions.undefined_scores(pair), *self._uneven(pair)]
         return self._table("Difference", frame, self._ranking, shown, notes)
 
     @cached_property
@@ -112,8 +117,16 @@ class Tables:
         if not chosen or self.summary.empty:
             return NOTHING
         frame = self._columns(self.summary, list(chosen))
-        note = " ".join(measure.note for measure in chosen.values())
+        note = " ".join(measure.note for measure in chosen.values() if measure.note)
         return self._table("Further measures", frame, self._contest, ["detector", *chosen], [note])
+
+    @cached_property
+    def rhythms(self) -> ReportTable:
+        return self._breakdown("Errors by rhythm", "rhythms", breakdowns.RHYTHM_COLUMNS, breakdowns.RHYTHM_NOTE)
+
+    @cached_property
+    def symbols(self) -> ReportTable:
+        return self._breakdown("Misses by beat symbol", "symbols", breakdowns.SYMBOL_COLUMNS, breakdowns.SYMBOL_NOTE)
 
     @cached_property
     def timing(self) -> ReportTable:
@@ -210,7 +223,25 @@ class Tables:
 
     @property
     def _merit(self) -> str:
-        return "noise resistance" if self.is_stress else "score"
+        return f"mean {wording.named(self.measure)}" if self.is_stress else wording.named(self.measure)
+
+    @property
+    def _definitions(self) -> list[str]:
+        """Of the columns that `_ranked` adds to the score."""
+        notes = [MEASURES[name].note for name in (self.measure.column, *self.measure.beside)]
+        return [*notes, wording.CHANCE_DEFINITION]
+
+    def _ranked(self, prefix: str) -> list[str]:
+        """The columns with which every ranking begins. In a mean, the results have a prefix."""
+        main = prefix + self.measure.column
+        return ["rank", "detector", main, f"{main}_interval", *self.measure.beside, prefix + self.judged, self.chance]
+
+    def _breakdown(self, title: str, tally: str, columns: list[str], text: str) -> ReportTable:
+        counts = self.findings.tallies.get(tally)
+        if counts is None or counts.empty:
+            return NOTHING
+        frame = self._columns(breakdowns.split(self.summary, counts, columns[0]), columns)
+        return self._table(title, frame, self._contest, [columns[0], "detector", *columns[1:]], [text])
 
     @cached_property
     def _fairness(self) -> list[str]:
@@ -221,7 +252,7 @@ class Tables:
         return [*cautions.shared_subjects(self.records), *cautions.undefined_scores(self.summary), *self._fairness]
 
     def _uneven(self, summary: pd.DataFrame) -> list[str]:
-        kinds = (cautions.records_without_noise, cautions.uneven_scores, cautions.uneven_signals)
+        kinds = (cautions.unranked, cautions.records_without_noise, cautions.uneven_scores, cautions.uneven_signals)
         return [sentence for kind in kinds for sentence in kind(summary)]
 
     def _calls(self, title: str, chosen: pd.Series, text: str) -> ReportTable:
@@ -258,6 +289,8 @@ class Tables:
 
     def _table(self, title: str, frame: pd.DataFrame, by: list[str], shown: list[str], notes: list[str]) -> ReportTable:
         notes = [notes[0], self.setting, *notes[1:], *cautions.missing_records(self.findings)]
+        if "at_chance" in frame and frame.at_chance.any():
+            notes.append(wording.chance_note(self.measure))
         if any(frame[name].any() for name in ("trained", "next_trained", "other_trained") if name in frame):
             notes.append(wording.TRAINED_NOTE)
-        return ReportTable(title, frame, by, shown, list(filter(None, notes)), self.databases)
+        return ReportTable(title, frame, by, list(dict.fromkeys(shown)), list(filter(None, notes)), self.databases)

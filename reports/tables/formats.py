@@ -26,6 +26,7 @@ _LATEX = str.maketrans(
         "^": r"\textasciicircum{}",
         "<": r"\textless{}",
         ">": r"\textgreater{}",
+        "†": r"\dag{}",
         "|": r"\textbar{}",
     }
 )

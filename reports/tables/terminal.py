@@ -67,7 +67,7 @@ class _Screen:
 
     def text(self) -> str:
         text = "\n".join(self._lines)
-        text = text if self._encoding.startswith("utf") else text.replace("–", "-").replace("─", "-")
+        text = text if self._encoding.startswith("utf") else text.replace("–", "-").replace("─", "-").replace("†", "!")
         return text.encode(self._encoding, "replace").decode(self._encoding)
 
     def say(self, words: str = "", style: int = 0) -> None:
@@ -110,11 +110,11 @@ def _padded(cell: str, column: str, width: int) -> str:
 
 
 def _add_leaderboard(screen: _Screen, tables: Tables) -> None:
-    leads = dict(tables.comparisons.sections)
+    tests = dict(tables.comparisons.sections)
     shown = [name for name in tables.leaderboard.shown if name not in ("tp", "failed", "empty")]
     for heading, rows in tables.leaderboard.sections:
-        screen.rows(heading, rows, shown)
-        _add_lead(screen, leads.get(heading))
+        _add_ranking(screen, tables, heading, rows, shown)
+        _add_verdict(screen, tests.get(heading))
         for row in rows:
             for column, what in (("failed", "failed on"), ("empty", "found no beats in")):
                 if row[column]:
@@ -123,8 +123,9 @@ def _add_leaderboard(screen: _Screen, tables: Tables) -> None:
         screen.say()
     if tables.overall:
         heading = tables.databases[OVERALL]
-        screen.rows(heading, tables.overall.rows, ["rank", "detector", "mean_score", "mean_score_interval"])
-        _add_lead(screen, leads.get(heading))
+        shown = [name for name in tables.overall.shown if name != "subjects" and not name.startswith("on_")]
+        _add_ranking(screen, tables, heading, tables.overall.rows, shown)
+        _add_verdict(screen, tests.get(heading))
         screen.say()
     for heading, rows in tables.ventricular.sections:
         screen.rows(f"Ventricular beats (V) and supraventricular (S): {heading}", rows, tables.ventricular.shown)
@@ -134,39 +135,55 @@ def _add_leaderboard(screen: _Screen, tables: Tables) -> None:
 
 
 def _add_stress(screen: _Screen, tables: Tables) -> None:
-    """The score at a few levels and the ranking by noise resistance. The files have every level."""
-    leads, rankings = dict(tables.comparisons.sections), dict(tables.resistance.sections)
-    keys = ["database", "condition", "channels"]
+    """The measure that ranks at a few levels and the ranking by noise resistance. The files have every level."""
+    tests, rankings = dict(tables.comparisons.sections), dict(tables.resistance.sections)
+    keys, main = ["database", "condition", "channels"], tables.measure.column
+    is_marked = False
     for _, rows in tables.summary.groupby(keys, sort=False):
         heading = wording.heading(rows.iloc[0], keys, tables.databases)
         scope = "noisy" if heading in rankings else "whole"
         order = [row["detector"] for row in rankings[heading]] if scope == "noisy" else rows.detector.unique()
         cells = {(row["detector"], row["level"]): row for row in rows_of(rows[rows.scope == scope])}
-        names = {name: wording.cell(row, "detector") for (name, _), row in cells.items()}
+        names = {name: wording.cell(row | {"at_chance": False}, "detector") for (name, _), row in cells.items()}
         titles = {
-            "score": f"Score, {wording.SCOPES['whole' if wording.is_all_noisy(rows) else scope]}",
+            main: f"{wording.label(main)}, {wording.SCOPES['whole' if wording.is_all_noisy(rows) else scope]}",
             "latency_ms": "Median latency, ms",
         }
+        is_marked |= any(row["at_chance"] for row in cells.values())
         screen.say(heading, BOLD)
-        for column in ["score", *tables.latency_columns[:1]]:
+        for column in [main, *tables.latency_columns[:1]]:
             columns = {"detector": ["Detector", *(names[name] for name in order)]}
             for level in _some(levels_of(rows)):
                 label = wording.with_unit(level, rows.unit.iloc[0])
                 at_level = (cells.get((name, level), {column: None}) for name in order)
-                columns[label] = [label, *(wording.cell(row, column) for row in at_level)]
+                columns[label] = [label, *(_marked(row, column, main) for row in at_level)]
             screen.grid(titles[column], columns)
             screen.say()
         if scope == "noisy":
-            screen.rows(tables.resistance.title, rankings.pop(heading), tables.resistance.shown)
-            _add_lead(screen, leads.get(heading))
+            _add_ranking(screen, tables, tables.resistance.title, rankings.pop(heading), tables.resistance.shown)
+            _add_verdict(screen, tests.get(heading))
         else:
             screen.say("No ranking by noise resistance: nothing noisy was scored. Noise starts 300 s into a record.")
         screen.say()
     for heading, ranking in rankings.items():  # those over all databases are left
-        screen.rows(heading, ranking, tables.resistance.shown)
-        _add_lead(screen, leads.get(heading))
+        _add_ranking(screen, tables, heading, ranking, tables.resistance.shown)
+        _add_verdict(screen, tests.get(heading))
         screen.say()
-    screen.notes([*(tables.resistance or tables.leaderboard).notes, *tables.comparisons.notes[1:]])
+    marks = [wording.chance_note(tables.measure)] if is_marked else []
+    screen.notes([*(tables.resistance or tables.leaderboard).notes, *tables.comparisons.notes[1:], *marks])
+
+
+def _add_ranking(screen: _Screen, tables: Tables, title: str, rows: list[Row], shown: Sequence[str]) -> None:
+    """The chance level is the same in each row, so a line takes the place of its column."""
+    screen.rows(title, rows, [name for name in shown if name != tables.chance])
+    if level := wording.chance_level((row[tables.chance] for row in rows), tables.chance):
+        screen.say(level)
+
+
+def _marked(row: Row, column: str, main: str) -> str:
+    """The mark stands in front, which keeps the numbers in line."""
+    mark = wording.CHANCE_MARK if column == main and row.get("at_chance") else ""
+    return mark + wording.cell(row, column)
 
 
 def _some(levels: list[float]) -> list[float]:
@@ -176,7 +193,7 @@ def _some(levels: list[float]) -> list[float]:
     return [levels[round(step * (len(levels) - 1) / (SHOWN_LEVELS - 1))] for step in range(SHOWN_LEVELS)]
 
 
-def _add_lead(screen: _Screen, comparisons: list[Row] | None) -> None:
+def _add_verdict(screen: _Screen, comparisons: list[Row] | None) -> None:
     if comparisons:
         screen.say(wording.verdict(comparisons[0]))
 

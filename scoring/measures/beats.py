@@ -1,5 +1,7 @@
 """The Challenge score and its four rates, F1, and the rates of EC57 for beat labels. All follow from the counts."""
 
+from functools import partial
+
 import numpy as np
 
 from .. import challenge
@@ -26,23 +28,17 @@ def _pooled_f1(records: Records) -> float:
     return ratio(200 * n_pairs, 2 * n_pairs + records["fn"].sum() + records["fp"].sum())
 
 
-SCORE = Measure("score", "Score", _challenge("score"), better="higher", table="leaderboard", chance="chance_score")
-GROSS_SE = Measure("gross_se", "Se", _challenge("gross_se"), better="higher", table="leaderboard")
-GROSS_PPV = Measure("gross_ppv", "+P", _challenge("gross_ppv"), better="higher", table="leaderboard")
-AVG_SE = Measure("avg_se", "Avg Se", _challenge("avg_se"), better="higher", table="leaderboard")
-AVG_PPV = Measure("avg_ppv", "Avg +P", _challenge("avg_ppv"), better="higher", table="leaderboard")
-F1 = Measure(
-    "f1",
-    "F1",
-    _pooled_f1,
-    of=f1,
-    better="higher",
-    chance="chance_f1",
-    note="F1 is 2 TP / (2 TP + FN + FP), in percent.",
-)
+_rate = partial(Measure, better="higher", is_percent=True)
 
-VEB_SE = Measure("veb_se", "V Se", share("veb_tp", "veb_fn"), better="higher", table="ventricular")
-VEB_PPV = Measure("veb_ppv", "V +P", share("veb_tp", "veb_fp"), better="higher", table="ventricular")
-VEB_FPR = Measure("veb_fpr", "V FPR", share("veb_fp", "veb_tn"), better="lower", decimals=3, table="ventricular")
-SVEB_SE = Measure("sveb_se", "S Se", share("sveb_tp", "sveb_fn"), better="higher", table="ventricular")
-SVEB_PPV = Measure("sveb_ppv", "S +P", share("sveb_tp", "sveb_fp"), better="higher", table="ventricular")
+SCORE = _rate("score", "Score", _challenge("score"), table="leaderboard", chance="chance_score")
+GROSS_SE = _rate("gross_se", "Se", _challenge("gross_se"), table="leaderboard")
+GROSS_PPV = _rate("gross_ppv", "+P", _challenge("gross_ppv"), table="leaderboard")
+AVG_SE = _rate("avg_se", "Avg Se", _challenge("avg_se"), table="leaderboard")
+AVG_PPV = _rate("avg_ppv", "Avg +P", _challenge("avg_ppv"), table="leaderboard")
+F1 = _rate("f1", "F1", _pooled_f1, of=f1, chance="chance_f1", has_curve=False, note="F1 is 2 TP / (2 TP + FN + FP).")
+
+VEB_SE = _rate("veb_se", "V Se", share("veb_tp", "veb_fn"), table="ventricular")
+VEB_PPV = _rate("veb_ppv", "V +P", share("veb_tp", "veb_fp"), table="ventricular")
+VEB_FPR = _rate("veb_fpr", "V FPR", share("veb_fp", "veb_tn"), better="lower", decimals=3, table="ventricular")
+SVEB_SE = _rate("sveb_se", "S Se", share("sveb_tp", "sveb_fn"), table="ventricular")
+SVEB_PPV = _rate("sveb_ppv", "S +P", share("sveb_tp", "sveb_fp"), table="ventricular")

@@ -80,13 +80,16 @@ HR_MAE = Measure(
     beside=("hr_coverage",),
     note=f"HR error is the mean absolute error of the heart rate in windows of {LENGTH_S:g} s, averaged over records.",
 )
-HR_MAPE = Measure("hr_mape", "HR error, %", mean("hr_mape"), of=hr_mape, better="lower", beside=("hr_coverage",))
+HR_MAPE = Measure(
+    "hr_mape", "HR error, %", mean("hr_mape"), of=hr_mape, better="lower", beside=("hr_coverage",), has_curve=False
+)
 HR_COVERAGE = Measure(
     "hr_coverage",
     "HR coverage, %",
     mean("hr_coverage"),
     of=hr_coverage,
     better="higher",
+    is_percent=True,
     note="HR coverage is the share of windows in which the detector has a heart rate. The others add no error.",
 )
 AGREEMENT = Tally(

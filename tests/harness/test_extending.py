@@ -41,7 +41,7 @@ def test_a_condition_and_a_measure_reach_the_tables_the_figures_and_the_page(her
     code = f"""
 from beatbench.harness import open_run, stress
 open_run("earlier").summary.to_csv("earlier.csv")
-stress("db", {spec!r}, records="a,b", vary="cut=10,4", out="out", debug=True)
+stress("db", {spec!r}, records="a,b", vary="cut=10,4", rank_by="misses", out="out", debug=True)
 """
     subprocess.run([sys.executable, "-c", code], env={**os.environ, "PYTHONPATH": str(source.parent)}, check=True)
 
@@ -55,5 +55,8 @@ stress("db", {spec!r}, records="a,b", vary="cut=10,4", out="out", debug=True)
     assert pd.read_csv("out/tables/measures.csv").query("scope == 'noisy'").misses.tolist() == [14.5, 17.5]
     assert pd.read_csv("out/tables/resistance.csv").condition.tolist() == ["cut"]
     assert "cut (seconds lost)" in (here / "out/figures/noise-curves.svg").read_text("utf-8")
+    assert "Misses per record" in (here / "out/figures/measure-curves.svg").read_text("utf-8")
+    assert pd.read_csv("out/tables/resistance.csv").mean_misses.tolist() == [16]
+    assert "Misses per record" in (here / "out/figures/noise-curves.svg").read_text("utf-8")
     page = (here / "out/report.html").read_text("utf-8")
     assert "Misses per record" in page and "cut at 10 seconds lost" in page

@@ -82,7 +82,7 @@ def test_a_summary_of_the_first_release_can_be_drawn(tables):
 def test_curves_draw_the_summary_in_each_detectors_own_colour():
     summary = summarize(findings_of(random_rows(["b", "chen", "a"], RECORDS, snrs=[-6, 0, 12])).records)
     looks = style.looks(["a", "b", "chen"])
-    panels = zip(["whole", "noisy", "noisy"], ["score", "gross_se", "gross_ppv"], strict=True)
+    panels = zip(["noisy"] * 3, ["score", "gross_se", "gross_ppv"], strict=True)
     for axes, (scope, rate) in zip(reports.plot_noise_curves(summary).axes, panels, strict=True):
         drawn = {line.get_color(): line.get_xydata() for line in axes.lines}
         for name, rows in summary[summary.scope == scope].groupby("detector"):

@@ -45,20 +45,20 @@ def coverage(name, intervals, truth):
 
 
 @pytest.mark.parametrize(
-    ("database", "annotator", "size", "least"),
+    ("database", "annotator", "size", "least", "most"),
     [
-        *(("mitdb", annotator, 48, 0.92) for annotator in ("gqrs", "sqrs", "wqrs")),
-        ("set-p2", "gqrs", 50, 0.92),
-        ("mitdb", "gqrs", 20, 0.92),
-        ("mitdb", "gqrs", 5, 0.7),
+        *(("mitdb", annotator, 48, 0.92, 0.995) for annotator in ("gqrs", "sqrs", "wqrs")),
+        ("set-p2", "gqrs", 50, 0.92, 0.995),
+        ("mitdb", "gqrs", 20, 0.92, 0.995),
+        ("mitdb", "gqrs", 5, 0.7, 0.95),
     ],
 )
-def test_all_three_intervals_cover_the_truth_on_real_counts(database, annotator, size, least):
+def test_all_three_intervals_cover_the_truth_on_real_counts(database, annotator, size, least, most):
     rng, values = np.random.default_rng(1), population(database, annotator)
     intervals = [resampling.rate_intervals(draw(rng, values, size))[SCORE_SE_PPV] for _ in range(SAMPLES)]
     truth = challenge.rates(values.sum(axis=0))[SCORE_SE_PPV]
     shares = coverage(f"{annotator} on {size} of {database}", intervals, truth)
-    assert all(least <= share < 1 for share in shares)
+    assert all(least <= share <= most for share in shares)
 
 
 def patients(rng, n_samples, n_patients, n_records=6):
@@ -82,13 +82,14 @@ def test_all_three_intervals_cover_the_truth_when_a_patients_records_are_alike(n
         for unit, table in (("subject", samples), ("record", samples.drop(columns="subject")))
     )
     assert by_subject.min() >= 0.92 > by_record.max()
+    assert by_subject.max() <= 0.995
 
 
 def test_intervals_of_a_mean_over_databases_cover_too():
     rng, databases = np.random.default_rng(2), [population(name) for name in ("mitdb", "set-p", "set-p2")]
     samples = (results(*(draw(rng, values) for values in databases)) for _ in range(SAMPLES))
     intervals = list(map(resampling.mean_score_interval, samples))
-    assert 0.92 <= coverage("mean of three", intervals, resampling.mean_score(results(*databases))) < 1
+    assert 0.92 <= coverage("mean of three", intervals, resampling.mean_score(results(*databases))) <= 0.995
 
 
 def test_many_subjects_get_the_interval_that_theory_gives():
@@ -111,13 +112,13 @@ def test_copies_of_a_subjects_records_add_no_certainty_even_in_another_database(
     assert "db and copy share 7 subjects" in terminal.summary(twice)
 
 
-def test_two_patients_show_no_lead_however_many_records_they_give():
+def test_two_patients_show_no_difference_however_many_records_they_give():
     rows = random_rows(["a", "b", "c"], [f"{patient}e{level}" for patient in (118, 119) for level in range(6)])
     tables = tables_of(row | {"subject": row["record"][:3]} for row in rows)
     assert tables.summary.score_low.isna().all()
     assert not tables.comparisons.frame.significant.any()
     assert "too few subjects to tell (2 subjects" in terminal.summary(tables)
-    assert "On db, any lead could be chance" in terminal.summary(tables)
+    assert "On db, no difference can be significant" in terminal.summary(tables)
 
 
 def test_a_detector_without_errors_is_not_promised_to_stay_so():
@@ -155,7 +156,7 @@ def test_the_interval_of_a_difference_mostly_covers_the_truth_and_agrees_with_p(
     assert coverage(f"gqrs minus {other}", [row[1:3] for row in found], difference(*pairs.swapaxes(0, 1)).value) >= 0.85
 
 
-def test_pairing_finds_a_small_steady_lead_that_overlapping_intervals_hide():
+def test_pairing_finds_a_small_steady_margin_that_overlapping_intervals_hide():
     rows = COUNTS[(COUNTS.database == "set-p2") & (COUNTS.annotator == "gqrs")]
     better, worse = resampling.row_terms(rows), resampling.row_terms(rows.assign(fp=rows.fp + 1))
     assert resampling.rate_intervals(better)[-1, 0] < resampling.rate_intervals(worse)[-1, 1]

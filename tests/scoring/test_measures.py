@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from collections import Counter
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +13,8 @@ from support import FS, plugin_text, write_spikes
 
 from beatbench.datasets import BeatbenchWarning
 from beatbench.harness import leaderboard, stress
+from beatbench.reports.figures.agreement import limits
+from beatbench.scoring.matching import compare
 
 SECONDS = {"long": 700, "paused": 450, "short": 7, "broken": 380, "blank": 30}
 UNSCORED = {"paused": (9_050, 33_333)}
@@ -166,3 +169,35 @@ def test_what_is_undefined_is_empty(runs):
 def test_the_chance_level_is_what_a_blind_detector_gets(runs, scope):
     row = rows_in(runs[scope].summary, scope, "blind").iloc[0]
     assert [row.score, row.f1] == pytest.approx([row.chance_score, row.chance_f1], abs=0.5)
+
+
+def table_of(run, name, scope):
+    return rows_in(pd.read_csv(run.folder / f"tables/{name}.csv"), scope)
+
+
+@pytest.mark.parametrize("scope", ["leaderboard", "whole", "noisy"])
+def test_rhythms_and_symbols_add_up_to_the_summary(runs, scope):
+    total = rows_in(runs[scope].summary, scope).iloc[0]
+    rhythms, symbols = (table_of(runs[scope], name, scope) for name in ("rhythms", "symbols"))
+    assert rhythms[["tp", "fn", "fp"]].sum().tolist() == [total.tp, total.fn, total.fp]
+    assert symbols[["tp", "fn"]].sum().tolist() == [total.tp, total.fn]
+
+    scored = {name: scored_samples(name, scope) for name in SECONDS}
+    labels = Counter("NNNLV"[beat % 5] for name in SECONDS for beat in true_beats(name) if beat in scored[name])
+    assert dict(zip(symbols.symbol, symbols.beats, strict=True)) == labels
+
+
+def test_the_counts_of_a_rhythm_are_those_of_its_stretch(runs):
+    row = table_of(runs["leaderboard"], "rhythms", "leaderboard").set_index("rhythm").loc["AFIB"]
+    counts = compare(true_beats("long"), found_beats("long"), FS, start=320, end=559.99)
+    assert row[["tp", "fn", "fp", "se", "ppv"]].tolist() == pytest.approx(
+        [counts.tp, counts.fn, counts.fp, counts.se, counts.ppv]
+    )
+
+
+def test_the_limits_of_agreement_are_those_of_all_windows(runs):
+    errors = [found - true for name in SECONDS for true, found in rate_pairs(name, "whole") if found]
+    cells = runs["leaderboard"]._findings.tallies["agreement"].query("detector == 'given'")
+    bias, reach = statistics.fmean(errors), 1.96 * statistics.stdev(errors)
+    assert cells.windows.sum() == len(errors)
+    assert limits(cells) == pytest.approx((bias, bias - reach, bias + reach), abs=1e-4)

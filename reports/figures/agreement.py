@@ -1,0 +1,83 @@
+"""The Bland-Altman plot of heart rate: the detector's error against the mean of its rate and the reference's."""
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...scoring.measures.heart_rate import LENGTH_S
+from .. import wording
+from ..tables.table import rows_of
+from . import parts, style
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+COLUMNS = 3
+MAX_DETECTORS = 6  # of each database, from the top of its ranking
+PANEL_HEIGHT = 2.2
+LIMIT_SDS = 1.96
+LEAST_RANGE_BPM = 10
+
+
+class Limits(NamedTuple):
+    """The mean error, and the 95 % limits of agreement, in bpm."""
+
+    bias: float
+    low: float
+    high: float
+
+
+def limits(cells: pd.DataFrame) -> Limits:
+    n = cells.windows.sum()
+    bias = cells.error_sum.sum() / n
+    variance = (cells.error_squares.sum() - n * bias**2) / (n - 1) if n > 1 else math.nan
+    reach = LIMIT_SDS * math.sqrt(max(variance, 0))
+    return Limits(bias, bias - reach, bias + reach)
+
+
+@style.styled()
+def plot_agreement(summary: pd.DataFrame, cells: pd.DataFrame) -> "Figure":
+    """A panel for each row of a leaderboard's summary that has a heart rate. `cells` is the tally `agreement`."""
+    cells_of = dict(list(cells.groupby(["database", "detector"])))
+    rated = summary[[key in cells_of for key in zip(summary.database, summary.detector, strict=True)]]
+    shown = rated.groupby("database", sort=False).head(MAX_DETECTORS)
+    remarks = [
+        f"Each dot holds the windows of {LENGTH_S:g} s in a cell of 1 bpm, and is darker the more they are. Lines are "
+        f"the mean error and ±{LIMIT_SDS} SD over all windows.",
+        f"Only the first {MAX_DETECTORS} detectors of each ranking are shown." if len(shown) < len(rated) else "",
+    ]
+    n_columns = min(len(shown), COLUMNS)
+    n_rows = math.ceil(len(shown) / n_columns)
+    figure = style.new_figure(PANEL_HEIGHT * n_rows + 0.3, parts.footnote(shown, *remarks))
+    grid = figure.add_gridspec(n_rows, n_columns)
+    labels = wording.database_labels(summary)
+    reach = np.maximum(cells.error_bpm.abs().groupby(cells.database).max(), LEAST_RANGE_BPM)
+    for number, row in enumerate(rows_of(shown)):
+        axes = style.new_axes(figure, grid[number])
+        title = f"{wording.cell(row, 'detector')}\n{labels[row['database']]}"
+        style.set_title(axes, title, 90 // n_columns)
+        _draw_cells(axes, cells_of[row["database"], row["detector"]])
+        axes.set_ylim(-1.08 * reach[row["database"]], 1.3 * reach[row["database"]])
+        axes.set_xlabel("Mean of both rates (bpm)")
+        if number % n_columns == 0:
+            axes.set_ylabel("Detector − reference (bpm)")
+    return figure
+
+
+def _draw_cells(axes: "Axes", cells: pd.DataFrame) -> None:
+    cells = cells.sort_values("windows", kind="stable")
+    shade = np.log(cells.windows.to_numpy(dtype=float))
+    scale = max(shade.max(), 1)
+    axes.scatter(cells.mean_bpm, cells.error_bpm, 5, shade, cmap="Blues", vmin=-0.7 * scale, vmax=scale, lw=0)
+    axes.collections[-1].set_rasterized(len(cells) > 2000)  # which keeps the SVG file small
+    found = limits(cells)
+    for height, dashes in zip(found, ("-", "--", "--"), strict=True):
+        axes.axhline(height, color=style.INK, lw=0.6, ls=dashes)
+    text = f"bias {found.bias:z.2f}"
+    if not math.isnan(found.low):
+        text += f", limits {found.low:z.1f} to {found.high:z.1f}"
+    axes.text(0.02, 0.99, text, transform=axes.transAxes, va="top", size="small", in_layout=False)
+    axes.locator_params(nbins=5)
