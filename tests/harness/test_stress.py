@@ -9,7 +9,18 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, beatbench, calls, counts, is_running, logging_body, plugin, wait_until, write_spikes
+from support import (
+    ROOT,
+    beatbench,
+    calls,
+    counts,
+    is_running,
+    logging_body,
+    plugin,
+    posix_only,
+    wait_until,
+    write_spikes,
+)
 
 from beatbench.datasets import BeatbenchError, Record, load_record, load_reference
 from beatbench.detectors import get_detector
@@ -67,6 +78,7 @@ def test_a_record_that_cannot_take_noise_costs_only_itself(here, long):
     assert "-6dB" in beatbench("plot", "out", "db/long").stdout
 
 
+@posix_only("bash")
 def test_programs_run_under_noise_and_stored_detections_cannot(long):
     entry, line = ROOT / "examples/entry", f"{sys.executable} {ROOT / 'examples/entry/detect.py'} {{record}}"
     run = stress("db", [f"e=entry:{entry}", f"c=cmd:{line}"], records=long, noise="synthetic", snr="40,-12", out="out")

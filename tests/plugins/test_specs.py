@@ -7,7 +7,7 @@ import zipfile
 
 import numpy as np
 import pytest
-from support import PEAKS, ROOT, beatbench, counts, plugin
+from support import PEAKS, ROOT, beatbench, counts, plugin, posix_only, python_program
 
 from beatbench.datasets import BeatbenchError, load_record
 from beatbench.detectors import detector, get_detector
@@ -85,12 +85,18 @@ def test_the_examples_run_and_a_broken_installed_plugin_stops_no_other(here, mon
     listing = beatbench("list").stdout
     assert ("slope energy" in listing, "not_there" in listing) == (True, True)
 
-    specs = f"energy,{EXAMPLES / 'slope.py'},entry:{EXAMPLES / 'entry'}"
+    specs = f"energy,{EXAMPLES / 'slope.py'}"
     beatbench("leaderboard", "--db", "demo", "--records", "sinus", "--detectors", specs, "--out", "out")
     summary = open_run("out").summary.set_index("detector")
-    assert (len(summary), summary.score.min() > 95, summary.veb_tp.energy > 0) == (3, True, True)
+    assert (len(summary), summary.score.min() > 95, summary.veb_tp.energy > 0) == (2, True, True)
 
 
+@posix_only("bash")
+def test_the_example_entry_runs(here):
+    assert leaderboard("demo", f"entry:{EXAMPLES / 'entry'}", records="sinus", out="out").summary.score[0] > 95
+
+
+@posix_only("bash")
 def test_an_entry_is_set_up_once_and_never_sees_the_reference(here):
     with zipfile.ZipFile("entry.zip", "w") as archive:
         archive.write(EXAMPLES / "entry/detect.py", "mine/detect.py")
@@ -113,7 +119,9 @@ def test_a_name_in_an_archive_cannot_lead_outside(here):
 
 
 def test_a_command_takes_the_rest_of_the_value_and_gets_no_shell(here):
-    run = leaderboard("db", f"peaks.py,x=cmd:echo a,b > {here}/made", records="a", out="out")
+    run = leaderboard(
+        "db", f"peaks.py,x=cmd:{python_program('print(sys.argv)')} a,b > {here}/made", records="a", out="out"
+    )
     assert run.records.detector.tolist() == ["peaks", "x"]
     assert "without writing a.qrs" in run.records.message[1]
     assert not (here / "made").exists()
