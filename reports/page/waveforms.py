@@ -30,7 +30,7 @@ SERVED_CHANNELS = 16
 FILE_TILE_S = 2.0
 FILE_POINTS = 380
 FILE_CHANNELS = 4
-AROUND_ERROR = np.arange(-2, 3)  # the tiles that the file keeps for an error, counted from its own
+AROUND_ERROR = np.array([0, -1, 1, -2, 2])  # the tiles that the file keeps for an error, counted from its own
 
 
 @dataclass(frozen=True, eq=False)

@@ -78,14 +78,14 @@ def test_the_errors_add_up_to_the_records_counts(visit, address, run):
     assert errors == sorted(known, key=lambda error: error[1])
     counts = run.records.set_index(["record", "detector"]).loc[ODD, "sloppy"]
     assert [sum(kind == wanted for kind, _ in errors) for wanted in ("missed", "false")] == [counts.fn, counts.fp]
-    page.get_by_label("Errors").select_option("false")
+    page.locator("#viewer-kind").select_option("false")
     page.get_by_role("button", name="Previous").click()
     assert status(page) == "Error 4 of 5: false detection at 0:21.00."
 
 
 def test_every_detector_has_its_marks_over_one_waveform(visit, address):
     page = drawn(visit(address + at(ODD, **{"from": 19, "seconds": 4})))
-    assert page.locator("#waveform text.over").all_text_contents() == ["ECG (mV)", "<i>x"]
+    assert page.locator("#waveform text.over").all_text_contents() == ["ECG (mV)", "<i>x (mV)"]
     sloppy, brittle = (f'.marks:has([data-detector="{name}"])' for name in ("sloppy", "brittle"))
     assert times_of(page, f"{sloppy} .missed", 19, 4) == [20.5]
     assert times_of(page, f"{sloppy} .false", 19, 4) == [21]

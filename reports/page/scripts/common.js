@@ -40,7 +40,7 @@ function distinct(values) {
 }
 
 function counted(number, noun) {
-  return `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+  return `${number} ${noun}${number === 1 ? "" : "s"}`;
 }
 
 // Columns come from Python as {name, label, values}, with `decimals` for a measure and `texts` for names.

@@ -98,7 +98,7 @@ function showRecordRows(number) {
       add(cell, "a", { href: writeAddress(place), class: heldView(place) ? "held" : "" }, place.record);
     }
   }
-  let status = `${recordTable.shown.toLocaleString("en")} of ${counted(passed.length, "row")}.`;
+  let status = `${recordTable.shown} of ${counted(passed.length, "row")}.`;
   if (DATA.records.leftOut) status += ` The ${counted(DATA.records.leftOut, "row")} with fewest errors are only in records.csv.`;
   find("[role=status]", section).textContent = status;
   find(".more", section).hidden = number >= passed.length;

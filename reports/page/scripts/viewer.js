@@ -26,6 +26,8 @@ async function openPlace(place) {
   viewer.place = place;
   showPlace();
   find("#viewer-status").textContent = "Reading the record…";
+  find("#waveform").setAttribute("aria-busy", true);
+  find("#waveform").classList.add("outdated");
   let outline = null, tiles = null, problem = "";
   try {
     outline = await loadOutline(place);
@@ -142,8 +144,9 @@ function lacksTiles() {
 
 function redraw() {
   if (!find("#viewer").open) return;
-  if (viewer.outline) {
+  if (viewer.outline && viewer.tiles) {
     const waveform = find("#waveform");
+    waveform.classList.remove("outdated");
     drawWaveform(waveform, viewer);
     moveOverviewWindow(find("#overview"), viewer);
     waveform.setAttribute("aria-busy", DATA.served && lacksTiles());

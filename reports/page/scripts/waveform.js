@@ -12,7 +12,7 @@ function drawWaveform(svg, state) {
   const { outline, tiles, from, seconds } = state;
   const width = svg.clientWidth, left = namesWidth(svg, outline);
   const calls = outline.calls.filter((call, place) => place < MAX_MARK_ROWS || call === state.call);
-  const channels = tiles?.channels ?? [];
+  const channels = tiles.channels;
   const top = MARK_ROW * (calls.length + 1) + 4;
   const channelHeight = clamp((innerHeight - top - 400) / Math.max(1, channels.length), 100, 230);
   const bottom = top + channelHeight * channels.length;
@@ -45,7 +45,7 @@ function drawWaveform(svg, state) {
 // Beats show their symbols where there is room.
 function drawReference({ svg, left, width, x, shows }, tiles) {
   add(svg, "text", { y: 14 }, "reference");
-  const places = (tiles?.beats ?? []).flatMap((sample, place) => (shows(sample) ? [place] : []));
+  const places = tiles.beats.flatMap((sample, place) => (shows(sample) ? [place] : []));
   const hasRoom = (width - left) / places.length > 16;
   for (const place of places) {
     const at = x(tiles.beats[place]);
@@ -62,7 +62,7 @@ function drawMarks({ svg, left, width, top, bottom, x, shows }, state, call, y) 
   add(label, "title", {}, call.detector);
 
   const size = clamp((width - left) / state.seconds / 5, 2, 4.5);
-  const others = state.tiles?.calls[state.outline.calls.indexOf(call)] ?? { correct: [], unscored: [] };
+  const others = state.tiles.calls[state.outline.calls.indexOf(call)];
   const triangle = (at) => `M${at} ${y - size}l${size} ${2 * size}h${-2 * size}z`;
   for (const at of others.correct.filter(shows).map(x)) add(row, "path", { class: "correct", d: triangle(at) });
   for (const at of others.unscored.filter(shows).map(x)) add(row, "path", { class: "ignored", d: triangle(at) });
