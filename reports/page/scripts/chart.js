@@ -26,7 +26,9 @@ function addChart(parent, chart, onPoint) {
     add(svg, "path", { class: "cursor", d: `M${xs[place]} ${CHART.top}V${CHART.height - CHART.bottom}` });
     fillTip(tip, chart, place);
     const beside = xs[place] < holder.clientWidth / 2 ? xs[place] + 12 : xs[place] - 12 - tip.offsetWidth;
-    tip.style.left = `${clamp(beside, 0, holder.clientWidth - tip.offsetWidth)}px`;
+    const left = clamp(beside, 0, holder.clientWidth - tip.offsetWidth);
+    tip.style.left = `${left}px`;
+    tip.classList.toggle("below", left !== beside); // or it would cover the level that it is about
   };
   svg.onpointermove = svg.onpointerdown = (event) => {
     const distances = xs.map((x) => Math.abs(event.clientX - svg.getBoundingClientRect().left - x));
