@@ -44,6 +44,7 @@ class Findings:
     skipped:    database, record, reason
     latencies:  database, detector, [condition, level, channels, scope,] latency_ms, beats: a histogram
     warnings:   database, record, message
+    excerpts:   the waveforms of report.html, each as `page.waveforms.for_file` packs it
     tallies:    by name, each `Tally` added up: database, detector, [condition, level, channels, scope,] its columns
     rank_by:    the measure behind the ranks, intervals and tests
     """
@@ -55,7 +56,7 @@ class Findings:
     detectors: pd.DataFrame
     skipped: pd.DataFrame
     provenance: dict[str, str]
-    excerpts: Sequence[Excerpt]
+    excerpts: Sequence[str]
     latencies: pd.DataFrame = field(default_factory=pd.DataFrame)
     warnings: pd.DataFrame = field(default_factory=pd.DataFrame)
     keys: pd.DataFrame = field(default_factory=pd.DataFrame)

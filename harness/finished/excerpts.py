@@ -1,6 +1,5 @@
 """Find the records of a finished run again, and cut out stretches with a detector's errors marked."""
 
-import contextlib
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -23,12 +22,6 @@ from ...scoring.matching import ABSENT
 from ..store.sqlite import Store
 from .remaking import StoredConditions
 from .rematching import match_again
-
-WORST_RECORDS = 3
-STRETCHES_PER_RECORD = 2
-STRETCH_S = 8.0
-MAX_CASES = 100  # keeps the page small however many detectors there are
-MAX_CHANNELS = 4
 
 
 class Waveforms:
@@ -109,13 +102,11 @@ class MarkedRecord:
             yield start
             errors = errors[(errors < start - length) | (errors >= start + 2 * length)]
 
-    def cut(self, start: int, seconds: float, max_channels: int | None = None) -> Excerpt:
+    def cut(self, start: int, seconds: float) -> Excerpt:
         stop = start + to_samples(seconds, self.record.fs)
-        cardiac_first = sorted(self.record.channels, key=lambda channel: channel.kind == "other")[:max_channels]
         channels = [
             Channel(channel.name, physical(channel, slice(start, stop)), kind=channel.kind, units=channel.units)
             for channel in self.record.channels
-            if channel in cardiac_first
         ]
         marks = (self.reference, self.detections, self.missed, self.false)
         reference, detections, missed, false = (times[(times >= start) & (times < stop)] for times in marks)
@@ -131,18 +122,3 @@ def by_errors(records: pd.DataFrame) -> pd.DataFrame:
     """The whole-record rows, those with most errors first."""
     rows = records[records.scope == "whole"] if "scope" in records else records
     return rows.assign(errors=rows.fn + rows.fp).sort_values("errors", ascending=False, kind="stable")
-
-
-def worst_excerpts(store: Store, calls: pd.DataFrame) -> list[Excerpt]:
-    """Stretches around the errors in each detector's worst records, as far as those are still at hand."""
-    rows = by_errors(calls)
-    rows = rows[(rows.status == "ok") & (rows.errors > 0)].drop_duplicates(["database", "record", "detector"])
-    place = rows.groupby(["database", "detector"]).cumcount()
-    rows = rows.loc[place[place < WORST_RECORDS].sort_values(kind="stable").index[:MAX_CASES]]
-    waveforms, excerpts = Waveforms(store, offline=True), []
-    for _, row in rows.sort_values(["database", "record"], kind="stable").iterrows():
-        with contextlib.suppress(BeatbenchError, OSError):
-            view = waveforms.view(row)
-            for _, start in zip(range(STRETCHES_PER_RECORD), view.worst_starts(STRETCH_S), strict=False):
-                excerpts.append(view.cut(start, STRETCH_S, MAX_CHANNELS))
-    return excerpts

@@ -19,9 +19,9 @@ from ...reports.tables.table import ReportTable
 from ...scoring.measures import rankable
 from ..store.sqlite import Store, open_store
 from .beats import beats_table, chosen_calls
-from .excerpts import worst_excerpts
 from .reading import read_findings
 from .rematching import match_again
+from .views import worst_excerpts
 
 
 class Run:

@@ -84,7 +84,7 @@ def render(tables: Tables, pictures: Mapping[str, bytes], texts: Mapping[str, st
         served=served,
         files=files,
         data=as_json(page_data(tables) | {"files": files, "served": served}),
-        excerpts=[text for text in findings.excerpts if isinstance(text, str)],
+        excerpts=findings.excerpts,
         wording=wording,
         heat_map=heat_map,
         style=_joined("styles"),

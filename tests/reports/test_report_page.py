@@ -81,7 +81,9 @@ def test_names_are_text_and_a_click_sorts(visit, leaderboard):
 def test_every_table_and_figure_is_shown_and_downloads_as_its_file(visit, leaderboard, folder):
     page = visit(leaderboard)
     assert set(page.evaluate("[...document.images].map(image => image.naturalWidth > 0)")) == {True}
-    offered = page.evaluate("[...document.querySelectorAll('[download], [data-file]')].map(e => e.download ?? e.dataset.file)")
+    offered = page.evaluate(
+        "[...document.querySelectorAll('[download], [data-file]')].map(e => e.download ?? e.dataset.file)"
+    )
     files = {path.name: path for pattern in ("tables/*.csv", "**/*.tex", "*/*.svg") for path in folder.glob(pattern)}
     assert sorted(offered) == sorted([*files, "summary.csv"])
     shown = page.evaluate("[...document.querySelectorAll('section')].map(section => section.id)")
