@@ -42,7 +42,7 @@ def read_findings(store: Store) -> Findings:
     matrices = _matrices(rows.matrix)
     _add_counts(rows, matrices)
     stored = _add_measures(rows, store)
-    warnings = _add_identities(rows, store, settings) + doubtful_references(rows)
+    warnings = _add_identities(rows, store, settings) + doubtful_references(rows, store)
     latencies = _add_latencies(rows, keys)
     databases = pd.DataFrame(settings["databases"]).rename(columns={"name": "database"})
     detectors = pd.DataFrame(settings["detectors"]).rename(columns={"name": "detector"})
