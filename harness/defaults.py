@@ -2,7 +2,13 @@
 
 from ..scoring import WINDOW_S as WINDOW_S
 
-DETECTORS = "vollmer,chen,szilagyi,consensus"
+
+class DefaultDetectors(str):
+    """Tells the default from the same names given by a user, which are never replaced."""
+
+
+DETECTORS = DefaultDetectors("vollmer,chen,szilagyi,consensus")
+PULSE_DETECTORS = "pulsenet,vollmer,consensus"  # the default where --signals leaves only PPG and pressure
 DETECTOR = "consensus"
 BLOCK_S = 0.04
 SNRS = "24:-6:1"

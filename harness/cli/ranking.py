@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from ..defaults import DETECTORS, PORT
+from ..defaults import DETECTORS, PULSE_DETECTORS, PORT
 from ..options import RunOptions, StressOptions
 from .options import Jobs, Scheduler, takes_flags
 
@@ -23,7 +23,8 @@ Detectors = Annotated[
     Option(
         "--detectors",
         metavar="X,Y",
-        help=f"Such as chen[m=5], my.py or cmd:PROGRAM. May be repeated. By default {DETECTORS}.",
+        help=f"Such as chen[m=5], my.py or cmd:PROGRAM. May be repeated. By default {DETECTORS}; "
+        f"for --signals ppg or pressure, {PULSE_DETECTORS}.",
     ),
 ]
 Folder = Annotated[Path, Argument(metavar="DIR", help="A run folder.")]
