@@ -255,6 +255,9 @@ def setting(table: pd.DataFrame) -> str:
 def method_notes(table: pd.DataFrame) -> list[str]:
     """A sentence for each way in which the scoring departs from the plain rule."""
     notes = []
+    if "reference_source" in table:
+        made = table[table.reference_source.str.startswith("model-labelled")]
+        notes += [_reference_note(made)] if len(made) else []
     for lag in table.lag.unique() if "lag" in table else ():
         if lag.startswith("fitted"):
             each = "record, detector and level" if is_stress(table) else "record and detector"
@@ -262,6 +265,15 @@ def method_notes(table: pd.DataFrame) -> list[str]:
         elif lag != "none":
             notes.append(f"Detections were moved back by a lag {plain(lag)}.")
     return notes
+
+
+def _reference_note(table: pd.DataFrame) -> str:
+    kept = table.groupby("database", sort=False).reference_kept.max()
+    shares = listed(f"{share:.1f} % of the time in {plain(database)}" for database, share in kept.items())
+    return (
+        f"The reference is {plain(table.reference_source.iloc[0])}: the beats on which two ECG detectors agree. "
+        f"It keeps {shares}; the rest is not scored."
+    )
 
 
 def verdict(test: Mapping[str, Any]) -> str:
