@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from ..defaults import DETECTORS, PULSE_DETECTORS, PORT
+from ..defaults import DETECTORS, PORT, PULSE_DETECTORS
 from ..options import RunOptions, StressOptions
 from .options import Jobs, Scheduler, takes_flags
 

@@ -5,6 +5,7 @@ import shutil
 import sys
 import time
 import typing
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,8 @@ from beatbench.datasets import Annotations, BeatbenchError, Record, load_record,
 from beatbench.detectors import get_detector
 from beatbench.detectors.adapters.peers import NeuroKitMethod
 from beatbench.harness import compare, leaderboard
+from beatbench.harness.checks.judge import judge
+from beatbench.harness.checks.pulse_cases import pulse_cases
 from beatbench.harness.isolation.calling import SetupClock, call
 
 # These methods of NeuroKit2 have a cleaning of their own, says the documentation of its ecg_clean and ecg_peaks.
@@ -188,6 +191,17 @@ def test_each_peer_finds_the_beats_of_a_clean_record(sinus, peer):
     record, beats = sinus
     result = compare(beats, get_detector(peer)(record), record.fs)
     assert result.fn + result.fp <= 1
+
+
+@pytest.mark.parametrize("peer", ["neurokit-ppg", "neurokit-ppg[method=charlton]", "heartpy"])
+@pytest.mark.parametrize("kind", ["ppg", "pressure"])
+def test_each_pulse_peer_finds_the_pulses_of_a_clean_record(peer, kind):
+    if not find_spec("heartpy" if peer == "heartpy" else "neurokit2"):
+        pytest.skip(f"{peer} is not installed")
+    plain = pulse_cases(kind)[0]
+    assert judge(plain, call(get_detector(peer), plain.record, SetupClock())).passed
+    with pytest.raises(BeatbenchError, match="no PPG or pressure channel among 'ECG'"):
+        get_detector(peer)(Record.from_array(np.zeros(500), 250))
 
 
 def test_imports_are_set_up_however_they_are_made_and_leave_no_trace(here, monkeypatch):
