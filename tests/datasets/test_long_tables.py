@@ -29,7 +29,7 @@ TABLES = {
 
 @pytest.fixture
 def in_pieces(monkeypatch):
-    return lambda: monkeypatch.setattr("beatbench.datasets.formats.text.signals._PIECE_CELLS", 1400)
+    return lambda: monkeypatch.setattr("beatbench.datasets.formats.text.signals._WHOLE_CELLS", 2800)
 
 
 @pytest.fixture(autouse=True)

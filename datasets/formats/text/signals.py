@@ -23,7 +23,8 @@ from .sidecar import read_sidecar
 from .table import TextColumn, TextTable
 
 _BLOCK_CELLS = 2**17
-_PIECE_CELLS = 2**22  # a table with twice as many is read in pieces
+_WHOLE_CELLS = 2**23  # a table with more is read in pieces
+_PIECE_ROWS = 2**19  # at most
 _MAX_EMPTY_ROWS = 3  # more of them in a row may be a gap in the signal
 
 
@@ -66,18 +67,20 @@ def read_text_record(path: Path, options: ReadOptions) -> Reading:
 
 def _pieces(table: TextTable, wanted: Sequence[TextColumn]) -> Iterator[tuple[list[Column], bool]]:
     """The columns in pieces that overlap by a row, and whether each is the last. None is short, unless it is all."""
-    n_rows = max(_PIECE_CELLS // len(wanted), _PIECE_CELLS // 128)
+    most_rows = max(_WHOLE_CELLS // len(wanted), _WHOLE_CELLS // 128)
+    n_rows = min(_PIECE_ROWS, most_rows // 2)
     held: list[Samples] = []
     n_held = 0
     for block in _numbers(table, wanted):
         held.append(block)
         n_held += len(block)
-        if n_held >= 2 * n_rows:
-            rows = np.concatenate(held)
-            held, n_held = [rows[n_rows - 1 :].copy()], n_held - n_rows + 1
-            piece = [column.filled(rows[:n_rows, i].copy()) for i, column in enumerate(wanted)]
-            del rows
-            yield piece, False
+        if n_held >= most_rows:
+            rows, most_rows = np.concatenate(held), 2 * n_rows
+            held.clear()
+            while len(rows) >= most_rows:
+                yield [column.filled(rows[:n_rows, i].copy()) for i, column in enumerate(wanted)], False
+                rows = rows[n_rows - 1 :]
+            held, n_held = [rows], len(rows)
     piece = [column.filled(np.concatenate([block[:, i] for block in held])) for i, column in enumerate(wanted)]
     held.clear()
     yield piece, True
