@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 from ...datasets import Record
 from ...datasets.digest import digest
-from ...datasets.record import check_record
+from ...datasets.formats.wfdb.package import as_record
 from ...noise_stress.definition import changed
 from .answers import Answer, as_answer
 from .data_files import DataFiles
@@ -53,8 +53,7 @@ class Detector:
     modules: frozenset[str] = field(default=frozenset(), repr=False)  # the names of a plugin's own modules
 
     def __call__(self, record: Record, **parameters: Any) -> Any:
-        check_record(record)
-        return answer_of(self, record, **parameters).beats
+        return answer_of(self, as_record(record), **parameters).beats
 
     @cached_property
     def _folder(self) -> Path | None:
