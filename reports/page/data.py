@@ -10,6 +10,7 @@ from .. import wording
 from ..columns import levels_of, present
 from ..figures import parts, style
 from ..tables.definitions import Tables
+from ..wording import CHANCE_MARK
 
 MAX_RECORD_ROWS = 200_000
 NOISES = {"em": "electrode motion", "ma": "muscle artefact", "bw": "baseline wander"}
@@ -88,7 +89,8 @@ def _condition(rows: pd.DataFrame) -> dict[str, Any]:
 def _curves(tables: Tables) -> dict[str, Any]:
     summary = tables.summary
     measures = [name for name in present(summary, [*MEASURES, "latency_ms"]) if _tells_detectors_apart(summary, name)]
-    companions = [form.format(name) for name in measures for form in ("{}_low", "{}_high", "chance_{}")]
+    chances = {name: measure.chance for name, measure in MEASURES.items() if measure.chance in summary}
+    companions = [*chances.values(), *(f"{name}_{end}" for name in measures for end in ("low", "high"))]
     names = present(summary, ["database", "detector", "condition", "level", "scope", *measures, *companions])
     keys = ["database", "condition", "channels"]
     panels = []
@@ -106,8 +108,9 @@ def _curves(tables: Tables) -> dict[str, Any]:
     return {
         "columns": [_column(summary, name) for name in names],
         "measures": measures,
-        "ranked": "score",
+        "ranked": tables.measure.column,
+        "chances": chances,
         "panels": panels,
-        "note": " ".join(tables.leaderboard.notes[1:]),
+        "note": " ".join(note for note in tables.leaderboard.notes[1:] if not note.startswith(CHANCE_MARK)),
         "detectors": [{"name": name, "label": labels[name], **looks[name]._asdict()} for name in best_first],
     }

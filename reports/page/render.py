@@ -1,7 +1,7 @@
 """The page: one file that needs no network. Its tables are plain HTML, and the scripts add all that moves."""
 
 import base64
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from html import escape
 from pathlib import Path
@@ -26,14 +26,17 @@ LISTED_ROWS = 500  # of failures, warnings and the like
 OPEN_PARTS = 8  # a table of more parts shows one at a time
 FILE_BYTES = 1_000_000  # a larger table is left to the run folder
 
-# Any other table stands between the errors by record and the remarks, and any other figure after those tables.
+# The order of the page. A table that is not named here follows the `DETAILS`, and a figure follows all those tables.
 RANKINGS = ("resistance", "overall", "leaderboard", "comparisons")
+DETAILS = ("measures", "rhythms", "symbols")
 REMARKS = ("failures", "notes", "skipped", "warnings")
-DRAWN_BY_SCRIPT = ("noise-curves", "records")
-FIGURE_TITLES = {
-    "leaderboard": "Scores with their 95 % intervals",
-    "speed": "Score against detector time",
-    "latency": "Score against latency",
+DRAWN_BY_SCRIPT = ("noise-curves", "measure-curves", "records")
+FIGURES = {  # the table under which each stands, and its title
+    "leaderboard": ("leaderboard", "The ranking with its 95 % intervals"),
+    "conditions": ("resistance", "Each detector under each condition"),
+    "bland-altman": ("measures", "Agreement of heart rates (Bland-Altman)"),
+    "speed": ("timing", "Against detector time"),
+    "latency": ("timing", "Against latency"),
 }
 
 
@@ -66,15 +69,15 @@ def render(tables: Tables, pictures: Mapping[str, bytes], texts: Mapping[str, st
     """
     findings = tables.findings
     files = _downloads(texts)
-    further = [name for name in TABLES if name not in RANKINGS + REMARKS]
+    further = [*DETAILS, *(name for name in TABLES if name not in RANKINGS + DETAILS + REMARKS)]
     conditions = tables.summary.noise.dropna().unique() if tables.is_stress else []
     return template().render(
         tables=tables,
         rankings=_blocks(tables, RANKINGS),
-        further=_blocks(tables, tuple(further)),
+        further=_blocks(tables, further),
         remarks=_blocks(tables, REMARKS),
         pictures={name: base64.b64encode(svg).decode() for name, svg in pictures.items()},
-        figures={name: _figure_title(name) for name in pictures if name not in DRAWN_BY_SCRIPT},
+        figures=[_figure(tables, name) for name in pictures if name not in DRAWN_BY_SCRIPT],
         maps=list(_heat_maps(tables)),
         noises={name: NOISES[name] for name in conditions if name in NOISES},
         synthetic=list(tables.summary.database[tables.summary.synthetic].unique()),
@@ -97,8 +100,9 @@ def _joined(folder: str) -> str:
     return "\n".join(path.read_text("utf-8") for path in paths)
 
 
-def _figure_title(name: str) -> str:
-    return FIGURE_TITLES.get(name, name.replace("-", " ").capitalize())
+def _figure(tables: Tables, name: str) -> dict[str, str]:
+    table, title = FIGURES.get(name, ("", name.replace("-", " ").capitalize()))
+    return {"name": name, "title": title, "under": table if table and getattr(tables, table) else ""}
 
 
 def _downloads(texts: Mapping[str, str]) -> dict[str, str]:
@@ -111,7 +115,7 @@ def _described(frame: pd.DataFrame) -> list[dict[str, Any]]:
     return [{name: "" if pd.isna(value) else value for name, value in row.items()} for row in rows_of(frame)]
 
 
-def _blocks(tables: Tables, names: tuple[str, ...]) -> list[dict[str, Any]]:
+def _blocks(tables: Tables, names: Iterable[str]) -> list[dict[str, Any]]:
     blocks = []
     for name in names:
         table = getattr(tables, name)
@@ -145,7 +149,7 @@ def _choices(table: ReportTable, row: Row) -> list[str]:
 
 def _rows_html(table: ReportTable, rows: list[Row]) -> str:
     """Made here and not in the template, which takes several times as long over a sweep's many cells."""
-    tags = [f"<td{_cell_class(name)}>" for name in table.shown]
+    tags = [f"<td{_cell_class(table, name)}>" for name in table.shown]
     lines = []
     for row in rows:
         cells = [tag + escape(wording.cell(row, name)) for tag, name in zip(tags, table.shown, strict=True)]
@@ -153,12 +157,13 @@ def _rows_html(table: ReportTable, rows: list[Row]) -> str:
     return "\n".join(lines)
 
 
-def _cell_class(column: str) -> str:
+def _cell_class(table: ReportTable, column: str) -> str:
     if column in ("message", "reason"):
         return ' class="text prose"'
     if column in wording.TEXT_COLUMNS:
         return ' class="text"'
-    return ' class="main"' if column in ("score", "mean_score") else ""
+    is_ranked = table.shown[0] == "rank" and column == table.shown[2]
+    return ' class="main"' if is_ranked else ""
 
 
 def _heat_maps(tables: Tables) -> Iterator[dict[str, Any]]:

@@ -18,7 +18,8 @@ CUT_NUMBERS = """[...document.querySelectorAll('.grid tbody tr:first-child td:no
   const range = new Range();
   range.selectNodeContents(cell);
   const text = range.getBoundingClientRect(), frame = cell.closest('.scroll').getBoundingClientRect();
-  const edges = [frame.left, frame.right, cell.parentNode.querySelector('.name')?.getBoundingClientRect().right];
+  const pinned = [...cell.parentNode.querySelectorAll('.name')].map((name) => name.getBoundingClientRect().right);
+  const edges = [frame.left, frame.right, ...pinned];
   return edges.some((x) => text.left < x && x < text.right) && getComputedStyle(cell).color !== 'rgba(0, 0, 0, 0)';
 }).map((cell) => cell.textContent)"""
 

@@ -21,7 +21,7 @@ function startCurves() {
   };
   controls.onchange = draw;
   draw();
-  add(section, "p", { class: "note below" }, DATA.curves.note);
+  add(section, "p", { class: "note below" }, `${DATA.curves.note} † At or below the chance level.`);
 }
 
 function drawPanel(parent, panel, measure, scope) {
@@ -57,7 +57,7 @@ function seriesOf(rows, levels, measure) {
     const own = rows.filter((row) => valueAt(SUMMARY.detector, row) === detector.name);
     if (own.length) series.push(line(detector, own, measure));
   }
-  if (`chance_${measure}` in SUMMARY) series.push(line(CHANCE, rows, `chance_${measure}`));
+  if (measure in DATA.curves.chances) series.push(line(CHANCE, rows, DATA.curves.chances[measure]));
   return series;
 }
 
@@ -79,6 +79,7 @@ function addLevelTable(parent, panel, title, column, series) {
   const table = add(frame, "table", { class: "grid sortable levels" });
   const headers = add(add(table, "thead"), "tr"), body = add(table, "tbody");
   labels.forEach((label, place) => add(add(headers, "th", { scope: "col", class: place ? "" : "text" }), "button", {}, label));
+  const chances = series.find((line) => !line.name)?.values ?? [];
   series.forEach((line, number) => {
     const [label, ...numbers] = texts[number];
     const row = add(body, "tr", { class: line.name ? "" : "chance" });
@@ -87,7 +88,8 @@ function addLevelTable(parent, panel, title, column, series) {
       if (!line.name || !text) return add(row, "td", {}, text);
       const where = { database: panel.database, detector: line.name, condition, level: levels[place] };
       // The table of records has the same filter for the keyboard, which is spared a stop at every number.
-      add(add(row, "td"), "button", { tabindex: -1 }, text).onclick = () => showRecordsOf(where);
+      const cell = add(row, "td", { class: line.values[place] <= (chances[place] ?? NaN) ? "at-chance" : "" });
+      add(cell, "button", { tabindex: -1 }, text).onclick = () => showRecordsOf(where);
     });
   });
   watchTable(frame);

@@ -38,7 +38,7 @@ function addRecordFilters(form) {
 }
 
 function recordCellClass(column) {
-  if (column.name === "record") return "text name";
+  if (column.name === "record") return "text key-name";
   return column.texts ? "text" : "";
 }
 

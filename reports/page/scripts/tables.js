@@ -63,13 +63,12 @@ function watchTable(frame) {
   frame.addEventListener("scroll", () => fitTable(frame));
 }
 
-// Keep the column of names in view, and blur any column of numbers that an edge cuts through.
+// Keep the names in view, and blur any column of numbers that an edge cuts through.
 function fitTable(frame) {
   const rows = [...find("table", frame).rows];
   if (!frame.clientWidth || !rows.length) return;
   const headers = [...rows[0].cells];
-  const names = headers.find((header) => header.matches(".name")) ?? headers.find((header) => header.matches(".text"));
-  if (names) for (const row of rows) row.cells[names.cellIndex].classList.add("name");
+  const names = pinNames(rows, 0.55 * frame.clientWidth).at(-1);
 
   const outer = frame.getBoundingClientRect();
   const padding = 6;
@@ -81,4 +80,22 @@ function fitTable(frame) {
   for (const row of rows) isCut.forEach((cut, place) => row.cells[place].classList.toggle("cut", cut));
   frame.classList.toggle("scrolled", frame.scrollLeft > 0);
   frame.tabIndex = frame.scrollWidth > frame.clientWidth ? 0 : -1;
+}
+
+// Pin the first column of text (or the one that says so), and those beside it that fit `room`. Returns their headers.
+function pinNames(rows, room) {
+  const headers = [...rows[0].cells], pinned = new Map();
+  let header = find(".key-name", rows[0]) ?? find(".text", rows[0]), left = 0;
+  while (header?.matches(".text") && (!pinned.size || left + header.offsetWidth <= room)) {
+    pinned.set(header, left);
+    left += header.getBoundingClientRect().width;
+    header = header.nextElementSibling;
+  }
+  for (const row of rows) {
+    headers.forEach((own, place) => {
+      row.cells[place].classList.toggle("name", pinned.has(own));
+      if (pinned.has(own)) row.cells[place].style.left = `${pinned.get(own)}px`;
+    });
+  }
+  return [...pinned.keys()];
 }

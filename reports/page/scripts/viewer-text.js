@@ -24,8 +24,8 @@ function showProblem(text) {
   line.hidden = !text;
 }
 
-function showStatus(remark = "") {
-  const { outline, call, errors, error } = viewer, line = find("#viewer-status");
+function showStatus() {
+  const { outline, call, errors, error, remark } = viewer, line = find("#viewer-status");
   line.replaceChildren();
   if (!outline) return;
   if (error) {
@@ -36,8 +36,10 @@ function showStatus(remark = "") {
   } else {
     add(line, "span", {}, errors.length ? `${counted(errors.length, "error")}.` : "No errors.");
   }
-  if (call.failure !== null) remark += ` The call failed, which counts as every beat missed and one false detection: ${call.failure}`;
-  add(line, "span", {}, ` ${remark}`);
+  add(line, "b", {}, ` ${remark}`);
+  if (call.failure !== null) {
+    add(line, "span", {}, ` The call failed, which counts as every beat missed and one false detection: ${call.failure}`);
+  }
 }
 
 function showLeftOut() {

@@ -3,7 +3,7 @@
 const MIN_SECONDS = 0.5, MAX_SECONDS = 300;
 
 // `place` has the names of the address. `errors` are those of `call`, in order of time, and `error` is the current one.
-const viewer = { place: null, outline: null, call: null, tiles: null, errors: [], error: null, from: 0, seconds: 8 };
+const viewer = { place: null, outline: null, call: null, tiles: null, errors: [], error: null, remark: "", from: 0, seconds: 8 };
 let openings = 0, isLoadingTiles = false, addressTimer;
 
 function startViewer() {
@@ -60,7 +60,7 @@ function chooseDetector(name) {
     const call = outline.calls.find((item) => item.detector === name) ?? outline.calls[0];
     const errorsOf = (kind) => call[kind].map((sample) => ({ kind, sample, time: sample / outline.fs }));
     const errors = [...errorsOf("missed"), ...errorsOf("false")].sort((a, b) => a.sample - b.sample);
-    Object.assign(viewer, { call, errors, error: null });
+    Object.assign(viewer, { call, errors, error: null, remark: "" });
     place.detector = call.detector;
     drawOverview(find("#overview"), viewer);
   }
@@ -96,7 +96,10 @@ function stepToError(direction) {
     ? ordered.slice(ordered.indexOf(error) + 1)
     : ordered.filter(({ time }) => (direction > 0 ? time >= from : time <= from + seconds));
   const next = ahead.find((item) => (!kind || item.kind === kind) && canShow(item));
-  if (!next) return showStatus(direction > 0 ? "None later." : "None earlier.");
+  if (!next) {
+    viewer.remark = direction > 0 ? "None later." : "None earlier.";
+    return showStatus();
+  }
   viewer.error = next;
   moveTo(next.time - seconds / 2, seconds);
 }
@@ -105,6 +108,7 @@ function moveTo(from, seconds = viewer.seconds) {
   const duration = viewer.outline.length / viewer.outline.fs;
   viewer.seconds = Math.min(clamp(seconds, MIN_SECONDS, MAX_SECONDS), duration);
   viewer.from = clamp(from, 0, duration - viewer.seconds);
+  viewer.remark = "";
   Object.assign(viewer.place, { from: Number(viewer.from.toFixed(3)), seconds: Number(viewer.seconds.toFixed(3)) });
   redraw();
   if (DATA.served) fetchTiles();
