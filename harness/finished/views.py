@@ -50,7 +50,7 @@ class Views:
         first = rows.iloc[0]
         reference = self._store.reference(first.record_key)
         calls = []
-        for row in rows.itertuples():
+        for _, row in rows.iterrows():
             outcome = self._store.outcome(row.detections_key)
             matched = match_again(reference, outcome, row)
             calls.append(MarkedCall(row.detector, outcome.message, matched))
@@ -87,9 +87,11 @@ def _worst(views: Views) -> dict[Key, list[str]]:
     A detector's failed calls would crowd out its errors, so they get one place of their own.
     """
     cell = ["database", "detector", "record"]
-    calls = views.calls.assign(n_errors=views.calls.fn + views.calls.fp, is_ok=views.calls.status == "ok")
+    rates = record_errors(views.calls)[[*cell, "errors"]]
+    calls = views.calls[["detector", *views.key_columns]]
+    calls = calls.assign(n_errors=views.calls.fn + views.calls.fp, is_ok=views.calls.status == "ok")
     calls = calls[calls.n_errors > 0].sort_values(["is_ok", "n_errors"], ascending=False, kind="stable")
-    cells = calls.drop_duplicates(cell).merge(record_errors(views.calls)[[*cell, "errors"]], on=cell)
+    cells = calls.drop_duplicates(cell).merge(rates, on=cell)
     cells = cells.sort_values("errors", ascending=False, kind="stable")
     cells["place"] = cells.groupby(["database", "detector", "is_ok"]).cumcount()
     cells = cells[(cells.place == 0) | (cells.is_ok & (cells.place < WORST_RECORDS))]

@@ -18,7 +18,7 @@ from ...datasets import Annotations, Channel, Record
 from ...datasets.annotations import episodes, with_symbols
 from ...datasets.record import Positions, Samples, physical, to_samples
 from ...scoring.matched import Matched, Reference, Stretches
-from ...scoring.matching import ABSENT
+from ...scoring.walk import ABSENT, NO_PART, classes_of
 from ..figures.waveform import channel_label
 
 INVALID = 255  # a point is one byte, from 0 for the lowest of its tile to 254 for the highest
@@ -64,9 +64,10 @@ class MarkedCall:
 
     @cached_property
     def unscored(self) -> Positions:
-        counted = self.matched.events.detection_time
-        detections = self.matched.detections.beats().samples
-        return detections[~np.isin(detections, counted)] + self.lag
+        detections, counted = self.matched.detections, self.matched.events.detection_index
+        is_left = classes_of(detections.symbols) != NO_PART
+        is_left[counted[counted != ABSENT]] = False
+        return np.asarray(detections.samples[is_left] + self.lag)
 
 
 @dataclass(frozen=True, eq=False)
