@@ -1,5 +1,6 @@
 """A long table, read piece by piece. Its times are not kept, and its samples are stored as integers where they fit."""
 
+import mmap
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -82,7 +83,9 @@ def _compact(channel: Channel) -> Channel:
             break
         if all(np.array_equal(np.rint(some * gain) / gain, some) for some in (given[:100], given)):
             dtype = np.int16 if largest < 2**15 - 1 else np.int32
-            stored = np.where(missing, np.iinfo(dtype).min, np.rint(values * gain)).astype(dtype)
+            # Unlike numpy's own small arrays, mapped memory goes back to the system as the pieces are joined.
+            stored = np.frombuffer(mmap.mmap(-1, len(values) * np.dtype(dtype).itemsize), dtype)
+            stored[:] = np.where(missing, np.iinfo(dtype).min, np.rint(values * gain))
             return replace_channel(channel, calibration=Calibration(gain), _data=stored)
     return channel
 
