@@ -38,8 +38,12 @@ def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        remedy = "Free some space" if error.errno in FULL else "Close it if another program has it open"
-        raise Unwritable(f"{path}: cannot be written ({error.strerror}). {remedy}, or choose another place.") from None
+        remedy = "Choose another place"
+        if error.errno in FULL:
+            remedy = "Free some space, or choose another place"
+        elif isinstance(error, PermissionError):
+            remedy = "Close it if another program has it open, or choose another place"
+        raise Unwritable(f"{path}: cannot be written ({error.strerror}). {remedy}.") from None
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from beatbench.harness.cli import app
 from beatbench.harness.cli.stream import detect_stream
 from beatbench.harness.cli.wfdb.programs import run
 
-needs_a_full_device = pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs Linux's /dev/full")
+needs_a_full_device = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's /dev/full")
 DETECT = ["detect", "db/c", "--detector", "ann:db/{record}.atr", "--out"]
 
 
@@ -41,8 +41,10 @@ def test_a_file_that_is_open_elsewhere_is_named(here, monkeypatch):
     def refuse(source, target):  # as Windows does
         raise PermissionError(13, "Access is denied", str(source), 5, str(target))
 
-    monkeypatch.setattr(Path, "replace", refuse)
-    with pytest.raises(BeatbenchError, match=r"^c\.csv: cannot be written .* another program has it open"):
+    app([*DETECT, "c.csv"], standalone_mode=False)
+    if os.name != "nt":
+        monkeypatch.setattr(Path, "replace", refuse)
+    with Path("c.csv").open(), pytest.raises(BeatbenchError, match=r"^c\.csv: cannot be written .* has it open"):
         app([*DETECT, "c.csv"], standalone_mode=False)
     assert not list(Path().glob(".*"))
 

@@ -1,5 +1,6 @@
 """What the stored outputs of `bxb`, `rxr` and `sumstats` do not show: finding files, bad input, and our departures."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -45,7 +46,9 @@ def test_the_command_line_passes_words_in_order_and_the_status_back():
     assert "-L FILE FILE" in beatbench("rxr", "-h").stdout
 
 
-@pytest.mark.parametrize("listed", ["heads tests", "heads:tests", "https://example.org/db heads;tests", "@list", "%1r"])
+@pytest.mark.parametrize(
+    "listed", ["heads tests", f"heads{os.pathsep}tests", "https://example.org/db heads;tests", "@list", "%1r"]
+)
 def test_files_are_found_in_the_folders_of_wfdb(monkeypatch, listed):
     write_record("heads/s1", BEATS, Annotations(BEATS.samples[::2]))
     Path("tests").mkdir()
@@ -75,7 +78,7 @@ def test_a_record_of_the_catalogue_is_taken(mirror):
         ("-r r -a atr qrs -f soon -L a b", 1, "soon"),
         ("-r r -a atr qrs -L a", 1, "-L"),
         ("-r r -L a b", 1, "-a"),
-        ("-r r -a atr qrs -L a no/b", 3, "no/b"),
+        ("-r r -a atr qrs -L a no/b", 3, str(Path("no/b"))),
         ("-r r -a atr qrs -L a r.atr", 3, "r.atr"),
     ],
 )
