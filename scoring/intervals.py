@@ -27,7 +27,11 @@ def screened(rr_ms: Samples, keep: NDArray[np.bool_]) -> NDArray[np.bool_]:
 
 
 def _running_median(values: Samples) -> Samples:
-    """Sorting is several times quicker than `np.median` on rows as short as these."""
+    """Mirrored at the ends. Every call of a sweep comes here, and numpy's helpers are much slower."""
     half = SCREEN_INTERVALS // 2
-    padded = np.pad(values, half, mode="symmetric")
-    return np.sort(np.lib.stride_tricks.sliding_window_view(padded, SCREEN_INTERVALS))[:, half]
+    if len(values) < half:
+        padded = np.pad(values, half, mode="symmetric")
+    else:
+        padded = np.concatenate([values[:half][::-1], values, values[-half:][::-1]])
+    rows: Samples = np.ndarray((len(values), SCREEN_INTERVALS), padded.dtype, padded, strides=2 * padded.strides)
+    return np.sort(rows)[:, half]

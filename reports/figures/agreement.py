@@ -44,7 +44,9 @@ def plot_agreement(summary: pd.DataFrame, cells: pd.DataFrame) -> "Figure":
     cells_of = dict(list(cells.groupby(["database", "detector"])))
     rated = summary[[key in cells_of for key in zip(summary.database, summary.detector, strict=True)]]
     shown = rated.groupby("database", sort=False).head(MAX_DETECTORS)
+    labels = wording.database_labels(summary)
     remarks = [
+        "; ".join(labels[name] for name in shown.database.unique()) + ".",
         f"Each dot holds the windows of {LENGTH_S:g} s in a cell of 1 bpm, and is darker the more they are. Lines are "
         f"the mean error and ±{LIMIT_SDS} SD over all windows.",
         f"Only the first {MAX_DETECTORS} detectors of each ranking are shown." if len(shown) < len(rated) else "",
@@ -53,18 +55,23 @@ def plot_agreement(summary: pd.DataFrame, cells: pd.DataFrame) -> "Figure":
     n_rows = math.ceil(len(shown) / n_columns)
     figure = style.new_figure(PANEL_HEIGHT * n_rows + 0.3, parts.footnote(shown, *remarks))
     grid = figure.add_gridspec(n_rows, n_columns)
-    labels = wording.database_labels(summary)
-    reach = np.maximum(cells.error_bpm.abs().groupby(cells.database).max(), LEAST_RANGE_BPM)
     for number, row in enumerate(rows_of(shown)):
         axes = style.new_axes(figure, grid[number])
-        title = f"{wording.cell(row, 'detector')}\n{labels[row['database']]}"
-        style.set_title(axes, title, 90 // n_columns)
+        name = wording.cell(row | {"at_chance": False}, "detector")
+        style.set_title(axes, f"{name} on {wording.plain(row['database'])}", 84 // n_columns)
         _draw_cells(axes, cells_of[row["database"], row["detector"]])
-        axes.set_ylim(-1.08 * reach[row["database"]], 1.3 * reach[row["database"]])
+        axes.set_ylim(_error_range(cells[cells.database == row["database"]]))
         axes.set_xlabel("Mean of both rates (bpm)")
         if number % n_columns == 0:
             axes.set_ylabel("Detector − reference (bpm)")
     return figure
+
+
+def _error_range(cells: pd.DataFrame) -> tuple[float, float]:
+    """A database's panels share one scale, with room at the top for the numbers."""
+    low = min(cells.error_bpm.min(), -LEAST_RANGE_BPM)
+    high = max(cells.error_bpm.max(), LEAST_RANGE_BPM)
+    return low - 0.04 * (high - low), high + 0.15 * (high - low)
 
 
 def _draw_cells(axes: "Axes", cells: pd.DataFrame) -> None:
