@@ -35,7 +35,15 @@ GROSS_SE = _rate("gross_se", "Se", _challenge("gross_se"), table="leaderboard")
 GROSS_PPV = _rate("gross_ppv", "+P", _challenge("gross_ppv"), table="leaderboard")
 AVG_SE = _rate("avg_se", "Avg Se", _challenge("avg_se"), table="leaderboard")
 AVG_PPV = _rate("avg_ppv", "Avg +P", _challenge("avg_ppv"), table="leaderboard")
-F1 = _rate("f1", "F1", _pooled_f1, of=f1, chance="chance_f1", has_curve=False, note="F1 is 2 TP / (2 TP + FN + FP), in percent.")
+F1 = _rate(
+    "f1",
+    "F1",
+    _pooled_f1,
+    of=f1,
+    chance="chance_f1",
+    has_curve=False,
+    note="F1 is 2 TP / (2 TP + FN + FP), in percent.",
+)
 
 VEB_SE = _rate("veb_se", "V Se", share("veb_tp", "veb_fn"), table="ventricular")
 VEB_PPV = _rate("veb_ppv", "V +P", share("veb_tp", "veb_fp"), table="ventricular")
