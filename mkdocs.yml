@@ -57,6 +57,7 @@ nav:
       - Speed: speed.md
   - Ranking:
       - Scoring: scoring.md
+      - Measures: measures.md
       - Pulse detectors: pulses.md
       - Runs: runs.md
       - Noise: noise.md

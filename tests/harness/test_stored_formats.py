@@ -33,7 +33,10 @@ def test_a_released_store_opens_and_reports(tmp_path, version, command, expected
     assert counts(run) == expected
     assert (run.records.veb_tp[0], run.skipped.record.tolist()) == (1, ["c"])
     assert "no luck" in beatbench("report", tmp_path).stdout
-    assert pd.read_csv(tmp_path / "records.csv")[["tp", "fn", "fp"]].to_numpy().tolist() == expected
+    records = pd.read_csv(tmp_path / "records.csv")
+    assert records[["tp", "fn", "fp"]].to_numpy().tolist() == expected
+    assert records[["f1", "chance_score", "hr_coverage"]].notna().all(axis=None)
+    assert pd.read_csv(tmp_path / "tables/rhythms.csv").fn.sum() == records.fn.sum()
 
 
 def test_format_2_keeps_subjects_latencies_and_warnings(tmp_path):

@@ -9,6 +9,7 @@ from support import PEAKS, write_spikes
 from beatbench.datasets import BeatbenchError
 from beatbench.harness import leaderboard
 from beatbench.harness.cli import ranking
+from beatbench.reports.ownership import FIGURES, KNOWN_TO_0_1, TABLES, files_of
 
 TWO = "peaks.py,twin=peaks.py"
 
@@ -108,6 +109,8 @@ def test_an_interrupted_report_disowns_no_file(finished, monkeypatch):
 def test_a_report_without_a_list_of_its_files_is_kept_beside_the_new_one(finished, caplog):
     (finished / ".report-files").unlink(missing_ok=True)
     (finished / "records.csv").unlink()
+    for name in files_of(name for name in TABLES + FIGURES if name not in KNOWN_TO_0_1):
+        (finished / name).unlink(missing_ok=True)
     put(finished, "summary.md", "tables/overall.tex")
     for _ in range(2):
         run(finished)

@@ -1,6 +1,9 @@
 """Each measure against a plain computation in loops, on irregular beats with all that makes scoring awkward."""
 
+import contextlib
 import math
+import shutil
+import sqlite3
 import statistics
 from collections import Counter
 from itertools import pairwise
@@ -12,7 +15,7 @@ import wfdb
 from support import FS, plugin_text, write_spikes
 
 from beatbench.datasets import BeatbenchWarning
-from beatbench.harness import leaderboard, stress
+from beatbench.harness import leaderboard, open_run, stress
 from beatbench.reports.figures.agreement import limits
 from beatbench.scoring.matching import compare
 
@@ -201,3 +204,14 @@ def test_the_limits_of_agreement_are_those_of_all_windows(runs):
     bias, reach = statistics.fmean(errors), 1.96 * statistics.stdev(errors)
     assert cells.windows.sum() == len(errors)
     assert limits(cells) == pytest.approx((bias, bias - reach, bias + reach), abs=1e-4)
+
+
+@pytest.mark.parametrize("scope", ["leaderboard", "noisy"])
+def test_a_store_without_the_measures_gives_the_same_tables(runs, scope, tmp_path):
+    shutil.copy(runs[scope].folder / "run.sqlite", tmp_path)
+    with contextlib.closing(sqlite3.connect(tmp_path / "run.sqlite")) as connection, connection:
+        connection.execute("UPDATE counts SET measures = '{}' WHERE measures IS NOT NULL")
+    again = open_run(tmp_path)
+    pd.testing.assert_frame_equal(again.records, runs[scope].records)
+    for name, tally in runs[scope]._findings.tallies.items():
+        pd.testing.assert_frame_equal(again._findings.tallies[name], tally)
