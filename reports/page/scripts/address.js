@@ -25,5 +25,7 @@ function completed(place) {
   const fits = (row) => ["detector", "condition", "level"].every((name) => !(name in place) || placeOfRow(row)[name] === place[name]);
   const isHeld = (row) => Boolean(heldView(placeOfRow(row)));
   const rows = rowsOfRecord(place).filter(fits).sort((a, b) => isHeld(b) - isHeld(a) || errorsOfRow(b) - errorsOfRow(a));
-  return rows.length ? { ...placeOfRow(rows[0]), ...place } : place;
+  if (rows.length) return { ...placeOfRow(rows[0]), ...place };
+  const [first] = DATA.conditions;
+  return first ? { condition: first.name, level: first.levels.at(-1), ...place } : place;
 }

@@ -31,6 +31,10 @@ function setOptions(select, options, wanted = select.value) {
   select.parentNode.hidden = options.length < 2;
 }
 
+function isPhone() {
+  return innerWidth <= 640;
+}
+
 function clamp(value, low, high) {
   return Math.max(low, Math.min(high, value));
 }

@@ -21,7 +21,8 @@ function startCurves() {
   };
   controls.onchange = draw;
   draw();
-  add(section, "p", { class: "note below" }, `${DATA.curves.note} † At or below the chance level.`);
+  add(section, "p", { class: "note below" }, DATA.curves.note);
+  add(section, "p", { class: "note chance-note" }, "† At or below the chance level.");
 }
 
 function drawPanel(parent, panel, measure, scope) {

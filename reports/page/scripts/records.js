@@ -9,6 +9,7 @@ function startRecords() {
   const section = find("#calls");
   const says = (column) => !column.texts || column.texts.length > 1 || ["record", "detector"].includes(column.name);
   recordTable.columns = DATA.records.columns.filter((column) => column.name !== "trained" && says(column));
+  if (isPhone()) recordTable.columns.sort((a, b) => (a === RECORDS.database) - (b === RECORDS.database)); // numbers first
   addRecordFilters(find("form", section));
 
   const headers = add(find("thead", section), "tr");

@@ -79,6 +79,7 @@ function fitTable(frame) {
   });
   for (const row of rows) isCut.forEach((cut, place) => row.cells[place].classList.toggle("cut", cut));
   frame.classList.toggle("scrolled", frame.scrollLeft > 0);
+  frame.classList.toggle("goes-on", frame.scrollLeft + frame.clientWidth < frame.scrollWidth - 1);
   frame.tabIndex = frame.scrollWidth > frame.clientWidth ? 0 : -1;
 }
 

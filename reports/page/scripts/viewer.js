@@ -39,11 +39,12 @@ async function openPlace(place) {
   if (opening !== openings) return;
   Object.assign(viewer, { outline, tiles, call: null, errors: [], error: null });
   showProblem(problem);
-  for (const part of findAll("#viewer svg, #viewer .key")) part.toggleAttribute("hidden", !outline);
+  for (const part of findAll("#viewer svg, .of-waveform")) part.toggleAttribute("hidden", !outline);
+  find("#viewer span.noisy").hidden = !outline?.noisy.length;
   chooseDetector(place.detector);
   if (!outline) return;
 
-  const seconds = place.seconds ?? (innerWidth < 640 ? 4 : 8);
+  const seconds = place.seconds ?? (isPhone() ? 4 : 8);
   if ("from" in place) {
     viewer.error = viewer.errors[place.error - 1] ?? null;
     moveTo(place.from, seconds);
