@@ -14,7 +14,7 @@ from .record import Record
 from .sources.catalogue import expanded, find_record, open_databases
 from .sources.database import Database
 from .sources.folder import Folder
-from .sources.identity import identify
+from .sources.identity import identify, merged
 from .sources.physionet import PhysioNet
 
 if TYPE_CHECKING:
@@ -134,6 +134,7 @@ def list_records(
     import pandas as pd
 
     rows = []
+    identities = []
     for database in open_databases(db):
         for name in database.record_names():
             spec = f"{database.spec}/{name}"
@@ -142,8 +143,11 @@ def list_records(
                 spec = str(database.path / name)
                 with suppress(BeatbenchError):  # reported when the record is loaded
                     record = load_record(spec, fs=fs, time=time)
-            rows.append((spec, identify(database, name, record).subject, database.name, name))
-    return pd.DataFrame(rows, columns=["name", "subject", "database", "record"])
+            rows.append((spec, database.name, name))
+            identities.append(identify(database, name, record))
+    table = pd.DataFrame(rows, columns=["name", "database", "record"])
+    table.insert(1, "subject", [identity.subject for identity in merged(identities)])
+    return table
 
 
 def located(spec: Path) -> Path:

@@ -11,14 +11,27 @@ if TYPE_CHECKING:
     from .finished.ec57 import write_ec57
     from .finished.run import Run, open_run
     from .finished.server import view
+    from .running.cross_validation import cross_validated
 
-__all__ = ["Run", "check", "compare", "ec57_tables", "leaderboard", "open_run", "stress", "view", "write_ec57"]
+__all__ = [
+    "Run",
+    "check",
+    "compare",
+    "cross_validated",
+    "ec57_tables",
+    "leaderboard",
+    "open_run",
+    "stress",
+    "view",
+    "write_ec57",
+]
 
 # Imported on first use, because the command line and each detector's process start through this package.
 _HOMES = {
     "Run": ".finished.run",
     "check": ".checks.judge",
     "compare": "..scoring.matching",
+    "cross_validated": ".running.cross_validation",
     "ec57_tables": "..scoring.ec57.tables",
     "leaderboard": ".api",
     "open_run": ".finished.run",

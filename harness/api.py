@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,7 +14,8 @@ from ..reports.ownership import check_folder
 from .defaults import DETECTORS
 from .options import RunOptions, StressOptions, takes
 from .running.execute import execute, locked
-from .running.request import DatabaseSpec, forced_detectors, make_request
+from .running.fitting import with_models
+from .running.request import DatabaseSpec, Request, forced_detectors, make_request
 
 if TYPE_CHECKING:
     from .finished.run import Run
@@ -81,6 +83,8 @@ def stress(db: DatabaseSpec, detectors: Spec | Iterable[Spec] = DETECTORS, **opt
 def run_command(db: DatabaseSpec, detectors: Spec | Iterable[Spec], options: RunOptions) -> "Run":
     request = make_request(db, detectors, options)
     forced = forced_detectors(request.detectors, options.force)
+    if options.tune:
+        _check_tuning(request)
     folder = request.default_folder() if options.out is None else Path(options.out).expanduser()
     databases = [selection.database for selection in request.selections]
     if any(isinstance(item, Folder) and item.path.resolve() == folder.resolve() for item in databases):
@@ -93,18 +97,29 @@ def run_command(db: DatabaseSpec, detectors: Spec | Iterable[Spec], options: Run
         live=any(detector.live for detector in request.detectors),
     )
     with locked(folder):
-        execute(request, options, forced, folder, meanwhile=_prepare_report)
+        request = with_models(request, forced, folder)
+        execute(request, options, forced, folder, meanwhile=partial(_prepare_report, not options.no_figures))
         from .finished.run import rebuild_report
 
-        return rebuild_report(folder)
+        return rebuild_report(folder, figures=not options.no_figures)
 
 
-def _prepare_report() -> None:
+def _check_tuning(request: Request) -> None:
+    from ..reports.statistics.tuning import grids
+
+    if not grids(detector.name for detector in request.detectors):
+        raise BeatbenchError("--tune needs a grid of parameters to choose from, such as 'chen[gamma=0.1|0.2|0.3]'.")
+    if sum(len(selection.records) for selection in request.selections) < 2:
+        raise BeatbenchError("--tune chooses a setting on other subjects, so it needs two at least. Give more records.")
+
+
+def _prepare_report(figures: bool) -> None:
     """Loading pandas and matplotlib takes a second, which is not lost while the workers start."""
     from ..reports.build import warm_up
 
     import_module(".finished.run", __package__)
-    warm_up()
+    if figures:
+        warm_up()
 
 
 def _warned(run: "Run") -> "Run":
@@ -113,7 +128,7 @@ def _warned(run: "Run") -> "Run":
     for table, column, what in ((run.skipped, "reason", " is left out"), (doubts, "message", "")):
         if len(table):
             first, n_records = table.iloc[0], len(table.drop_duplicates(["database", "record"]))
-            more = f" ({n_records - 1} more in {run.folder / 'report.html'})" if n_records > 1 else ""
+            more = f" ({n_records - 1} more in {run.folder / 'tables'})" if n_records > 1 else ""
             text = f"{first.database}/{first.record}{what}: {first[column]}{more}"
             warnings.warn(text, BeatbenchWarning, stacklevel=3)
     return run

@@ -35,6 +35,8 @@ class RunOptions:
     rank_by: str = _option(
         "score", str, "MEASURE", "The measure behind ranks, intervals and tests, such as f1 or hr_mae_bpm."
     )
+    tune: bool = _option(False, bool, None, "Add a row for each grid of parameters, chosen by cross-validation.")
+    no_figures: bool = _option(False, bool, None, "Write the tables alone. `beatbench report` can add the rest later.")
     block: float = _option(BLOCK_S, float, "S", "The length of the blocks that live detectors get, in seconds.")
     jobs: int | None = _option(None, int, "N", "Records to work on at once. By default one per core.")
     timeout: float | None = _option(

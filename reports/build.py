@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 from ..datasets import BeatbenchError
 from ..scoring.challenge import RATES
+from . import methods
 from .columns import CONDITION_FIRST, COUNTS, VEB_COUNTS, present
-from .figures import agreement, heat_map, overview, plots, style, trade_offs
-from .ownership import MAIN_FILES, TABLES, ReportFolder, files_of
+from .figures import agreement, grids, heat_map, overview, plots, style, trade_offs
+from .ownership import MAIN_FILES, METHODS_FILES, PAGE, TABLES, ReportFolder, files_of
 from .page import render as page
 from .tables import formats
 from .tables.definitions import Tables
@@ -24,18 +25,20 @@ def warm_up() -> None:
     page.template()
 
 
-def write_report(tables: Tables, folder: Path) -> None:
+def write_report(tables: Tables, folder: Path, *, with_figures: bool = True) -> None:
     """Write tables, figures and report.html. The numbers go first, so that they are there whatever happens next."""
-    names, figures = [name for name in TABLES if getattr(tables, name)], _figures(tables)
+    names = [name for name in TABLES if getattr(tables, name)]
+    figures = _figures(tables) if with_figures else None
+    main = [name for name in MAIN_FILES if with_figures or name != PAGE]
     files = (
         (name, content if isinstance(content, bytes) else content.encode("utf-8", "replace"))
         for name, content in _files(tables, names, figures)
     )
     try:
-        ReportFolder(folder).write([*MAIN_FILES, *files_of([*names, *figures])], files)
+        ReportFolder(folder).write([*main, *METHODS_FILES, *files_of([*names, *(figures or ())])], files)
     except OSError as error:
         raise BeatbenchError(
-            f"cannot write {error.filename or folder}: {error.strerror}. Mend that and repeat the command."
+            f"cannot write {error.filename or folder}: {error.strerror}. Correct that and repeat the command."
         ) from None
 
 
@@ -50,19 +53,23 @@ def served_page(tables: Tables) -> str:
 
 
 def _files(
-    tables: Tables, names: list[str], figures: dict[str, Callable[[], "Figure"]]
+    tables: Tables, names: list[str], figures: dict[str, Callable[[], "Figure"]] | None
 ) -> Iterator[tuple[str, str | bytes]]:
     yield "records.csv", formats.csv(tables.findings.records)
     texts = dict(_table_files(tables, names))
     yield from texts.items()
+    yield from methods.files(tables).items()
+    if figures is None:
+        return
     pictures = {}
     for name, draw in figures.items():
         with style.default_settings():
             figure = draw()
-            png, pictures[name] = style.file_content(figure, "png"), style.file_content(figure, "svg")
-        yield f"figures/{name}.svg", pictures[name]
-        yield f"figures/{name}.png", png
-    yield "report.html", page.render(tables, pictures, texts)
+            contents = {kind: style.file_content(figure, kind) for kind in ("png", "svg", "pdf")}
+        pictures[name] = contents["svg"]
+        for kind, content in contents.items():
+            yield f"figures/{name}.{kind}", content
+    yield PAGE, page.render(tables, pictures, texts)
 
 
 def _table_files(tables: Tables, names: list[str]) -> Iterator[tuple[str, str]]:
@@ -108,6 +115,8 @@ def _figures(tables: Tables) -> dict[str, Callable[[], "Figure"]]:
         figures["records"] = partial(heat_map.plot_records, tables.records)
         if len(trade_offs.speed_points(summary)):
             figures["speed"] = partial(trade_offs.plot_speed, summary)
+        if len(grids.grid_points(summary)):
+            figures["grids"] = partial(grids.plot_grids, summary)
     if tables.latency_columns and len(trade_offs.latency_points(summary)):
         figures["latency"] = partial(trade_offs.plot_latency, summary)
     return figures

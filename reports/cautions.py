@@ -6,6 +6,7 @@ import pandas as pd
 
 from ..scoring.measures.beats import SCORE
 from .findings import Findings
+from .statistics import tuning
 from .statistics.resampling import FEW_SUBJECTS, MIN_SUBJECTS, MIN_SUBJECTS_FOR_TEST
 from .statistics.summary import ranking_measure
 from .wording import counted, label, listed, plain
@@ -107,3 +108,13 @@ def unlabelled_references(labelling: pd.DataFrame) -> Iterator[str]:
 
 def _detectors(summary: pd.DataFrame, column: str) -> str:
     return listed(summary.detector[summary[column] > 0].unique())
+
+
+def untuned_grids(summary: pd.DataFrame) -> Iterator[str]:
+    detectors = set(summary.detector)
+    for stem in tuning.grids(summary.detector):
+        start = f"The settings of {plain(stem)} are compared on the same records, so the best one promises too much."
+        if stem + tuning.TUNED in detectors:
+            yield f"{start} Report {plain(stem)}{tuning.TUNED}, which was chosen on other subjects."
+        else:
+            yield f"{start} --tune chooses among them by cross-validation, on two subjects or more."

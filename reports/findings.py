@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -47,6 +48,8 @@ class Findings:
     excerpts:   the waveforms of report.html, each as `page.waveforms.for_file` packs it
     tallies:    by name, each `Tally` added up: database, detector, [condition, level, channels, scope,] its columns
     rank_by:    the measure behind the ranks, intervals and tests
+    choices:    detector, fold, subject, setting: what `--tune` chose
+    settings:   what the command asked for, as the store keeps it
     """
 
     records: pd.DataFrame
@@ -62,6 +65,8 @@ class Findings:
     keys: pd.DataFrame = field(default_factory=pd.DataFrame)
     tallies: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     rank_by: str = "score"
+    choices: pd.DataFrame = field(default_factory=pd.DataFrame)
+    settings: Mapping[str, Any] = field(default_factory=dict)
 
     @cached_property
     def calls(self) -> pd.DataFrame:

@@ -9,25 +9,31 @@ from pathlib import Path
 from ..datasets.formats.outputs import OutputFolder
 
 FILE_LIST = ".report-files"
-MAIN_FILES = ("records.csv", "summary.csv", "summary.md", "summary.tex", "report.html")
+PAGE = "report.html"
+MAIN_FILES = ("records.csv", "summary.csv", "summary.md", "summary.tex", PAGE)
+METHODS_FILES = ("methods.md", "methods.tex", "references.bib")
 TABLES = (
     "overall", "resistance", "comparisons", "timing", "windows", "classes", "ventricular", "confusion", "failures",
-    "skipped", "notes", "warnings", "measures", "rhythms", "symbols",
+    "skipped", "notes", "warnings", "measures", "rhythms", "symbols", "tuning",
 )  # fmt: skip
-FIGURES = ("leaderboard", "noise-curves", "records", "speed", "latency", "conditions", "measure-curves", "bland-altman")
+FIGURES = (
+    "leaderboard", "noise-curves", "records", "speed", "latency", "conditions", "measure-curves", "bland-altman",
+    "grids",
+)  # fmt: skip
 KNOWN_TO_0_1 = (*TABLES[:10], *FIGURES[:4])  # so new names go to the end of those lists
 UNSEALED = "beatbench " + "0" * 32  # a picture's creator, until `sealed` fills in the hash
 
+_PICTURES_OF_0_1 = ("svg", "png")
 _SEAL = re.compile(rb"beatbench ([0-9a-f]{32}).{4}", re.DOTALL)  # in a PNG, the last four bytes are a checksum
 
 
-def files_of(names: Iterable[str]) -> list[str]:
+def files_of(names: Iterable[str], pictures: Iterable[str] = ("svg", "png", "pdf")) -> list[str]:
     """The files of these tables and figures."""
-    return [
-        f"tables/{name}.{kind}" if name in TABLES else f"figures/{name}.{kind}"
-        for name in names
-        for kind in (("csv", "md", "tex") if name in TABLES else ("svg", "png"))
-    ]
+    files = []
+    for name in names:
+        folder, kinds = ("tables", ("csv", "md", "tex")) if name in TABLES else ("figures", pictures)
+        files += [f"{folder}/{name}.{kind}" for kind in kinds]
+    return files
 
 
 def check_folder(
@@ -44,8 +50,9 @@ def check_folder(
         "measure-curves": stress is not False,
         "bland-altman": not stress,
         "latency": live,
-    } | dict.fromkeys(["comparisons", "records", "speed"], n_detectors > 1)
-    ReportFolder(folder).check([*MAIN_FILES, *files_of(name for name in TABLES + FIGURES if applies.get(name, True))])
+    } | dict.fromkeys(["comparisons", "records", "speed", "tuning", "grids"], n_detectors > 1)
+    names = [name for name in TABLES + FIGURES if applies.get(name, True)]
+    ReportFolder(folder).check([*MAIN_FILES, *METHODS_FILES, *files_of(names)])
 
 
 class ReportFolder:
@@ -55,7 +62,7 @@ class ReportFolder:
         self._output = OutputFolder(folder, FILE_LIST)
         has_report = (folder / "records.csv").is_file() or (folder / "tables/timing.csv").is_file()
         is_of_0_1 = has_report and not (folder / FILE_LIST).is_file() and (folder / "run.sqlite").is_file()
-        released = [*MAIN_FILES, *files_of(KNOWN_TO_0_1)]
+        released = [*MAIN_FILES, *files_of(KNOWN_TO_0_1, _PICTURES_OF_0_1)]
         self._of_0_1 = {name for name in released if is_of_0_1 and (folder / name).is_file()}
 
     def check(self, names: Iterable[str]) -> None:
@@ -64,7 +71,9 @@ class ReportFolder:
     def write(self, names: list[str], files: Iterable[tuple[str, bytes]]) -> None:
         self.check(names)
         # A table or figure of 0.1 that is not replaced counts as ours only if it is there in every format.
-        complete = {name for name in self._of_0_1 if self._of_0_1.issuperset(files_of([Path(name).stem]))}
+        complete = {
+            name for name in self._of_0_1 if self._of_0_1.issuperset(files_of([Path(name).stem], _PICTURES_OF_0_1))
+        }
         self._output.set_aside(self._of_0_1.intersection(names) | complete)
         self._output.write(names, files, outdated=[*MAIN_FILES, *files_of(TABLES + FIGURES)])
 

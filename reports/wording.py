@@ -22,7 +22,7 @@ LISTED = 5
 SCOPES = {"whole": "whole records", "noisy": "noisy stretches"}
 TEXT_COLUMNS = {
     "database", "record", "detector", "next", "noise", "channels", "scope", "reference", "status", "message", "reason",
-    "which", "significant", "other", "signals", "protocol", "condition", "unit", "rhythm", "symbol", "lag",
+    "which", "significant", "other", "signals", "protocol", "condition", "unit", "setting", "rhythm", "symbol", "lag",
 }  # fmt: skip
 
 _LABELS = {

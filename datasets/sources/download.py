@@ -14,8 +14,6 @@ from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
-from filelock import FileLock
-
 from ..errors import BeatbenchError, BeatbenchWarning
 from ..formats.files import (
     MAX_BEAT_FILE_BYTES,
@@ -31,6 +29,7 @@ from ..formats.wfdb.annotation_file import decode_annotations
 from ..formats.wfdb.header import Header, parse_header
 from ..formats.wfdb.published import HASH_LIST, read_hash_list, sha256
 from ..formats.wfdb.signal_file import read_signal_file
+from ..locks import file_lock
 from . import retrying
 from .known.records import FOLDERS
 from .mirror import Forbidden, Mirror, Missing, TransferFailed, Unavailable, cache_folder
@@ -215,8 +214,9 @@ class Download:
         """Keep other threads and processes from a file, and give a place to write it aside."""
         aside = self.cache / ".partial" / source
         try:
-            aside.parent.mkdir(parents=True, exist_ok=True)
-            with FileLock(f"{aside}.lock"):
+            with file_lock(
+                Path(f"{aside}.lock"), "Downloads need them. Set BEATBENCH_DATA to a folder on a local disk."
+            ):
                 yield aside
         except OSError as error:
             raise BeatbenchError(

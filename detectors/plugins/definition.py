@@ -51,6 +51,7 @@ class Detector:
     watched: Stamps = field(default_factory=dict, repr=False)
     is_plugin: bool = field(default=False, repr=False)  # whether it is Python code that is not ours
     modules: frozenset[str] = field(default=frozenset(), repr=False)  # the names of a plugin's own modules
+    libraries: Mapping[str, str] = field(default_factory=dict, repr=False)  # the version of each that a plugin imports
 
     def __call__(self, record: Record, **parameters: Any) -> Any:
         return answer_of(self, as_record(record), **parameters).beats

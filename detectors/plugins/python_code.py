@@ -195,7 +195,7 @@ def _define(
         if isinstance(code, InModule):
             modules.add(code.module)
         watched = stamps_of([*imports.files, *(data.places if data else ())])
-        found = replace(found, watched=watched, is_plugin=True, modules=frozenset(modules))
+        found = replace(found, watched=watched, is_plugin=True, modules=frozenset(modules), libraries=imports.versions)
     return replace(found, trained_on=mark.trained_on, tuned_on=mark.tuned_on), function
 
 

@@ -50,11 +50,22 @@ def compare(
     first: Annotated[str, Argument(metavar="A", help="A detector, by its name in the run's tables.")],
     second: Annotated[str, Argument(metavar="B", help="Another.")],
     rank_by: RankBy = None,
+    baseline: Annotated[
+        Path | None, Option("--baseline", metavar="OLD_RUN", help="Take A from this earlier run.")
+    ] = None,
+    fail_if_worse: Annotated[
+        float | None,
+        Option(metavar="MARGIN", help="Exit with status 1 if B is worse by more than this, or fails where A did not."),
+    ] = None,
 ) -> None:
-    """Test whether the difference between two detectors of a run is significant."""
-    from ..finished.run import comparison_text, open_run
+    """Test whether the difference between two detectors is significant."""
+    from ..finished.run import comparison, open_run
 
-    print(comparison_text(open_run(folder, rank_by=rank_by), first, second))
+    found = comparison(open_run(folder, rank_by=rank_by), first, second, baseline, fail_if_worse)
+    print(found.text(), flush=True)
+    if fail_if_worse is not None and found.table.frame.regressed.any():
+        print(f"Failed: B is worse than A by more than {fail_if_worse:g}, or fails where A did not.", file=sys.stderr)
+        raise Exit(1)
 
 
 def report(folder: Folder, rank_by: RankBy = None) -> None:
@@ -145,11 +156,14 @@ def _resumable() -> Iterator[None]:
         raise Exit(130) from None
 
 
-def _show(run: "Run") -> None:
+def _show(run: "Run", *, figures: bool = True) -> None:
     from ..finished.run import summary_text
 
     print(summary_text(run), flush=True)
-    print(f"Tables and figures are in {run.folder}; open {run.folder / 'report.html'}.", file=sys.stderr)
+    if figures:
+        print(f"Tables and figures are in {run.folder}; open {run.folder / 'report.html'}.", file=sys.stderr)
+    else:
+        print(f"The tables are in {run.folder}. `beatbench report` adds the figures and the page.", file=sys.stderr)
 
 
 def _joined(options: dict[str, Any]) -> dict[str, Any]:
@@ -162,7 +176,7 @@ def _run(db: list[str], detectors: list[str] | None, options: RunOptions) -> Non
         from ..api import run_command
 
         run = run_command(db, detectors or DETECTORS, options)
-    _show(run)
+    _show(run, figures=not options.no_figures)
     if run.summary.failed.any():
         print("Failures are stored too: --retry-failed tries them again, and --debug shows why.", file=sys.stderr)
     raise Exit(int(run.skipped.unreadable.any()))

@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 
 from ...datasets import BeatbenchError
 from ...datasets.digest import digest
-from ...datasets.sources.identity import has_seen
+from ...datasets.sources.identity import Identity, has_seen, merged
 from ...noise_stress.protocol import noisy_stretches
 from ...noise_stress.sources import SYNTHETIC_NOISES, names_of
 from ...reports import columns
 from ...reports.findings import Findings
+from ...reports.statistics import tuning
 from ...scoring.challenge import class_counts
 from ...scoring.measure import Tally
 from ...scoring.measures import MEASURES
@@ -25,6 +26,7 @@ from ..store.rows import measured, tallies_of, unpacked
 from ..store.sqlite import Store
 from .misplaced import doubtful_references
 from .rematching import match_again
+from .tuned import with_tuned_detectors, with_tuned_rows, with_tuned_windows
 
 CLASSES = ["N", "S", "V", "F", "Q", "none"]
 ROW = ["database", "record", "detector"]
@@ -43,14 +45,23 @@ def read_findings(store: Store) -> Findings:
     _add_counts(rows, matrices)
     stored = _add_measures(rows, store)
     warnings = _add_identities(rows, store, settings) + doubtful_references(rows, store)
-    latencies = _add_latencies(rows, keys)
+    windows = rows[[*ROW, "window", *COUNTS]].iloc[:0] if stressed else _windows(store, settings, rows)
     databases = pd.DataFrame(settings["databases"]).rename(columns={"name": "database"})
     detectors = pd.DataFrame(settings["detectors"]).rename(columns={"name": "detector"})
+    rank_by = settings.get("rank_by", "score")
+    choices = tuning.choices(rows, MEASURES[rank_by]) if settings.get("tune") else pd.DataFrame()
+    if len(choices):
+        windows = with_tuned_windows(windows, rows, choices)
+        detectors = with_tuned_detectors(detectors, choices, MEASURES[rank_by])
+        rows, places = with_tuned_rows(rows, choices)
+        matrices = matrices[places]
+        stored = [stored[place] for place in places]
+    latencies = _add_latencies(rows, keys)
     declared = {name: detectors[name].map(", ".join) for name in ("trained_on", "tuned_on")}
     return Findings(
         records=rows[columns.present(rows, columns.RECORDS + PER_RECORD)],
         keys=rows[["record_key", "detections_key"]],
-        windows=rows[[*ROW, "window", *COUNTS]].iloc[:0] if stressed else _windows(store, settings, rows),
+        windows=windows,
         classes=_classes(rows, matrices, keys),
         databases=databases[["database", "title", "n_records", "synthetic", "citation", "note"]].astype(
             {"n_records": "Int64"}
@@ -63,7 +74,9 @@ def read_findings(store: Store) -> Findings:
         excerpts=(),
         latencies=latencies,
         tallies={tally.name: _added_up(tally, stored, rows[keys]) for tally in tallies_of(stressed)},
-        rank_by=settings.get("rank_by", "score"),
+        rank_by=rank_by,
+        choices=choices,
+        settings=settings,
         warnings=pd.DataFrame(warnings, columns=["database", "record", "message"]),
     )
 
@@ -176,15 +189,31 @@ def _add_identities(rows: pd.DataFrame, store: Store, settings: dict[str, Any]) 
     shown = store.shown_records()
     declared = {item["name"]: (*item["trained_on"], *item["tuned_on"]) for item in settings["detectors"]}
     names = list(zip(*(rows[name].tolist() for name in ROW), strict=True))
-    seen = {row: has_seen(declared[row[2]], shown[row[:2]][0]) for row in set(names)}
-    rows["subject"] = [shown[row[:2]][0].subject for row in names]
-    rows["trained"] = [seen[row] for row in names]
+    records = list(dict.fromkeys(row[:2] for row in names))
+    identities = dict(zip(records, merged([shown[record][0] for record in records]), strict=True))
+    by_subject = {identity.subject: identity for identity in identities.values()}
+    rows["subject"] = [identities[row[:2]].subject for row in names]
+    pairs = list(zip(rows.detector.tolist(), rows.subject.tolist(), strict=True))
+    seen = {(detector, subject): has_seen(declared[detector], by_subject[subject]) for detector, subject in set(pairs)}
+    rows["trained"] = [seen[pair] for pair in pairs]
     for condition in (item for database in settings["databases"] for item in database["conditions"]):
         known_as = names_of(condition["name"], condition["spec"])
         trained = [detector for detector, data in declared.items() if known_as.intersection(data)]
         rows["trained"] |= (rows.condition == condition["name"]) & rows.detector.isin(trained)
-    records = dict.fromkeys(row[:2] for row in names)
-    return [(database, record, text) for database, record in records for text in shown[database, record][1]]
+    warnings = []
+    for database, record in records:
+        own, texts = shown[database, record]
+        warnings += [(database, record, text) for text in texts + _same_subject(own, identities[database, record])]
+    return warnings
+
+
+def _same_subject(own: Identity, united: Identity) -> list[str]:
+    if own.subject == united.subject:
+        return []
+    return [
+        f"It counts as the same subject as {united.subject}: their records are copies with identical samples, or "
+        "subjects.csv spells one name in two ways."
+    ]
 
 
 def _add_latencies(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
@@ -223,6 +252,8 @@ def _classes(rows: pd.DataFrame, matrices: NDArray[np.int64], keys: list[str]) -
 
 def _provenance(store: Store, settings: dict[str, Any]) -> dict[str, str]:
     facts = {"command": settings["command"], "date": settings["date"], **settings["versions"]}
+    if "repeat" in settings:
+        facts["repeat with"] = settings["repeat"]
     if not settings["finished"]:
         facts["state"] = "interrupted: some records are missing"
     facts |= {"platform": settings["platform"], "store format": str(FORMAT_VERSION)}
@@ -230,6 +261,9 @@ def _provenance(store: Store, settings: dict[str, Any]) -> dict[str, str]:
     if any(item["live"] for item in settings["detectors"]):
         facts["--block"] = f"{settings['block']:g}"
     facts |= {f"package of {item['name']}": item["package"] for item in settings["detectors"] if item["package"]}
+    for item in settings["detectors"]:
+        if item.get("libraries"):
+            facts[f"libraries of {item['name']}"] = ", ".join(map(" ".join, sorted(item["libraries"].items())))
     hashes = store.data_hashes()
     for database in settings["databases"]:
         facts[f"hash of {database['name']}"] = digest([row[1:] for row in hashes if row[0] == database["name"]])

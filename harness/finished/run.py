@@ -4,6 +4,7 @@ import os
 import warnings
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -15,10 +16,11 @@ from ...reports.findings import Findings
 from ...reports.statistics.summary import summarize
 from ...reports.tables import terminal
 from ...reports.tables.definitions import Tables
-from ...reports.tables.table import ReportTable
+from ...reports.tables.table import ReportTable, rows_of
 from ...scoring.measures import rankable
 from ..store.sqlite import Store, open_store
 from .beats import beats_table, chosen_calls
+from .comparing import regressed, side_by_side, worse_records
 from .reading import read_findings
 from .rematching import match_again
 from .views import worst_excerpts
@@ -60,7 +62,15 @@ class Run:
     def __repr__(self) -> str:
         return f"Run({str(self.folder)!r}: {len(self.records)} rows in .records, {len(self.summary)} in .summary)"
 
-    def compare(self, a: str, b: str, *, rank_by: str | None = None) -> pd.DataFrame:
+    def compare(
+        self,
+        a: str,
+        b: str,
+        *,
+        rank_by: str | None = None,
+        baseline: "Run | str | os.PathLike[str] | None" = None,
+        fail_if_worse: float | None = None,
+    ) -> pd.DataFrame:
         """Test whether two detectors differ significantly.
 
         A stress run compares their means over the levels, in the noisy stretches. The test resamples subjects.
@@ -71,6 +81,11 @@ class Run:
             Two detectors of the run, named as in its tables or as they were given to it.
         rank_by : str, optional
             The measure to compare, such as `"f1"`. By default the one that the run is ranked by.
+        baseline : Run, str or path, optional
+            An earlier run to take `a` from. It must have the same records, references and settings.
+        fail_if_worse : float, optional
+            A margin. It adds the column `regressed`: whether `b` is worse than `a` by more than that, or fails on a
+            record where `a` did not.
 
         Returns
         -------
@@ -89,7 +104,7 @@ class Run:
         0  szilagyi  chen         2        False
         """
         run = self if rank_by is None else Run(self._store_folder, replace(self._findings, rank_by=rank_by))
-        return _differences(run, a, b).frame
+        return comparison(run, a, b, baseline, fail_if_worse).table.frame
 
     def beats(
         self, record: str, detector: str, *, condition: str | None = None, level: float | None = None
@@ -184,15 +199,17 @@ def open_run(folder: str | os.PathLike[str], *, rank_by: str | None = None) -> R
     return Run(path, findings if rank_by is None else replace(findings, rank_by=rank_by))
 
 
-def rebuild_report(folder: Path) -> Run:
-    """Write every table and figure, and the page, from the store."""
+def rebuild_report(folder: Path, *, figures: bool = True) -> Run:
+    """Write every table, and with `figures` every figure and the page, from the store."""
     from ...reports.build import write_report
 
     folder = folder.expanduser()
     with open_store(folder) as store:
         findings = _read(store, folder)
-        run = Run(folder, replace(findings, excerpts=worst_excerpts(store, findings.calls)))
-    write_report(run._tables, folder)
+        if figures:
+            findings = replace(findings, excerpts=worst_excerpts(store, findings.calls))
+    run = Run(folder, findings)
+    write_report(run._tables, folder, with_figures=figures)
     return run
 
 
@@ -208,9 +225,36 @@ def summary_text(run: Run) -> str:
     return terminal.summary(run._tables)
 
 
-def comparison_text(run: Run, a: str, b: str) -> str:
-    """`Run.compare`, laid out for standard output."""
-    return terminal.differences(_differences(run, a, b))
+class Comparison(NamedTuple):
+    table: ReportTable
+    worse: pd.DataFrame | None  # the records, if a baseline or a margin was given
+
+    def text(self) -> str:
+        """Laid out for standard output."""
+        text = terminal.differences(self.table)
+        if self.worse is None:
+            return text
+        return f"{text}\n\n{terminal.worse_records(rows_of(self.worse), self.table.rows[0]['other'])}"
+
+
+def comparison(
+    run: Run, a: str, b: str, baseline: Run | str | os.PathLike[str] | None = None, margin: float | None = None
+) -> Comparison:
+    """All that `compare` shows."""
+    second = _detector_name(run, b)
+    if baseline is None:
+        first = _detector_name(run, a)
+    else:
+        old = baseline if isinstance(baseline, Run) else open_run(baseline)
+        findings, first = side_by_side(old._findings, _detector_name(old, a), run._findings, second)
+        run = Run(run.folder, findings)
+    table = _differences(run, first, second)
+    if baseline is None and margin is None:
+        return Comparison(table, None)
+    worse = worse_records(run.records, first, second)
+    if margin is not None:
+        table = replace(table, frame=table.frame.assign(regressed=regressed(table.frame, worse, margin)))
+    return Comparison(table, worse)
 
 
 def _read(store: Store, folder: Path) -> Findings:
@@ -238,12 +282,11 @@ def _detector_name(run: Run, given: str) -> str:
     return str(names[given])
 
 
-def _differences(run: Run, a: str, b: str) -> ReportTable:
-    first, second = _detector_name(run, a), _detector_name(run, b)
+def _differences(run: Run, first: str, second: str) -> ReportTable:
     if first == second:
         raise BeatbenchError(f"{first} is named twice. Name two different detectors of the run.")
     table = run._tables.differences(first, second)
     if not table:
         scored = "on any noisy stretch. Try --protocol whole" if run._tables.is_stress else "on the same database"
-        raise BeatbenchError(f"{a} and {b} cannot be compared: they were not both scored {scored}.")
+        raise BeatbenchError(f"{first} and {second} cannot be compared: they were not both scored {scored}.")
     return table

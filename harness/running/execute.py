@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...datasets import BeatbenchError
+from ...datasets.locks import file_lock
 from ...detectors.plugins.definition import Detector, fingerprint, process_key
 from ..isolation.supervisor import MAX_IDLE_CHILDREN
 from ..options import RunOptions
@@ -22,25 +23,22 @@ from .task import Answer, Task
 
 # Each commit waits for the disk, so answers that come closer together than this share one.
 COMMIT_EVERY_S = 0.1
+LOCAL_DISK_ADVICE = "A run needs them. Give --out a folder on a local disk, and copy it here afterwards."
 
 
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Keep other processes from writing into a run folder."""
-    from filelock import FileLock, Timeout
-
-    lock = FileLock(folder / ".lock", timeout=0)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise BeatbenchError(f"{folder}: another run is writing here. Wait for it, or choose another --out.") from None
-    except OSError as error:
-        raise BeatbenchError(f"{folder}: cannot write here ({error.strerror}). Choose another --out.") from None
-    try:
+    with contextlib.ExitStack() as stack:
+        try:
+            stack.enter_context(file_lock(folder / ".lock", LOCAL_DISK_ADVICE, timeout=0))
+        except TimeoutError:
+            raise BeatbenchError(
+                f"{folder}: another run is writing here. Wait for it, or choose another --out."
+            ) from None
+        except OSError as error:
+            raise BeatbenchError(f"{folder}: cannot write here ({error.strerror}). Choose another --out.") from None
         yield
-    finally:
-        lock.release()
 
 
 def execute(

@@ -2,8 +2,8 @@
 
 import platform
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, fields, replace
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
@@ -26,6 +26,7 @@ from ...scoring.measures import rankable
 from ..options import Names, RecordsSpec, RunOptions, StressOptions
 from ..store.results import Skipped, file_name, version
 from .declared import warn_of_unknown_names
+from .repeat import repeating_command
 from .sweep import Sweep, sweeps_for
 
 DatabaseSpec = str | Path | Iterable[str | Path]
@@ -55,6 +56,8 @@ class Request:
     unavailable: Sequence[Skipped]
     lag: Lag | None = None
     rank_by: str = "score"
+    tune: bool = False
+    repeat: str = ""  # the command that repeats the run
 
     @property
     def command(self) -> str:
@@ -74,6 +77,8 @@ class Request:
 
         return {
             "command": self.command,
+            "repeat": self.repeat,
+            "tune": self.tune,
             "start": self.start,
             "window": self.window,
             "windows": self.scoring.windows,
@@ -96,6 +101,8 @@ class Request:
 
 def make_request(db: DatabaseSpec, specs: Spec | Iterable[Spec], options: RunOptions) -> Request:
     options.check()
+    if isinstance(specs, Iterator):
+        specs = list(specs)
     check_times(options.start, options.window)
     lag = read_lag(options.lag)
     rank_by = rankable(options.rank_by).column
@@ -116,7 +123,9 @@ def make_request(db: DatabaseSpec, specs: Spec | Iterable[Spec], options: RunOpt
         DatabaseSelection(database, names, sweeps.get(database.name, ())) for database, names in chosen.items()
     ]
     times = (float(options.start), float(options.window), float(options.block))
-    return Request(selections, detectors, reading, signals, *times, options.timeout, unavailable, lag, rank_by)
+    request = Request(selections, detectors, reading, signals, *times, options.timeout, unavailable, lag, rank_by)
+    repeat = repeating_command(request.command, [database.spec for database in chosen], specs, options)
+    return replace(request, tune=options.tune, repeat=repeat)
 
 
 def _record_names(databases: Sequence[Database]) -> tuple[dict[Database, list[str]], list[Skipped]]:
@@ -187,7 +196,7 @@ def _describe_sweep(sweep: Sweep) -> dict[str, Any]:
 
 
 def _describe_detector(detector: Detector) -> dict[str, Any]:
-    facts = ("name", "spec", "description", "source", "package", "trained_on", "tuned_on", "live")
+    facts = ("name", "spec", "description", "source", "package", "trained_on", "tuned_on", "live", "libraries")
     parameters = written({**detector.defaults, **detector.parameters})
     return {**{fact: getattr(detector, fact) for fact in facts}, "parameters": parameters}
 

@@ -27,6 +27,7 @@ from ..isolation.opened import reference_note
 from ..isolation.supervisor import time_limit
 from ..store.results import Call, RecordResult, Skipped, version
 from ..store.rows import count_rows, detection_row, record_row
+from .cross_validation import model_for
 from .request import Request
 from .steps import Step, on_reference_clock, plan_steps
 
@@ -102,10 +103,12 @@ def _calls(
 ) -> Iterator[Call]:
     record, selection = annotated.record, request.selections[task.selection]
     database, limit = full_name(selection.database.name), time_limit(request.timeout, record)
-    detectors = [
-        (fingerprint(request.detectors[i]), for_record(request.detectors[i], database, task.record, annotated.timebase))
-        for i in task.detectors
-    ]
+    detectors = []
+    for place in task.detectors:
+        model = model_for(request.detectors[place], selection.database.name, task.record)
+        detectors.append(
+            (fingerprint(request.detectors[place]), for_record(model, database, task.record, annotated.timebase))
+        )
     for step in steps:
         where = (step.condition, step.level, step.protocol)
         made = None

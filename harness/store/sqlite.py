@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...datasets import BeatbenchError
+from ...datasets.locks import check_locks
 from ...datasets.sources.identity import Identity
 from ...scoring.matched import Reference, Scoring
 from ..isolation.calling import Outcome
@@ -64,6 +65,7 @@ def open_store(folder: Path, *, create: bool = False) -> Iterator["Store"]:
             connection.execute("PRAGMA cache_size = -65536")  # in kB; keys are hashes, so writes go all over the file
             yield Store(connection, folder)
     except (sqlite3.DatabaseError, zlib.error) as error:
+        check_locks(folder, "SQLite needs them. Copy the run folder to a local disk.")
         raise BeatbenchError(f"{path}: cannot be used ({error}). Fix that, or choose another folder.") from None
 
 
@@ -161,10 +163,11 @@ class Store:
 
     def shown_records(self) -> dict[tuple[str, str], tuple[Identity, list[str]]]:
         """By database and record: who it is, and what was doubtful about it."""
-        return {
-            (database, record): (Identity(subject, tuple(json.loads(known_as))), json.loads(warnings))
-            for database, record, subject, known_as, warnings in self._execute("SELECT * FROM shown_records")
-        }
+        records = {}
+        for database, record, subject, *texts in self._execute("SELECT * FROM shown_records"):
+            known_as, warnings, links = map(json.loads, texts)
+            records[database, record] = Identity(subject, tuple(known_as), tuple(links)), warnings
+        return records
 
     def data_hashes(self) -> list[tuple[str, str, str]]:
         """Database, record and a hash of its signals and reference beats."""
@@ -184,4 +187,5 @@ class Store:
 
 def _shown_record(result: RecordResult) -> tuple[str, ...]:
     names = map(as_text, (result.database, result.record, result.identity.subject))
-    return (*names, json.dumps(result.identity.known_as), json.dumps([as_text(text) for text in result.warnings]))
+    warnings = [as_text(text) for text in result.warnings]
+    return (*names, *map(json.dumps, (result.identity.known_as, warnings, result.identity.links)))

@@ -89,6 +89,7 @@ def looks(detectors: Iterable[str]) -> dict[str, Look]:
 def load_matplotlib() -> None:
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # it announces that it builds its cache
     import matplotlib.backends.backend_agg
+    import matplotlib.backends.backend_pdf
     import matplotlib.backends.backend_svg
     import matplotlib.figure  # noqa: F401
 

@@ -194,6 +194,15 @@ class Tables:
         return self._table("Confusion matrix", frame, keys, shown, [text])
 
     @cached_property
+    def tuning(self) -> ReportTable:
+        if self.findings.choices.empty:
+            return NOTHING
+        folds = self.findings.choices.groupby(["detector", "fold", "setting"], sort=False).size()
+        frame = folds.reset_index(name="subjects")
+        notes = ["For each fold of subjects, the setting that was best on the other folds, and that scored this one."]
+        return ReportTable("Tuning", frame, [], list(frame), notes, {})
+
+    @cached_property
     def failures(self) -> ReportTable:
         text = "A failed call counts as every beat missed and one false detection, and stays in the averages."
         return self._calls("Failed calls", self.records.status != "ok", text)
@@ -245,7 +254,7 @@ class Tables:
 
     @cached_property
     def _fairness(self) -> list[str]:
-        return self._uneven(self.summary)
+        return [*self._uneven(self.summary), *cautions.untuned_grids(self.summary)]
 
     @cached_property
     def _fairness_of_means(self) -> list[str]:

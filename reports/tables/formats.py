@@ -70,16 +70,16 @@ def latex(table: ReportTable) -> str:
         r"\begingroup\footnotesize\setlength{\tabcolsep}{4pt}",
         rf"\begin{{{environment}}}{{{layout}}}",
         r"\toprule",
-        " & ".join(_latex_text(wording.label(name)) for name in table.shown) + r" \\",
+        " & ".join(latex_text(wording.label(name)) for name in table.shown) + r" \\",
         *([r"\endhead"] if long else []),
     ]
     for heading, rows in table.sections:
         lines.append(r"\midrule")
         if heading:
-            lines.append(rf"\multicolumn{{{len(table.shown)}}}{{l}}{{\emph{{{_latex_text(heading)}}}}} \\")
+            lines.append(rf"\multicolumn{{{len(table.shown)}}}{{l}}{{\emph{{{latex_text(heading)}}}}} \\")
         lines += [" & ".join(_latex_cell(row, name) for name in table.shown) + r" \\" for row in rows]
     lines += [r"\bottomrule", rf"\end{{{environment}}}"]
-    lines += [r"\par\smallskip\noindent", *map(_latex_text, table.notes)]
+    lines += [r"\par\smallskip\noindent", *map(latex_text, table.notes)]
     return "\n".join([*lines, r"\par\endgroup"]) + "\n"
 
 
@@ -112,8 +112,8 @@ def markdown_text(text: str) -> str:
 
 def _latex_cell(row: Row, column: str) -> str:
     text = wording.cell(row, column)
-    return _latex_text(text) if column in wording.TEXT_COLUMNS else text.replace("-", "$-$").replace("–", "--")
+    return latex_text(text) if column in wording.TEXT_COLUMNS else text.replace("-", "$-$").replace("–", "--")
 
 
-def _latex_text(text: str) -> str:
+def latex_text(text: str) -> str:
     return re.sub("-(?=-)", "-{}", text.translate(_LATEX)).replace("–", "--")

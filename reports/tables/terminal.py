@@ -55,6 +55,16 @@ def differences(table: ReportTable) -> str:
     return screen.text()
 
 
+def worse_records(records: list[Row], name: str) -> str:
+    """The records on which a detector does worse than the one that it is compared with."""
+    screen = _Screen()
+    screen.say(f"{name} does worse on {wording.counted(len(records), 'record')}{':' if records else '.'}", BOLD)
+    for row in records:
+        errors = f"{row['errors']} misses and false detections, against {row['errors_before']}"
+        screen.say(f"{row['database']}/{row['record']}: {'the call failed; ' if row['newly_failed'] else ''}{errors}")
+    return screen.text()
+
+
 class _Screen:
     """Lines that fit standard output: its width, its encoding, and bold type if it is a terminal."""
 

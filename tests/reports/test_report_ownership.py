@@ -9,7 +9,7 @@ from support import PEAKS, write_spikes
 from beatbench.datasets import BeatbenchError
 from beatbench.harness import leaderboard
 from beatbench.harness.cli import ranking
-from beatbench.reports.ownership import FIGURES, KNOWN_TO_0_1, TABLES, files_of
+from beatbench.reports.ownership import FIGURES, KNOWN_TO_0_1, METHODS_FILES, TABLES, files_of
 
 TWO = "peaks.py,twin=peaks.py"
 
@@ -84,11 +84,8 @@ def test_a_link_in_place_of_a_file_is_the_users(finished, tmp_path):
 def test_of_an_earlier_runs_files_only_the_unchanged_go(finished, caplog):
     put(finished, "figures/speed.svg")
     run(finished)
-    assert sorted(path.name for path in finished.glob("figures/*")) == [
-        "leaderboard.png",
-        "leaderboard.svg",
-        "speed.svg",
-    ]
+    left = {f"figures/{path.name}" for path in finished.glob("figures/*")}
+    assert left == {*files_of(["leaderboard", "bland-altman"]), "figures/speed.svg"}
     assert "speed.svg is from an earlier run" in caplog.text
 
 
@@ -109,7 +106,8 @@ def test_an_interrupted_report_disowns_no_file(finished, monkeypatch):
 def test_a_report_without_a_list_of_its_files_is_kept_beside_the_new_one(finished, caplog):
     (finished / ".report-files").unlink(missing_ok=True)
     (finished / "records.csv").unlink()
-    for name in files_of(name for name in TABLES + FIGURES if name not in KNOWN_TO_0_1):
+    later = files_of(name for name in TABLES + FIGURES if name not in KNOWN_TO_0_1)
+    for name in [*later, *METHODS_FILES, *files_of(FIGURES, ["pdf"])]:
         (finished / name).unlink(missing_ok=True)
     put(finished, "summary.md", "tables/overall.tex")
     for _ in range(2):

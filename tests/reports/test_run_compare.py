@@ -7,7 +7,7 @@ from made_up_findings import findings_of, random_rows
 
 from beatbench.datasets import BeatbenchError
 from beatbench.harness import Run
-from beatbench.harness.finished.run import comparison_text
+from beatbench.harness.finished.run import comparison
 
 
 def run_of(rows):
@@ -26,7 +26,7 @@ def test_detectors_that_are_no_neighbours_are_compared_on_each_database_and_over
     assert list(found.difference) == pytest.approx([*gaps, sum(gaps) / 2])
     assert ((found.difference_low < found.difference) & (found.difference < found.difference_high)).all()
     assert found.significant.all()
-    assert f"a is ahead of c by {-gaps[0]:.2f}: significant" in comparison_text(run, "c", "a")
+    assert f"a is ahead of c by {-gaps[0]:.2f}: significant" in comparison(run, "c", "a").text()
 
 
 def test_the_order_of_the_two_changes_the_sign_alone(run):

@@ -56,10 +56,10 @@ INSERT INTO "shown" VALUES('db','b','fixed',NULL,NULL,'7a9956f74efa85531797d16ff
 INSERT INTO "shown" VALUES('db','b','broken',NULL,NULL,'7a9956f74efa85531797d16ffb47299b','459a8b17272d90a6afa7f63e787e646e');
 CREATE TABLE shown_records (
     "database" TEXT NOT NULL, record TEXT NOT NULL, subject TEXT NOT NULL, known_as TEXT NOT NULL,
-    warnings TEXT NOT NULL, PRIMARY KEY ("database", record)
+    warnings TEXT NOT NULL, links TEXT NOT NULL DEFAULT '[]', PRIMARY KEY ("database", record)
 ) WITHOUT ROWID;
-INSERT INTO "shown_records" VALUES('db','a','first','["db/a", "db/b"]','[]');
-INSERT INTO "shown_records" VALUES('db','b','first','["db/b", "db/a"]','[]');
+INSERT INTO "shown_records" VALUES('db','a','first','["db/a", "db/b"]','[]','[]');
+INSERT INTO "shown_records" VALUES('db','b','first','["db/b", "db/a"]','[]','[]');
 CREATE TABLE skipped (
     "database" TEXT NOT NULL, record TEXT NOT NULL, reason TEXT NOT NULL, unreadable INTEGER NOT NULL
 );

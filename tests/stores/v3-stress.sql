@@ -38,10 +38,10 @@ INSERT INTO "shown" VALUES('db','b','fixed','synthetic',6.0,'7a9956f74efa8553179
 INSERT INTO "shown" VALUES('db','b','broken','synthetic',6.0,'7a9956f74efa85531797d16ffb47299b','1916199faec3a2d9d30671f20ada85c1');
 CREATE TABLE shown_records (
     "database" TEXT NOT NULL, record TEXT NOT NULL, subject TEXT NOT NULL, known_as TEXT NOT NULL,
-    warnings TEXT NOT NULL, PRIMARY KEY ("database", record)
+    warnings TEXT NOT NULL, links TEXT NOT NULL DEFAULT '[]', PRIMARY KEY ("database", record)
 ) WITHOUT ROWID;
-INSERT INTO "shown_records" VALUES('db','a','first','["db/a", "db/b"]','["It gets no noise, as it ends before the noise begins, at 300 s. Use --protocol whole."]');
-INSERT INTO "shown_records" VALUES('db','b','first','["db/b", "db/a"]','[]');
+INSERT INTO "shown_records" VALUES('db','a','first','["db/a", "db/b"]','["It gets no noise, as it ends before the noise begins, at 300 s. Use --protocol whole."]','[]');
+INSERT INTO "shown_records" VALUES('db','b','first','["db/b", "db/a"]','[]','[]');
 CREATE TABLE skipped (
     "database" TEXT NOT NULL, record TEXT NOT NULL, reason TEXT NOT NULL, unreadable INTEGER NOT NULL
 );
