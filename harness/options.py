@@ -55,6 +55,9 @@ class RunOptions:
     time: str | None = _option(None, str, "COLUMN|none", "The column of a text file that is the time.")
     fs: float | None = _option(None, float, "HZ", "The sampling rate, if a file lacks it.")
     annotator: str | None = _option(None, str, "EXT", "The extension of the reference beats' files.")
+    reference: str | None = _option(
+        None, str, "ecg", "Make the reference beats from each record's own ECG, which --signals must leave out."
+    )
     beat_unit: str | None = _option(None, str, "samples|seconds", "The unit of CSV beat lists.")
 
     def check(self) -> None:

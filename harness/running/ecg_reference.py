@@ -1,7 +1,5 @@
 """`--reference ecg`: reference beats for a recording that has none, made from its own ECG."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ...datasets import Annotations, BeatbenchError, Record
@@ -11,7 +9,8 @@ from ...datasets.selection import ALL, with_signals
 from ...detectors.plugins.definition import Detector
 from ...scoring.matching import ABSENT, match
 from ...scoring.walk import beat_times
-from ..isolation.calling import Outcome
+from ..isolation.calling import Caller
+from ..isolation.supervisor import time_limit
 
 # A neural network and a filter with thresholds, which seldom make the same mistake. The first places the beats.
 LABELLERS = ("beatnet", "pangerc")
@@ -43,7 +42,7 @@ def ecg_reference(
     given: list[int],
     ignored: Annotations,
     labellers: tuple[Detector, ...],
-    call: Callable[[Detector, Record], Outcome],
+    call: Caller,
 ) -> Annotations:
     """From the first ECG lead, which must not be among the channels `given` to the ranked detectors."""
     lead = ecg_channels(record)[0]
@@ -52,7 +51,7 @@ def ecg_reference(
         raise BeatbenchError(f"--reference ecg is made from {lead.name!r}, which the detectors can see, {_ADVICE}")
     found = []
     for detector in labellers:
-        outcome = call(detector, with_signals(record, [number]))
+        outcome = call(detector, with_signals(record, [number]), time_limit(None, record))
         if outcome.status != "ok":
             raise BeatbenchError(f"--reference ecg: {detector.name} failed on {lead.name!r}: {outcome.message}")
         found.append(outcome.beats.beats().samples)

@@ -11,7 +11,7 @@ from typing import Any
 
 from ...datasets import BeatbenchError
 from ...datasets.errors import suggest
-from ...datasets.selection import read_signals
+from ...datasets.selection import names_only_pulses, read_signals
 from ...datasets.sources.catalogue import open_databases
 from ...datasets.sources.database import Database, ReadOptions
 from ...datasets.sources.folder import Folder
@@ -23,10 +23,12 @@ from ...scoring.lag import Lag, read_lag
 from ...scoring.matched import TIGHTER_WINDOWS_S, Scoring
 from ...scoring.matching import check_times
 from ...scoring.measures import rankable
+from ..defaults import PULSE_DETECTORS, DefaultDetectors
 from ..options import Names, RecordsSpec, RunOptions, StressOptions
 from ..store.results import Skipped, file_name, version
 from .declared import warn_of_unknown_names
 from .repeat import repeating_command
+from .ecg_reference import LABELLERS, SOURCE, check_choice
 from .sweep import Sweep, sweeps_for
 
 DatabaseSpec = str | Path | Iterable[str | Path]
@@ -43,7 +45,10 @@ class DatabaseSelection:
 
 @dataclass(frozen=True)
 class Request:
-    """All that a worker must know of a run. `unavailable` are the databases whose records could not be listed."""
+    """All that a worker must know of a run. `unavailable` are the databases whose records could not be listed.
+
+    `labellers` are the detectors that make the reference under `--reference ecg`.
+    """
 
     selections: Sequence[DatabaseSelection]
     detectors: Sequence[Detector]
@@ -55,6 +60,7 @@ class Request:
     timeout: float | None
     unavailable: Sequence[Skipped]
     lag: Lag | None = None
+    labellers: tuple[Detector, ...] = ()
     rank_by: str = "score"
     tune: bool = False
     repeat: str = ""  # the command that repeats the run
@@ -84,6 +90,7 @@ class Request:
             "windows": self.scoring.windows,
             "lag": self.scoring.lag_text,
             "rank_by": self.rank_by,
+            "reference": SOURCE if self.labellers else None,
             "signals": self.signals,
             "block": self.block,
             "reading": asdict(self.reading),
@@ -108,12 +115,17 @@ def make_request(db: DatabaseSpec, specs: Spec | Iterable[Spec], options: RunOpt
     rank_by = rankable(options.rank_by).column
     reading = ReadOptions(**{item.name: getattr(options, item.name) for item in fields(ReadOptions)})
     signals = read_signals(options.signals)
+    check_choice(options.reference, signals, reading.annotator)
+    labellers = tuple(resolve(LABELLERS)) if options.reference else ()
+    if isinstance(specs, DefaultDetectors) and names_only_pulses(signals, reading.ppg, reading.pressure):
+        specs = PULSE_DETECTORS
     detectors = [for_run(item, block=options.block, beat_unit=reading.beat_unit) for item in resolve(specs)]
     for detector in detectors:
         check_parameters(detector)
         if isinstance(options, StressOptions) and isinstance(detector.code, StoredDetections):
             raise BeatbenchError(f"{detector.spec}: stored detections never meet the noise. Run the program with cmd:.")
-    listed, unavailable = _record_names(open_databases(db))
+    databases = [item.without_annotations() if labellers else item for item in open_databases(db)]
+    listed, unavailable = _record_names(databases)
     chosen = {database: names for database, names in choose_records(listed, options.records).items() if names}
     if not chosen:
         raise BeatbenchError("there is no record to score. `beatbench list` shows the databases.")

@@ -28,6 +28,7 @@ from ..isolation.supervisor import time_limit
 from ..store.results import Call, RecordResult, Skipped, version
 from ..store.rows import count_rows, detection_row, record_row
 from .cross_validation import model_for
+from .ecg_reference import ecg_reference
 from .request import Request
 from .steps import Step, on_reference_clock, plan_steps
 
@@ -72,8 +73,9 @@ def read(request: Request, task: Task) -> ReadRecord | Skipped:
             identity = identify(database, task.record, annotated.record)
     except Exception as error:  # whatever a file does to a reader, it costs that record alone
         return Skipped(database.name, task.record, describe(error), unreadable=True)
-    doubts = reference_doubts(annotated.reference, annotated.record.fs, annotated.record.n_samples)
-    return ReadRecord(annotated, identity, list(dict.fromkeys(said + doubts)))
+    if not request.labellers:
+        said += reference_doubts(annotated.reference, annotated.record.fs, annotated.record.n_samples)
+    return ReadRecord(annotated, identity, list(dict.fromkeys(said)))
 
 
 def perform(request: Request, task: Task, call: Caller) -> Answer:
@@ -81,13 +83,13 @@ def perform(request: Request, task: Task, call: Caller) -> Answer:
         return found
     annotated, identity, doubts = found
     record, selection = annotated.record, request.selections[task.selection]
-    reference = Reference(record_digest(record), record.fs, record.n_samples, annotated.has_length, annotated.reference)
     lacks = {lack_of_noise(record, sweep.condition.protocol) for sweep in selection.sweeps}
     doubts = [*doubts, *(f"{lack} Use --protocol whole." for lack in lacks if lack)]
     try:
         if request.start and record.n_samples <= to_samples(request.start, record.fs):
             raise BeatbenchError(f"it ends at {record.duration:g} s, and scoring starts at {request.start:g} s.")
         given = chosen_signals(record, request.signals)
+        reference = _reference(request, annotated, given, call)
         with _warnings_into(doubts):
             steps = plan_steps(record, reference, given, selection.sweeps, call, time_limit(request.timeout, record))
         calls = list(_calls(request, task, annotated, reference, steps, call))
@@ -96,6 +98,13 @@ def perform(request: Request, task: Task, call: Caller) -> Answer:
     except BeatbenchError as error:
         return Skipped(selection.database.name, task.record, str(error), unreadable=isinstance(error, NotCalled))
     return RecordResult(selection.database.name, task.record, identity, doubts, tuple(record_row(reference)), calls)
+
+
+def _reference(request: Request, annotated: AnnotatedRecord, given: list[int], call: Caller) -> Reference:
+    record, marks, has_length = annotated.record, annotated.reference, annotated.has_length
+    if request.labellers:
+        marks, has_length = ecg_reference(record, given, marks, request.labellers, call), True
+    return Reference(record_digest(record), record.fs, record.n_samples, has_length, marks)
 
 
 def _calls(
