@@ -27,8 +27,8 @@ from ..defaults import PULSE_DETECTORS, DefaultDetectors
 from ..options import Names, RecordsSpec, RunOptions, StressOptions
 from ..store.results import Skipped, file_name, version
 from .declared import warn_of_unknown_names
-from .repeat import repeating_command
 from .ecg_reference import LABELLERS, SOURCE, check_choice
+from .repeat import repeating_command
 from .sweep import Sweep, sweeps_for
 
 DatabaseSpec = str | Path | Iterable[str | Path]
@@ -60,10 +60,10 @@ class Request:
     timeout: float | None
     unavailable: Sequence[Skipped]
     lag: Lag | None = None
-    labellers: tuple[Detector, ...] = ()
     rank_by: str = "score"
     tune: bool = False
     repeat: str = ""  # the command that repeats the run
+    labellers: tuple[Detector, ...] = ()
 
     @property
     def command(self) -> str:
@@ -137,7 +137,7 @@ def make_request(db: DatabaseSpec, specs: Spec | Iterable[Spec], options: RunOpt
     times = (float(options.start), float(options.window), float(options.block))
     request = Request(selections, detectors, reading, signals, *times, options.timeout, unavailable, lag, rank_by)
     repeat = repeating_command(request.command, [database.spec for database in chosen], specs, options)
-    return replace(request, tune=options.tune, repeat=repeat)
+    return replace(request, labellers=labellers, tune=options.tune, repeat=repeat)
 
 
 def _record_names(databases: Sequence[Database]) -> tuple[dict[Database, list[str]], list[Skipped]]:

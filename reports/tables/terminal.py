@@ -24,6 +24,7 @@ NOTE_WIDTH = 100
 SHOWN_LEVELS = 6
 SHOWN_CALLS = 5
 SHOWN_RECORDS = 10
+MOST_REPEATS = 3
 MESSAGE_LENGTH = 300
 BOLD, DIM = 1, 2
 
@@ -245,11 +246,11 @@ def _add_warnings(screen: _Screen, table: ReportTable) -> None:
 def _add_remarks(screen: _Screen, title: str, rows: list[Row], column: str, file: str) -> None:
     """What is said of records. Where there are many, those of which the same is said share a line."""
     alike: dict[tuple[str, str, int], list[str]] = {}
-    for number, row in enumerate(rows):
-        remark = wording.without_name(row[column], row["database"], row["record"])
-        alike.setdefault((row["database"], remark, number if len(rows) <= SHOWN_RECORDS else 0), []).append(
-            row["record"]
-        )
+    remarks = [wording.without_name(row[column], row["database"], row["record"]) for row in rows]
+    n_alike = Counter(remarks)
+    for number, (row, remark) in enumerate(zip(rows, remarks, strict=True)):
+        shares_a_line = len(rows) > SHOWN_RECORDS or n_alike[remark] > MOST_REPEATS
+        alike.setdefault((row["database"], remark, 0 if shares_a_line else number), []).append(row["record"])
     screen.say()
     screen.say(title, BOLD)
     for (database, remark, _), records in list(alike.items())[:SHOWN_RECORDS]:
