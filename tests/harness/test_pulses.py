@@ -145,7 +145,7 @@ def test_a_folder_without_beats_is_ranked_against_its_ecg(unlabelled):
     assert result.summary.reference_kept.between(87, 90).all()
     made = result.beats("a", "pulsenet").query("outcome != 'fp'")["sample"].to_numpy()
     assert np.abs(made[:, None] - load_reference("demo/sinus").samples).min(axis=1).max() <= 10
-    text = (unlabelled / "out/tables/leaderboard.md").read_text("utf-8")
+    text = (unlabelled / "out/leaderboard.md").read_text("utf-8")
     assert "model-labelled" in text and f"{result.summary.reference_kept[0]:.1f} %" in text
     with open_store(unlabelled / "out") as store:
         assert Waveforms(store, offline=True).view(result._findings.calls.iloc[0]).record.duration == 120
