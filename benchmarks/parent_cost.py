@@ -1,68 +1,100 @@
 """What limits a large run: the one process that stores all results, and the children that wait between calls."""
 
 import contextlib
-import pickle
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from itertools import count
+from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import psutil
-from common import BEATBENCH, measure, show
+from common import BEATBENCH, measure, records, show
 from distributed import Client
 
+from beatbench.detectors import get_detector
 from beatbench.harness import open_run
 from beatbench.harness.options import StressOptions
 from beatbench.harness.running.execute import execute
-from beatbench.harness.running.request import Request, make_request
+from beatbench.harness.running.request import make_request
 
 N_FILES = 100
 PLUGIN = "from beatbench.detectors import detector\n@detector('d{0}')\ndef find(record): return [{0}]\n"
+SLEEPER = """
+import time
+from beatbench.detectors import detector
+
+@detector
+def sleeps(record):
+    time.sleep({0})
+    return range(0, record.n_samples, round(0.8 * record.fs))
+"""
+SNRS = list(range(24, -7, -1))
 
 
-def parent_seconds(folder: Path, address: str, records: list[int] | None) -> float:
-    """The processor time of this process, all its threads included, from the first task to the last stored call."""
-    options = StressOptions(scheduler=address, records=records)
-    request = make_request("set-p", "consensus", options)
-    folder.mkdir()
+class Cost(NamedTuple):
+    processor: float  # of this process, all its threads included
+    wall: float
+
+
+def sweep(scratch: Path, address: str, n_records: int, **options: object) -> Cost:
+    """A sweep of the sleeping detector over the first records of set-p, from the first task to the last stored call."""
+    chosen = StressOptions(scheduler=address, records=list(range(100, 100 + n_records)), **options)
+    request = make_request("set-p", str(scratch / "sleeps.py"), chosen)
+    folder = Path(tempfile.mkdtemp(dir=scratch))
+    processor, wall = time.process_time(), time.perf_counter()
+    execute(request, chosen, [], folder, meanwhile=lambda: None)
+    cost = Cost(time.process_time() - processor, time.perf_counter() - wall)
+    if set(open_run(folder).records.status) != {"ok"}:
+        raise RuntimeError("a call failed")
+    return cost
+
+
+def consensus_seconds() -> float:
+    """The processor time of one call on a record of set-p."""
+    consensus, some = get_detector("consensus"), [item.record for item in records("set-p", step=10)]
+    consensus(some[0])
     began = time.process_time()
-    execute(request, options, [], folder, meanwhile=lambda: None)
-    return time.process_time() - began
+    for record in some:
+        consensus(record)
+    return (time.process_time() - began) / len(some)
 
 
-def remember_answers(folder: Path) -> None:
-    """On a worker: a record that any worker has done is answered at once, with the answer that it had."""
-    from beatbench.harness.running import cluster, task
+def parent_limit(scratch: Path, n_threads: int, n_records: int, detecting: float) -> None:
+    """Real workers read, mix and match. Their detector only sleeps, so two cores can stand in for many."""
+    with cluster(scratch, n_threads) as address:
+        starting = sweep(scratch, address, n_threads, snr=0)
+        fixed = sweep(scratch, address, 1, snr=0)
+        whole = sweep(scratch, address, n_records, snr=SNRS)
+    n_calls = n_records * len(SNRS)
+    each = (whole.processor - fixed.processor) / (n_calls - 1)
+    ideal = (n_calls / n_threads - 1) * detecting
+    show(f"{n_threads} Dask threads: % of the ideal speed", 100 * ideal / (whole.wall - starting.wall))
+    detail = f"{1e3 * detecting:.1f} ms / {1e3 * each:.3f} ms of the parent's time per call"
+    show(f"estimate from {n_threads} threads: workers that the parent keeps busy", detecting / each, "≥ 1000", detail)
 
-    def perform(request: Request, job: task.Task, call: task.Caller) -> task.Answer:
-        if not (file := folder / f"{job.record}.pickle").exists():
-            file.write_bytes(pickle.dumps(task.perform(request, job, call)))
-        return pickle.loads(file.read_bytes())
 
-    cluster.perform = perform
-
-
-def sweeps(scratch: Path, address: str) -> None:
-    """A sweep of `consensus` over set-p, less one over a single record, which takes away the fixed costs.
-
-    Two workers leave the parent waiting, and each answer gets a message and a commit of its own. On a cluster large
-    enough to strain it, answers share those. To measure that, the workers give the same answers again, without pause.
-    """
-    folders = (scratch / f"run{number}" for number in count())
-    parent_seconds(next(folders), address, [100])
-    fixed = parent_seconds(one := next(folders), address, [100])
-    waiting = parent_seconds(whole := next(folders), address, None)
-    busy = statistics.median(parent_seconds(next(folders), address, None) for _ in range(5))
-    few, calls = (open_run(folder).records.query("scope == 'whole'") for folder in (one, whole))
-    n_calls, detecting = len(calls) - len(few), calls.seconds.mean()
-    each = (busy - fixed) / n_calls
-    show("the parent's µs per stored call, waiting for two Dask workers", 1e6 * (waiting - fixed) / n_calls)
-    show("the same when the answers come without pause", 1e6 * each)
-    detail = f"{1e3 * detecting:.1f} ms / {1e3 * each:.3f} ms"
-    show("estimate: Dask workers that it keeps busy with `consensus` on set-p", detecting / each, "≥ 1000", detail)
+@contextlib.contextmanager
+def cluster(scratch: Path, n_threads: int) -> Iterator[str]:
+    """The scheduler gets a process of its own, as on a real cluster, so that its time does not count as ours."""
+    file = scratch / f"scheduler-{n_threads}.json"
+    dask = [sys.executable, "-m", "dask"]
+    common = ["--scheduler-file", file, "--host", "127.0.0.1", "--no-dashboard"]
+    commands = (
+        [*dask, "scheduler", *common, "--port", "0", "--dashboard-address", "127.0.0.1:0"],
+        [*dask, "worker", *common, "--nworkers", "2", "--nthreads", str(n_threads // 2), "--memory-limit", "0"],
+    )
+    processes = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for command in commands]
+    try:
+        with Client(scheduler_file=str(file)) as client:
+            client.wait_for_workers(2)
+            address = client.scheduler.address
+        yield address
+    finally:
+        for process in reversed(processes):
+            process.terminate()
+            process.wait()
 
 
 def grid(scratch: Path) -> None:
@@ -84,25 +116,10 @@ def grid(scratch: Path) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        # The scheduler gets a process of its own, as on a real cluster, so that its time does not count as ours.
-        file = Path(scratch, "scheduler.json")
-        dask = [sys.executable, "-m", "dask"]
-        common = ["--scheduler-file", file, "--host", "127.0.0.1", "--no-dashboard"]
-        commands = (
-            [*dask, "scheduler", *common, "--port", "0", "--dashboard-address", "127.0.0.1:0"],
-            [*dask, "worker", *common, "--nworkers", "2", "--nthreads", "1"],
-        )
-        processes = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for command in commands]
-        try:
-            with Client(scheduler_file=str(file)) as client:
-                client.wait_for_workers(2)
-                address = client.scheduler.address
-                client.run(remember_answers, Path(scratch))
-            sweeps(Path(scratch), address)
-        finally:
-            for process in reversed(processes):
-                process.terminate()
-                process.wait()
+        detecting = consensus_seconds()
+        Path(scratch, "sleeps.py").write_text(SLEEPER.format(detecting))
+        parent_limit(Path(scratch), n_threads=2, n_records=20, detecting=detecting)
+        parent_limit(Path(scratch), n_threads=48, n_records=96, detecting=detecting)
         grid(Path(scratch))
 
 
