@@ -122,7 +122,8 @@ def _connect(address: str) -> Any:
 def _build() -> str:
     """Workers read, mix, detect and match, so all of that code must be ours."""
     root = Path(__file__).parents[2]
-    code = digest(*(package_digest(root / name) for name in ("datasets", "noise_stress", "detectors", "harness")))
+    packages = ("datasets", "noise_stress", "detectors", "scoring", "analysis", "harness")
+    code = digest(*(package_digest(root / name) for name in packages))
     return f"{version()} (code {code[:8]})"
 
 
