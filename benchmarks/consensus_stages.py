@@ -18,7 +18,8 @@ SWITCHES = {
     "nothing": None,
     "all leads but the best": ("agreeing_leads", lambda leads: alignment.agreeing_leads(leads)[:1]),
     "pulses": ("timed_pulses", lambda pulses, ecg: []),
-    "matched filters": ("matched", lambda leads, beats, quality: np.float32(0)),
+    "matched filters": ("matched", lambda shapes, quality: np.float32(0)),
+    "whole-beat search in loud noise": ("through_loud_noise", lambda beats, *others: beats),
     "learnt intervals": ("track", lambda odds, earlier=None: tracking.track(odds)),
     "marks moved towards the pulse": ("TOWARDS_PULSE_S", 0),
 }
@@ -27,7 +28,7 @@ SWITCHES = {
 def main() -> None:
     databases = set_aside(__doc__)
     columns = {name: databases[name] for name in ("mitdb", "svdb", "set-p2", "telehealth", "wrist", "nstdb, 0 dB")}
-    columns["set-p, −6 dB"] = [(add_noise(x, beats, -6), beats, weights) for x, beats, weights in databases["set-p"]]
+    columns["set-p, −6 dB"] = [(add_noise(x, beats, -6), beats, networks) for x, beats, networks in databases["set-p"]]
     print(f"| Switched off | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
     for name, switch in SWITCHES.items():
         with patch.object(pipeline, *switch) if switch else nullcontext():

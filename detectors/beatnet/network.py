@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
+from ...datasets import BeatbenchError
 from ..compiled import compiled
 from .conditioning import RATE, Series
 
@@ -79,11 +80,24 @@ def log_odds(signal: Series, weights: Weights) -> Series:
 def _apply(weights: Weights, name: str, features: Series, skipped: Series | None) -> Series:
     """One layer on (channel, time) features."""
     layer = LAYERS[name]
+    _check_sizes(name, layer, weights[name])
     inputs = _folded(features, layer.fold, layer.dilation * (layer.taps // 2))
     out = _convolved(inputs, weights[name], layer.dilation, np.float32(-np.inf if name == "leave" else 0))
     if layer.unfold > 1:
         out = np.stack(list(out.reshape(layer.unfold, layer.n_outputs, -1)), axis=2).reshape(layer.n_outputs, -1)
     return out if skipped is None else np.add(out, skipped, out)
+
+
+def _check_sizes(name: str, layer: Layer, rows: Series) -> None:
+    """The compiled convolution checks no bounds, and would read and write outside its arrays."""
+    n_inputs, n_outputs = layer.fold * layer.n_inputs, layer.unfold * layer.n_outputs
+    if n_inputs % 4 or n_outputs % 4:
+        raise BeatbenchError(
+            f"layer {name!r} has {n_inputs} inputs and {n_outputs} outputs a step; both must divide by four."
+        )
+    shape = (n_outputs, layer.taps * n_inputs + 1)
+    if rows.shape != shape:
+        raise BeatbenchError(f"layer {name!r} has weights of shape {rows.shape}; {shape} is needed. Train it again.")
 
 
 @compiled

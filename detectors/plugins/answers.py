@@ -8,6 +8,7 @@ import numpy as np
 
 from ...datasets import Annotations, BeatbenchError, Record
 from ...datasets.record import Positions
+from .marked import MarkedBeats, with_unreadable
 
 
 class BadAnswer(BeatbenchError):
@@ -23,13 +24,15 @@ class Answer:
 
     beats: Any
     note: str = ""
-    file: Annotations | None = None  # all marks of the annotation file that the beats came from
+    file: Annotations | None = None  # the beats with all other marks, such as those of their annotation file
     seconds: float | None = None  # the detector's time, if the adapter measured it without its own work
     overhead_s: float = 0.0  # otherwise, the time of the adapter's own work
     reported_at: Positions | None = None  # for each beat of a live detector, how many samples it had been given
 
 
 def as_answer(returned: Any) -> Answer:
+    if isinstance(returned, MarkedBeats) and len(returned.unreadable):
+        return Answer(returned, file=with_unreadable(Annotations(returned), returned.unreadable))
     return returned if isinstance(returned, Answer) else Answer(returned)
 
 

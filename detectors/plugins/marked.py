@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...datasets import Annotations
 from ...datasets.record import Positions
@@ -39,3 +40,12 @@ def with_unreadable(beats: Annotations, stretches: Positions) -> Annotations:
         [*beats.notes, *[""] * stretches.size],
         np.concatenate([beats.subtypes, np.tile([UNREADABLE, READABLE], len(stretches))]),
     )
+
+
+def unreadable_mask(marks: Annotations, n_samples: int) -> NDArray[np.bool_]:
+    """Which samples lie between such marks. A stretch that no `~` ends lasts until the next mark of any kind."""
+    mask = np.zeros(n_samples, bool)
+    ends = np.append(marks.samples[1:], n_samples)
+    for place in np.flatnonzero((marks.symbols == "~") & (marks.subtypes == UNREADABLE)):
+        mask[marks.samples[place] : ends[place] + 1] = True
+    return mask

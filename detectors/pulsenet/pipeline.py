@@ -5,14 +5,15 @@ from typing import Literal
 
 import numpy as np
 
-from ...datasets import BeatbenchError, Channel, Record
+from ...datasets import Record
 from ...datasets.kinds import Kind
-from ...datasets.record import Positions, Samples, channels_of, listed, physical
+from ...datasets.record import Positions, Samples, channels_of, physical
 from ..beatnet.conditioning import RATE, resampled
 from ..beatnet.network import Weights, load_weights
 from ..beatnet.pieces import NO_BEATS, SHORTEST_S, Found, excerpts, in_pieces, require_rate
 from ..beatnet.unreadable import with_gaps_marked
 from ..plugins.decorators import detector
+from ..signal.gaps import pulse_channel
 from .conditioning import halved
 from .probability import EXCERPT_S, EXCERPTS, WEIGHTS_FILE, polarity, upstroke_probability
 from .records import TRAINED_ON
@@ -54,7 +55,7 @@ def pulsenet(record: Record, *, kind: Literal["auto", "ppg", "pressure"] = "auto
 
 
 def find_beats(record: Record, weights: Weights, kind: Kind | Literal["auto"] = "auto") -> Positions:
-    channel = _pulse_channel(record) if kind == "auto" else channels_of(record, kind)[0]
+    channel = pulse_channel(record) if kind == "auto" else channels_of(record, kind)[0]
     require_rate(record, "pulsenet", MIN_FS)
     if record.duration < SHORTEST_S:
         return with_gaps_marked(NO_BEATS.beats, record, [channel])
@@ -70,15 +71,6 @@ def find_beats(record: Record, weights: Weights, kind: Kind | Literal["auto"] = 
         return Found(_steepest(samples, record.fs, near), probability[beats // TICKS] > 0.9)
 
     return with_gaps_marked(in_pieces(record, find).beats, record, [channel])
-
-
-def _pulse_channel(record: Record) -> Channel:
-    kinds = {channel.kind for channel in record.channels}
-    if not kinds & {"ppg", "pressure"}:
-        raise BeatbenchError(
-            f"{record.name}: no PPG or pressure channel among {listed(record)}. Name one with --ppg or --pressure."
-        )
-    return channels_of(record, "ppg" if "ppg" in kinds else "pressure")[0]
 
 
 def _steepest(samples: Samples, fs: float, beats: Positions) -> Positions:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...datasets import BeatbenchError, Record
+from ...datasets import BeatbenchError, Channel, Record
 from ...datasets.record import Samples, channels_of, ecg_channels, listed
 
 _MILLIVOLTS = {"v": 1e3, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3}
@@ -52,9 +52,14 @@ def first_lead(record: Record) -> Samples:
 
 def first_pulse(record: Record) -> Samples:
     """The first PPG, or else the first pressure, with invalid samples bridged."""
+    return bridge_invalid(pulse_channel(record).samples)
+
+
+def pulse_channel(record: Record) -> Channel:
+    """The first PPG, or else the first pressure."""
     kinds = {channel.kind for channel in record.channels}
     if not kinds & {"ppg", "pressure"}:
         raise BeatbenchError(
             f"{record.name}: no PPG or pressure channel among {listed(record)}. Name one with --ppg or --pressure."
         )
-    return bridge_invalid(channels_of(record, "ppg" if "ppg" in kinds else "pressure")[0].samples)
+    return channels_of(record, "ppg" if "ppg" in kinds else "pressure")[0]

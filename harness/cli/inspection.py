@@ -9,7 +9,9 @@ from typer import Option
 from .options import Annotator, BeatUnit, Ecg, Fs, Ppg, Pressure, RecordArgument, Time
 
 if TYPE_CHECKING:
+    import numpy as np
     from matplotlib.figure import Figure
+    from numpy.typing import NDArray
 
     from ...datasets import Annotations, Record
     from ...datasets.formats.reading import Reading, ReadOptions
@@ -131,7 +133,7 @@ def _about_reference(record: "Record", marks: "Annotations", source: str) -> Ite
         yield f"{'Not scored':<11}{unscored / record.fs:.4g} s, between [ and ]"
 
 
-def rate_in_words(record: "Record", beats: "Annotations") -> str:
+def rate_in_words(record: "Record", beats: "Annotations", unreadable: "NDArray[np.bool_] | bool" = False) -> str:
     """The mean heart rate as the end of a sentence, if there is one. Intervals across a gap do not count."""
     import numpy as np
 
@@ -140,7 +142,7 @@ def rate_in_words(record: "Record", beats: "Annotations") -> str:
     missing = np.ones(record.n_samples, bool)
     for channel in record.channels:
         missing &= np.isnan(physical(channel))
-    whole = np.diff(np.searchsorted(np.flatnonzero(missing), beats.samples)) == 0
+    whole = np.diff(np.searchsorted(np.flatnonzero(missing | unreadable), beats.samples)) == 0
     intervals = np.diff(beats.samples)[whole]
     return f", mean heart rate {60 * record.fs / intervals.mean():.0f} bpm" if intervals.any() else ""
 

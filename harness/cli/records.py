@@ -37,6 +37,7 @@ def detect(
 ) -> None:
     """Find the beats of one recording. With - for RECORD, find them live in samples on standard input."""
     from ...datasets import BeatbenchError, load_record
+    from ...datasets.errors import warn
     from ...datasets.formats.outputs import files_of, replace_file
     from ...datasets.formats.wfdb.annotation_file import write_annotations
     from ...datasets.loading import file_of
@@ -61,7 +62,9 @@ def detect(
     else:
         write_annotations(out, beats, recording.fs)
     sys.stdout.flush()
-    print(_summary(recording, beats.beats(), out), file=sys.stderr)
+    print(_summary(recording, beats, out), file=sys.stderr)
+    if not len(beats.beats()):
+        warn(f"{recording.name}: {detector} found no beats. Check the channel and the rate with beatbench inspect.")
 
 
 def find_beats(
@@ -107,17 +110,24 @@ def _holds_detections(content: bytes) -> bool:
 
 
 def _table(beats: "Annotations", fs: float, separator: str) -> str:
-    rows = [(str(n), f"{n / fs:.4f}", symbol) for n, symbol in zip(beats.samples, beats.symbols, strict=True)]
+    """A `~` is left out: it means nothing without its subtype, which only a WFDB file holds."""
+    marks = zip(beats.samples, beats.symbols, strict=True)
+    rows = [(str(n), f"{n / fs:.4f}", symbol) for n, symbol in marks if symbol != "~"]
     return "".join(separator.join(row) + "\n" for row in [_HEADINGS, *rows])
 
 
-def _summary(record: "Record", beats: "Annotations", out: Path | None) -> str:
+def _summary(record: "Record", marks: "Annotations", out: Path | None) -> str:
     from ...datasets.record import ecg_channels, listed
+    from ...detectors.plugins.marked import unreadable_mask
 
     has_ecg = any(channel.kind == "ecg" for channel in record.channels)
     channel = f"channel {ecg_channels(record)[0].name!r}" if has_ecg else f"{listed(record)} (no ECG)"
     written = f" written to {out}" if out else ""
-    found = f"{len(beats)} beat{'s' * (len(beats) != 1)}{written}{rate_in_words(record, beats)}"
+    beats, unreadable = marks.beats(), unreadable_mask(marks, record.n_samples)
+    found = f"{len(beats)} beat{'s' * (len(beats) != 1)}{written}{rate_in_words(record, beats, unreadable)}"
+    if unreadable.any():
+        share = 100 * unreadable.mean()
+        found += f"; no beats could be read in {unreadable.sum() / record.fs:.1f} s ({share:.3g} % of the record)"
     return f"{record.name}: {channel} at {record.fs:g} Hz, {found}."
 
 

@@ -56,7 +56,7 @@ def run_once(
         raise BeatbenchError(outcome.message if outcome.refused else f"{detector.name} failed: {outcome.message}")
     if outcome.message:
         warnings.warn(f"{detector.name}: {outcome.message}", BeatbenchWarning, stacklevel=2)
-    return with_symbols(outcome.beats, BEAT_SYMBOLS + "![]")
+    return with_symbols(outcome.beats, BEAT_SYMBOLS + "![]~")
 
 
 @contextlib.contextmanager

@@ -87,7 +87,7 @@ def detection_row(key: str, record: str, fingerprint: str, outcome: Outcome, tim
         packed(beats.samples),
         _symbols(beats) if outcome.labelled else None,
         version(),
-        _details(beats) if outcome.labelled else None,
+        _details(beats) if outcome.labelled else _other_marks(beats),
         None if outcome.reported_at is None else packed(outcome.reported_at),
         fingerprint,
         valid_up_to if outcome.reusable else 0,
@@ -178,9 +178,21 @@ def _details(marks: Annotations) -> str:
     return json.dumps([[place, subtype, str(note)] for place, (subtype, note) in pairs if subtype or note])
 
 
+def _other_marks(marks: Annotations) -> str | None:
+    """Beats without labels store no symbols, so each other mark among them has its symbol after its details."""
+    rows = [
+        [place, int(marks.subtypes[place]), str(marks.notes[place]), str(marks.symbols[place])]
+        for place in np.flatnonzero(marks.symbols != "N").tolist()
+    ]
+    return json.dumps(rows) if rows else None
+
+
 def _marks(samples: bytes, symbols: str | None, details: str | None) -> Annotations:
     times = unpacked(samples)
     subtypes, notes = [0] * len(times), [""] * len(times)
-    for place, subtype, note in json.loads(details or "[]"):
+    labels = list(symbols or "N" * len(times))
+    for place, subtype, note, *symbol in json.loads(details or "[]"):
         subtypes[place], notes[place] = subtype, note
-    return Annotations(times, symbols, notes, subtypes)
+        if symbol:
+            labels[place] = symbol[0]
+    return Annotations(times, labels, notes, subtypes)

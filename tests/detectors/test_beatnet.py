@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -142,6 +143,7 @@ def test_the_network_gives_the_same_in_pieces_as_whole(monkeypatch):
 
 def test_the_weights_are_small_and_need_no_pytorch():
     assert network.WEIGHTS_FILE.stat().st_size < 500_000
+    assert sum(path.stat().st_size for path in network.WEIGHTS_FILE.parents[1].rglob("*.npz")) < 800_000
     program = "import sys, beatbench.detectors.consensus; sys.exit('torch' in sys.modules or 'scipy' in sys.modules)"
     subprocess.run([sys.executable, "-P", "-c", program], check=True)
 
@@ -171,6 +173,56 @@ def test_numpy_runs_the_network_as_pytorch_does(tmp_path):
     assert ours == pytest.approx(model(inputs)[0].detach().numpy(), abs=1e-4)
     first, second = (fit(made_up_batches(0), 3, 0) for _ in range(2))
     assert all(np.array_equal(first[name], second[name]) for name in network.LAYERS)
+
+
+PYTORCH_OUTPUTS = Path(__file__).with_name("pytorch_outputs.txt")
+
+
+def random_network():
+    """An input and weights. numpy's RandomState gives the same numbers in every version."""
+    dice, weights = random(7), {}
+    for name, layer in network.LAYERS.items():
+        n_weights = layer.taps * layer.fold * layer.n_inputs
+        rows = dice.randn(layer.unfold * layer.n_outputs, n_weights + 1) / n_weights**0.5
+        weights[name] = rows.astype(np.float32)
+    weights["leave"][:, -1] = -2.5  # its outputs share one bias
+    return dice.randn(512).astype(np.float32), weights
+
+
+def pytorch_outputs():
+    """To store them again: np.savetxt(PYTORCH_OUTPUTS, pytorch_outputs(), "%.5f")."""
+    torch = pytest.importorskip("torch", reason="needs the train extra")
+    from beatbench.detectors.beatnet.training.fitting import Network
+
+    signal, weights = random_network()
+    model = Network().eval().requires_grad_(False)
+    for name, rows in weights.items():
+        model.kernels[name].copy_(torch.from_numpy(rows[:, :-1]))
+    for name, norm in model.norms.items():
+        norm.running_var.fill_(1 - norm.eps)
+        norm.bias.copy_(torch.from_numpy(weights[name][:, -1]))
+    return model(torch.from_numpy(signal[None]))[0].numpy()
+
+
+def test_inference_gives_the_stored_outputs_of_pytorch():
+    assert network.log_odds(*random_network()) == pytest.approx(np.loadtxt(PYTORCH_OUTPUTS), abs=1e-3)
+
+
+def test_the_stored_outputs_are_those_of_pytorch():
+    assert pytorch_outputs() == pytest.approx(np.loadtxt(PYTORCH_OUTPUTS), abs=1e-3)
+
+
+@pytest.mark.parametrize("layer", [network.Layer(32, 30), network.Layer(1, 32, fold=2)])
+def test_a_layer_whose_sizes_do_not_divide_by_four_is_refused(monkeypatch, layer):
+    monkeypatch.setitem(network.LAYERS, "enter", layer)
+    with pytest.raises(BeatbenchError, match="must divide by four"):
+        network.log_odds(*random_network())
+
+
+def test_weights_of_another_shape_are_refused():
+    signal, weights = random_network()
+    with pytest.raises(BeatbenchError, match=r"'fine' has weights of shape \(30, 97\)"):
+        network.log_odds(signal, weights | {"fine": weights["fine"][:30]})
 
 
 @pytest.mark.parametrize("name", ["beatnet", "consensus"])

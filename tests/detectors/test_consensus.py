@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from beatbench.datasets import Channel, Record, load_record, load_reference
@@ -77,6 +77,38 @@ def test_beats_lie_on_the_qrs_though_pulses_come_later():
 @pytest.mark.parametrize(("name", "signal"), [("ABP", pressure), ("PLETH", ppg)])
 def test_a_pulse_alone_is_enough(name, signal):
     assert errors(detect(**{name: signal()})) == (0, 0)
+
+
+@pytest.mark.parametrize("fs", [25, 250])
+def test_raw_light_intensity_gives_the_beats_of_the_upright_pulse(fs):
+    upright = ppg()[:: round(FS / fs)]
+    beats, raw = (consensus(Record.from_array(x, fs, names=["PPG"])) for x in (upright, 2e5 - 900 * upright))
+    assert errors(beats * round(FS / fs)) == (0, 0)
+    assert raw == pytest.approx(beats, abs=1)
+
+
+def in_loud_noise(rhythm, level):
+    noise = artifacts.electrode_motion(N, FS, random())
+    return ecg(rhythm) + level * during(50, 100) * noise / noise.std()
+
+
+def test_loud_noise_costs_far_fewer_beats_than_with_the_network_alone():
+    noise = 0.4 * during(50, 100) * artifacts.band_noise(N, FS, 3, 20, random())
+    record = Record.from_array(ecg() + noise, FS)
+    assert sum(errors(beatnet(record))) > 3 * max(sum(errors(consensus(record))), 4)
+
+
+def test_noise_fills_no_pause():
+    rhythm = normal_beats(STEADY.times[(STEADY.times < 70) | (STEADY.times > 80)])
+    seconds = detect(II=in_loud_noise(rhythm, 0.25)) / FS
+    assert not np.any((seconds > 70.2) & (seconds < 79.8))
+    assert len(seconds) == pytest.approx(len(rhythm.times), abs=2)
+
+
+def test_noise_hides_few_ventricular_beats():
+    rhythm = with_ectopy(STEADY, 0.15, random())
+    counts = compare(rhythm.times[rhythm.ventricular] * FS // 1, detect(II=in_loud_noise(rhythm, 0.25)), FS, start=50)
+    assert counts.tp >= 8 and counts.fn <= 1
 
 
 @pytest.mark.parametrize("pulse", [pressure, ppg])
@@ -187,19 +219,26 @@ def assert_no_pulse_changes_a_beat(lead, fs, times, delay, step):
 
 
 DELAYS, STEPS = st.floats(0.1, 0.7), st.floats(0.3, 0.7)
+PACED = pytest.param(
+    "set-p2/1354",
+    marks=pytest.mark.xfail(
+        strict=True, raises=AssertionError, reason="where a spike falls on a QRS, a misleading pulse changes a beat"
+    ),
+)
 
 
 @settings(max_examples=12)
 @given(rate=st.integers(40, 170), t_wave=st.floats(-0.5, 1.2), ectopic=st.booleans(), delay=DELAYS, step=STEPS)
-def test_no_pulse_overrules_a_legible_synthetic_ecg(rate, t_wave, ectopic, delay, step):
+def test_no_pulse_overrules_a_readable_synthetic_ecg(rate, t_wave, ectopic, delay, step):
     rhythm = with_ectopy(sinus(DURATION, rate, random()), 0.1 * (ectopic and rate < 110), random())
     assert_no_pulse_changes_a_beat(Channel("II", ecg(rhythm, waves.Lead(t=t_wave))), FS, rhythm.times, delay, step)
 
 
-@pytest.mark.parametrize("spec", ["mitdb/102", "mitdb/119", "mitdb/201", "mitdb/232", "set-p/100"])
+@pytest.mark.parametrize("spec", ["mitdb/102", "mitdb/119", "mitdb/201", "mitdb/232", "set-p/100", PACED])
 @settings(max_examples=3)
 @given(delay=DELAYS, step=STEPS)
-def test_no_pulse_overrules_a_legible_real_ecg(mirror, spec, delay, step):
+@example(delay=0.625, step=0.5)
+def test_no_pulse_overrules_a_readable_real_ecg(mirror, spec, delay, step):
     record, reference = real(spec)
     times = reference.beats().samples / record.fs
     lead = Channel("II", record.ecg[: round(DURATION * record.fs)])
@@ -220,7 +259,7 @@ def test_a_pulse_changes_a_paced_ecg_only_where_a_spike_falls_on_a_qrs(mirror, d
 
 
 @pytest.mark.parametrize("name", ["v271l", "v368s", "v644s", "v818s"])
-def test_a_real_finger_pulse_leaves_a_legible_ecg_alone(mirror, name):
+def test_a_real_finger_pulse_leaves_a_readable_ecg_alone(mirror, name):
     if not (mirror / "folders" / "icu").is_dir():
         pytest.skip("needs folders/icu in the mirror")
     record = load_record(mirror / "folders" / "icu" / name)

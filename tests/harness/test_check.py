@@ -56,7 +56,7 @@ def test_a_built_in_detector_fails_only_its_documented_limits(name, monkeypatch)
 @pytest.mark.parametrize(
     ("name", "signals", "limits"),
     [
-        ("pulsenet", None, {"no pulse"}),
+        ("pulsenet", None, set()),
         ("consensus", "ppg", set()),
         ("vollmer", "pressure", {"tall second wave", "no pulse"}),
     ],
