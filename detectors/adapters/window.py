@@ -93,7 +93,7 @@ class _Calls:
 
     def on(self, record: Record) -> Annotations | None:
         try:
-            answer = as_answer(self._detector(record))
+            answer = as_answer(self._detector(record), record.fs)
             beats = checked_beats(answer, record)
         except (BadAnswer, MemoryError):
             raise

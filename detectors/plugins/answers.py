@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...datasets import Annotations, BeatbenchError, Record
+from ...datasets.formats.wfdb.package import as_annotations, is_wfdb
 from ...datasets.record import Positions
 from .marked import MarkedBeats, with_unreadable
 
@@ -30,7 +31,9 @@ class Answer:
     reported_at: Positions | None = None  # for each beat of a live detector, how many samples it had been given
 
 
-def as_answer(returned: Any) -> Answer:
+def as_answer(returned: Any, fs: float) -> Answer:
+    if is_wfdb(returned, "Annotation"):
+        return Answer(as_annotations(returned, fs))
     if isinstance(returned, MarkedBeats) and len(returned.unreadable):
         return Answer(returned, file=with_unreadable(Annotations(returned), returned.unreadable))
     return returned if isinstance(returned, Answer) else Answer(returned)

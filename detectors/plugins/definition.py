@@ -102,7 +102,7 @@ def answer_of(detector: Detector, record: Record, /, **parameters: Any) -> Answe
     with _among_its_files(detector):
         if detector.live:
             return play(on_blocks(detector, **parameters), record, detector.block)
-        return as_answer(load(detector)(record, **{**detector.parameters, **parameters}))
+        return as_answer(load(detector)(record, **{**detector.parameters, **parameters}), record.fs)
 
 
 def changed_by(code: Detector, record: Record, level: float) -> Record:

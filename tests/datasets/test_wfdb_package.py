@@ -11,6 +11,7 @@ from beatbench.analysis import analyze
 from beatbench.datasets import BeatbenchError, BeatbenchWarning, load_record, load_reference
 from beatbench.datasets.formats.wfdb.annotation_file import write_annotations
 from beatbench.datasets.formats.wfdb.write import write_record
+from beatbench.detectors import detector
 from beatbench.harness import compare
 from beatbench.noise_stress import add_noise
 
@@ -67,3 +68,12 @@ def test_wfdbs_annotations_keep_their_labels_and_their_times(demo):
     assert_array_equal(analyze(wfdb.rdrecord(demo), theirs, reference=True).beats.samples, ours.beats().samples)
     with pytest.raises(BeatbenchError, match="no samples"):
         analyze(wfdb.rdheader(demo))
+
+
+def test_a_detector_may_be_given_wfdbs_record_and_return_its_annotations(demo):
+    @detector("copies")
+    def copies(record):
+        assert record.ecg.shape == (150000,)
+        return wfdb.rdann(demo, "atr")
+
+    assert_array_equal(copies(wfdb.rdrecord(demo)).symbols, load_reference(demo).symbols)
