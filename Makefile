@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := analysis datasets detectors harness noise_stress reports scoring
-BENCHMARKS := detector_time live_cost whole_process score_time many_records long_records sweep_cost parent_cost page_time lag_cost
+BENCHMARKS := detector_time live_cost whole_process score_time many_records long_records long_text sweep_cost parent_cost page_time lag_cost
 
 .PHONY: demo test lint docs results benchmarks train bytecode
 

@@ -110,7 +110,7 @@ def check_rate(timebase: Timebase, fs: float | None, source: str, *, one_of_many
         return
     conflict = f"{source}: its header gives {timebase.fs:g} Hz, but --fs gives {fs:g}."
     if not one_of_many:
-        raise BeatbenchError(f"{conflict} Leave out --fs, or mend the header.")
+        raise BeatbenchError(f"{conflict} Leave out --fs, or correct the header.")
     warn(f"{conflict} The header's rate is used, as --fs is only for files that state none.")
 
 

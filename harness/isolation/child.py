@@ -28,7 +28,7 @@ def serve(links: Sequence[Link], scratch: str, checking: str) -> None:
     send(False)  # starting up was set-up, and is over
     while True:
         try:
-            key, detector, record, level = link.incoming.recv()
+            key, detector, record, level = link.receive_large()
             if detector is not None:
                 detectors[key] = detector
                 states[key] = Globals(detector) if detector.is_plugin and not checking else None

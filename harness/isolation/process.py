@@ -4,6 +4,7 @@ import contextlib
 import gc
 import json
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -24,6 +25,7 @@ _ONE_THREAD = dict.fromkeys(_THREAD_LIMITS, "1")
 # Without this, glibc hands each large array back to the system, and the next call pays for every page again.
 _KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 TUNING = {**_ONE_THREAD, **_KEEP_MEMORY}
+_LARGE_BYTES = 2**26
 _START = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); from {__name__} import _enter; _enter()"
 
 
@@ -32,6 +34,23 @@ class Link(NamedTuple):
 
     incoming: Any
     outgoing: Any
+
+    def send_large(self, message: object) -> None:
+        """Very large arrays travel beside the pickle, which saves a copy on each side. They arrive read-only."""
+        large = []
+
+        def stays_inside(buffer: pickle.PickleBuffer) -> bool:
+            if buffer.raw().nbytes < _LARGE_BYTES:
+                return True
+            large.append(buffer.raw())
+            return False
+
+        self.outgoing.send_bytes(pickle.dumps(message, 5, buffer_callback=stays_inside))
+        for data in large:
+            self.outgoing.send_bytes(data)
+
+    def receive_large(self) -> Any:
+        return pickle.loads(self.incoming.recv_bytes(), buffers=iter(self.incoming.recv_bytes, None))
 
     def close(self) -> None:
         self.incoming.close()

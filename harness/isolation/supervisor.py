@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import pickle
 import shutil
 import signal
 import tempfile
@@ -172,7 +171,7 @@ class _Child:
         key, self._logged = fingerprint(detector), self._trim_log()
         unknown = None if key in self._known else detector
         with contextlib.suppress(OSError):  # a child that is gone is noticed below
-            self._link.outgoing.send_bytes(pickle.dumps((key, unknown, record, level), 5))
+            self._link.send_large((key, unknown, record, level))
         self._known.add(key)
 
         left = {False: timeout, True: float(STARTUP_LIMIT_S)}

@@ -7,8 +7,10 @@ import pytest
 from made_up_signals import BEATS, ECG, FS, MASK, NOISE, PULSE, TIMES, kinds, save, table
 from numpy.testing import assert_array_equal
 
-from beatbench.datasets import BeatbenchError, BeatbenchWarning, load_record, load_reference
+from beatbench.datasets import BeatbenchError, BeatbenchWarning, Record, load_record, load_reference
 from beatbench.datasets.record import stored_samples
+from beatbench.detectors import get_detector
+from beatbench.harness.isolation.supervisor import run_once
 
 ROWS = np.arange(len(ECG))
 KEPT = (ROWS < 700) | (ROWS > 800)  # a gap right where the first piece of two columns ends
@@ -79,3 +81,9 @@ def test_a_rate_that_changes_between_pieces_is_not_passed_over(tmp_path, in_piec
         load(125)
     with pytest.warns(BeatbenchWarning, match="drift"):
         load(246)
+
+
+def test_a_long_record_reaches_the_detectors_process(monkeypatch):
+    monkeypatch.setattr("beatbench.harness.isolation.process._LARGE_BYTES", 1000)
+    record, chen = Record.from_array(ECG, FS), get_detector("chen")
+    assert_array_equal(run_once("chen", record, 120).samples, chen(record))
