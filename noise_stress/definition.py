@@ -117,6 +117,8 @@ def condition(
 
 
 def declaration_of(candidate: object) -> Declaration | None:
+    if isinstance(candidate, partial) and "_beatbench_condition" not in vars(candidate):
+        candidate = candidate.func
     found = getattr(candidate, "_beatbench_condition", None) if callable(candidate) else None
     return found if isinstance(found, Declaration) else None
 

@@ -85,13 +85,14 @@ def shared_subjects(records: pd.DataFrame) -> Iterator[str]:
 
 def uneven_signals(summary: pd.DataFrame) -> Iterator[str]:
     if summary.detector.nunique() > 1 and (summary.signals == "all").any():
-        clean = ", some of which get no noise" if "channels" in summary and (summary.channels == "ecg").any() else ""
+        clean = ", some of which get no noise" if "channels" in summary and (summary.channels != "all").any() else ""
         yield f"A detector may read one lead or all channels{clean}. For an even contest, use --signals lead."
 
 
 def records_without_noise(summary: pd.DataFrame) -> Iterator[str]:
-    if "scope" in summary and len(summary):
-        scored = summary.groupby(["database", "scope"]).records.max().unstack(fill_value=0)
+    if "scope" in summary and (summary.protocol == "nst").any():
+        late = summary[summary.protocol == "nst"]  # other conditions cover all of a record
+        scored = late.groupby(["database", "scope"]).records.max().unstack(fill_value=0)
         if n_clean := int((scored.max(axis=1) - scored.get("noisy", 0)).sum()):
             yield (
                 f"Too short to get noise: {counted(n_clean, 'record')}. Those are scored clean among the whole "

@@ -203,7 +203,7 @@ def condition(row: Mapping[str, Any], keys: Collection[str] = ()) -> str:
 
 def level_axis(row: Mapping[str, Any]) -> str:
     name = plain(row["condition"]) if pd.isna(row["noise"]) else "SNR"
-    return f"{name} ({plain(row['unit'])})" if row["unit"] else name
+    return f"{name} ({plain(row['unit'])})" if row["unit"] not in ("", name) else name
 
 
 def level_ranges(summary: pd.DataFrame) -> str:
@@ -211,8 +211,12 @@ def level_ranges(summary: pd.DataFrame) -> str:
     ranges = []
     for name, rows in summary.groupby("condition", sort=False):
         levels = levels_of(rows)
-        what = "SNRs" if rows.noise.notna().any() else f"levels of {plain(name)}"
-        start = f"{len(levels)} {what} from {levels[0]:g} to " if len(levels) > 1 else ""
+        is_noise = rows.noise.notna().any()
+        if len(levels) > 1:
+            what = "SNRs" if is_noise else f"levels of {plain(name)}"
+            start = f"{len(levels)} {what} from {levels[0]:g} to "
+        else:
+            start = "" if is_noise else f"a {plain(name)} level of "
         ranges.append(start + with_unit(levels[-1], rows.unit.iloc[0]))
     return listed(dict.fromkeys(ranges))
 
