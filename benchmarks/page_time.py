@@ -27,7 +27,7 @@ NEXT_ERROR = """async () => {
 def next_error(page: Page, scratch: Path) -> None:
     """Only the steps count that go far enough to need the server."""
     day, out = write_long(scratch / "day", 24, [0, 1, 2]), scratch / "day-run"
-    run(BEATBENCH, "leaderboard", "--db", day, "--detectors", "chen,szilagyi", "--jobs", 1, "--out", out)
+    run(BEATBENCH, "leaderboard", "--db", day, "--detectors", "chen,vollmer", "--jobs", 1, "--out", out)
     words = [BEATBENCH, "view", str(out), "--port", "0", "--no-browser"]
     with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as server:
         try:
