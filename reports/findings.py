@@ -47,6 +47,7 @@ class Findings:
     warnings:   database, record, message
     excerpts:   the waveforms of report.html, each as `page.waveforms.for_file` packs it
     tallies:    by name, each `Tally` added up: database, detector, [condition, level, channels, scope,] its columns
+    kinds:      databases, each with the kinds of the channels that detectors got in some record; empty if unknown
     rank_by:    the measure behind the ranks, intervals and tests
     choices:    detector, fold, subject, setting: what `--tune` chose
     settings:   what the command asked for, as the store keeps it
@@ -64,6 +65,7 @@ class Findings:
     warnings: pd.DataFrame = field(default_factory=pd.DataFrame)
     keys: pd.DataFrame = field(default_factory=pd.DataFrame)
     tallies: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    kinds: Sequence[tuple[str, list[str]]] = ()
     rank_by: str = "score"
     choices: pd.DataFrame = field(default_factory=pd.DataFrame)
     settings: Mapping[str, Any] = field(default_factory=dict)

@@ -62,6 +62,7 @@ def read_findings(store: Store) -> Findings:
         records=rows[columns.present(rows, columns.RECORDS + PER_RECORD)],
         keys=rows[["record_key", "detections_key"]],
         windows=windows,
+        kinds=store.channel_kinds(),
         classes=_classes(rows, matrices, keys),
         databases=databases[["database", "title", "n_records", "synthetic", "citation", "note"]].astype(
             {"n_records": "Int64"}

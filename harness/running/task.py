@@ -97,7 +97,9 @@ def perform(request: Request, task: Task, call: Caller) -> Answer:
         return Skipped(selection.database.name, task.record, str(out_of_memory()), unreadable=True)
     except BeatbenchError as error:
         return Skipped(selection.database.name, task.record, str(error), unreadable=isinstance(error, NotCalled))
-    return RecordResult(selection.database.name, task.record, identity, doubts, tuple(record_row(reference)), calls)
+    kinds = sorted(record.channels[number].kind for number in given)
+    row = tuple(record_row(reference))
+    return RecordResult(selection.database.name, task.record, identity, doubts, row, calls, kinds)
 
 
 def _reference(request: Request, annotated: AnnotatedRecord, given: list[int], call: Caller) -> Reference:

@@ -50,6 +50,7 @@ _FORMAT_3 = """
 ALTER TABLE shown RENAME noise TO condition;
 ALTER TABLE shown RENAME snr TO level;
 ALTER TABLE shown_records ADD links TEXT NOT NULL DEFAULT '[]';
+ALTER TABLE shown_records ADD kinds TEXT NOT NULL DEFAULT '[]';
 ALTER TABLE counts RENAME TO old_counts;
 CREATE TABLE counts (
     detections_key TEXT NOT NULL, record_key TEXT NOT NULL, start REAL NOT NULL, "window" REAL NOT NULL,

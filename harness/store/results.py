@@ -29,6 +29,7 @@ class RecordResult:
     warnings: Sequence[str]
     row: tuple[Any, ...]
     calls: Sequence[Call]
+    kinds: Sequence[str]  # of the channels that detectors got
 
 
 @dataclass(frozen=True)

@@ -164,10 +164,15 @@ class Store:
     def shown_records(self) -> dict[tuple[str, str], tuple[Identity, list[str]]]:
         """By database and record: who it is, and what was doubtful about it."""
         records = {}
-        for database, record, subject, *texts in self._execute("SELECT * FROM shown_records"):
+        for database, record, subject, *texts, _ in self._execute("SELECT * FROM shown_records"):
             known_as, warnings, links = map(json.loads, texts)
             records[database, record] = Identity(subject, tuple(known_as), tuple(links)), warnings
         return records
+
+    def channel_kinds(self) -> list[tuple[str, list[str]]]:
+        """Each database with each list of kinds that its records' channels have. An older format has an empty list."""
+        rows = self._execute('SELECT DISTINCT "database", kinds FROM shown_records')
+        return [(database, json.loads(kinds)) for database, kinds in rows]
 
     def data_hashes(self) -> list[tuple[str, str, str]]:
         """Database, record and a hash of its signals and reference beats."""
@@ -188,4 +193,4 @@ class Store:
 def _shown_record(result: RecordResult) -> tuple[str, ...]:
     names = map(as_text, (result.database, result.record, result.identity.subject))
     warnings = [as_text(text) for text in result.warnings]
-    return (*names, *map(json.dumps, (result.identity.known_as, warnings, result.identity.links)))
+    return (*names, *map(json.dumps, (result.identity.known_as, warnings, result.identity.links, result.kinds)))

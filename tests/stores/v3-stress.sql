@@ -18,10 +18,10 @@ CREATE TABLE detections (
     key TEXT PRIMARY KEY, record TEXT NOT NULL, status TEXT NOT NULL, message TEXT NOT NULL, seconds REAL,
     samples BLOB NOT NULL, symbols TEXT, version TEXT NOT NULL
 , details TEXT, reported_at BLOB, fingerprint TEXT NOT NULL DEFAULT '', valid_up_to REAL NOT NULL DEFAULT 0);
-INSERT INTO "detections" VALUES('d514dc52cb3d3fd9f5bbe4a562b4daca','a','ok','',1.0325409998586110305e-03,X'78013362808014283D0D4A03000FB8012D','NVN','0.1.0','[]',X'7801B361808014283D034A030010B80139','e8e728ccd326ae21cb41fedc797a28b9',9e999);
-INSERT INTO "detections" VALUES('d37fadae1160ac05b8bdc054c178cdf4','a','error','ValueError: no luck (broken.py, line 10)',NULL,X'7801030000000001',NULL,'0.1.0',NULL,NULL,'4a190ab4a188137b4a772e0d0bc6cf23',9e999);
-INSERT INTO "detections" VALUES('35cfd2c4224048728b1c622ed1fcb77e','b','ok','',1.86028099992654460947e-02,X'78013362808014283D0D4A03000FB8012D','NVN','0.1.0','[]',X'7801B361808014283D034A030010B80139','e8e728ccd326ae21cb41fedc797a28b9',9e999);
-INSERT INTO "detections" VALUES('1916199faec3a2d9d30671f20ada85c1','b','error','ValueError: no luck (broken.py, line 10)',NULL,X'7801030000000001',NULL,'0.1.0',NULL,NULL,'4a190ab4a188137b4a772e0d0bc6cf23',9e999);
+INSERT INTO "detections" VALUES('d514dc52cb3d3fd9f5bbe4a562b4daca','a','ok','',1.0325409998586110305e-03,X'78013362808014283D0D4A03000FB8012D','NVN','0.1.0','[]',X'7801B361808014283D034A030010B80139','e8e728ccd326ae21cb41fedc797a28b9',Inf);
+INSERT INTO "detections" VALUES('d37fadae1160ac05b8bdc054c178cdf4','a','error','ValueError: no luck (broken.py, line 10)',NULL,X'7801030000000001',NULL,'0.1.0',NULL,NULL,'4a190ab4a188137b4a772e0d0bc6cf23',Inf);
+INSERT INTO "detections" VALUES('35cfd2c4224048728b1c622ed1fcb77e','b','ok','',1.86028099992654460947e-02,X'78013362808014283D0D4A03000FB8012D','NVN','0.1.0','[]',X'7801B361808014283D034A030010B80139','e8e728ccd326ae21cb41fedc797a28b9',Inf);
+INSERT INTO "detections" VALUES('1916199faec3a2d9d30671f20ada85c1','b','error','ValueError: no luck (broken.py, line 10)',NULL,X'7801030000000001',NULL,'0.1.0',NULL,NULL,'4a190ab4a188137b4a772e0d0bc6cf23',Inf);
 CREATE TABLE records (
     key TEXT PRIMARY KEY, data_hash TEXT NOT NULL, fs REAL NOT NULL, n_samples INTEGER NOT NULL,
     has_length INTEGER NOT NULL, samples BLOB NOT NULL, symbols TEXT NOT NULL
@@ -38,10 +38,10 @@ INSERT INTO "shown" VALUES('db','b','fixed','synthetic',6.0,'7a9956f74efa8553179
 INSERT INTO "shown" VALUES('db','b','broken','synthetic',6.0,'7a9956f74efa85531797d16ffb47299b','1916199faec3a2d9d30671f20ada85c1');
 CREATE TABLE shown_records (
     "database" TEXT NOT NULL, record TEXT NOT NULL, subject TEXT NOT NULL, known_as TEXT NOT NULL,
-    warnings TEXT NOT NULL, links TEXT NOT NULL DEFAULT '[]', PRIMARY KEY ("database", record)
+    warnings TEXT NOT NULL, links TEXT NOT NULL DEFAULT '[]', kinds TEXT NOT NULL DEFAULT '[]', PRIMARY KEY ("database", record)
 ) WITHOUT ROWID;
-INSERT INTO "shown_records" VALUES('db','a','first','["db/a", "db/b"]','["It gets no noise, as it ends before the noise begins, at 300 s. Use --protocol whole."]','[]');
-INSERT INTO "shown_records" VALUES('db','b','first','["db/b", "db/a"]','[]','[]');
+INSERT INTO "shown_records" VALUES('db','a','first','["db/a", "db/b"]','["It gets no noise, as it ends before the noise begins, at 300 s. Use --protocol whole."]','[]','[]');
+INSERT INTO "shown_records" VALUES('db','b','first','["db/b", "db/a"]','[]','[]','[]');
 CREATE TABLE skipped (
     "database" TEXT NOT NULL, record TEXT NOT NULL, reason TEXT NOT NULL, unreadable INTEGER NOT NULL
 );
