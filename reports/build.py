@@ -109,7 +109,8 @@ def _figures(tables: Tables) -> dict[str, Callable[[], "Figure"]]:
     else:
         figures["leaderboard"] = partial(plots.plot_leaderboard, summary)
         cells = tables.findings.tallies.get("agreement")
-        if cells is not None and len(cells):
+        is_wanted = summary.detector.nunique() > 1 or tables.measure.column.startswith("hr_")
+        if is_wanted and cells is not None and len(cells):
             figures["bland-altman"] = partial(agreement.plot_agreement, summary, cells)
     if summary.detector.nunique() > 1:
         figures["records"] = partial(heat_map.plot_records, tables.records)

@@ -299,8 +299,10 @@ def verdict(test: Mapping[str, Any]) -> str:
     else:
         judged = f"{'significant' if test['significant'] else 'not significant'} ({p}, {subjects})"
     amount = f"{abs(margin):.2f}" if abs(margin) >= 0.005 else "under 0.01"
-    what = "" if measure.column == "score" else f" in {measure.label}"
-    return f"{first} is ahead of {second} by {amount}{what}: {judged}."
+    if measure.column != "score":
+        unit = measure.label.partition(", ")[2]
+        amount = " ".join(filter(None, [amount, unit, "in", named(measure)]))
+    return f"{first} is ahead of {second} by {amount}: {judged}."
 
 
 def without_name(message: object, database: str, record: str) -> str:

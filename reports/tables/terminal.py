@@ -17,7 +17,7 @@ from .definitions import Tables
 from .table import ReportTable, Row, rows_of
 
 # Columns that go where the terminal is too narrow. The averages go only to make room for latencies.
-SPARE_COLUMNS = (("fn", "fp", "veb_tp", "veb_fn", "veb_fp"), ("avg_se", "avg_ppv"))
+SPARE_COLUMNS = (("fn", "fp", "veb_tp", "veb_fn", "veb_fp", "subjects"), ("avg_se", "avg_ppv"))
 MIN_NAME_WIDTH = 12
 GAP = "  "
 NOTE_WIDTH = 100
