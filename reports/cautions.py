@@ -83,10 +83,19 @@ def shared_subjects(records: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def uneven_signals(summary: pd.DataFrame) -> Iterator[str]:
-    if summary.detector.nunique() > 1 and (summary.signals == "all").any():
-        clean = ", some of which get no noise" if "channels" in summary and (summary.channels != "all").any() else ""
-        yield f"A detector may read one lead or all channels{clean}. For an even contest, use --signals lead."
+def uneven_signals(summary: pd.DataFrame, findings: Findings) -> Iterator[str]:
+    is_single = bool(findings.kinds) and all(len(kinds) == 1 for _, kinds in findings.kinds)
+    if is_single or summary.detector.nunique() < 2 or not (summary.signals == "all").any():
+        return
+    clean = ", some of which get no noise" if _some_stay_clean(summary, findings) else ""
+    yield f"A detector may read one lead or all channels{clean}. For an even contest, use --signals lead."
+
+
+def _some_stay_clean(summary: pd.DataFrame, findings: Findings) -> bool:
+    if "channels" not in summary:
+        return False
+    noisy_kinds = summary[summary.channels != "all"].groupby("database").channels.unique()
+    return any(set(kinds) != {noisy} for name, kinds in findings.kinds if kinds for noisy in noisy_kinds.get(name, []))
 
 
 def records_without_noise(summary: pd.DataFrame) -> Iterator[str]:

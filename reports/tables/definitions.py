@@ -261,8 +261,9 @@ class Tables:
         return [*cautions.shared_subjects(self.records), *cautions.undefined_scores(self.summary), *self._fairness]
 
     def _uneven(self, summary: pd.DataFrame) -> list[str]:
-        kinds = (cautions.unranked, cautions.records_without_noise, cautions.uneven_scores, cautions.uneven_signals)
-        return [sentence for kind in kinds for sentence in kind(summary)]
+        kinds = (cautions.unranked, cautions.records_without_noise, cautions.uneven_scores)
+        sentences = [sentence for kind in kinds for sentence in kind(summary)]
+        return [*sentences, *cautions.uneven_signals(summary, self.findings)]
 
     def _calls(self, title: str, chosen: pd.Series, text: str) -> ReportTable:
         """Calls that ended alike, in one row. Messages often start with the record's name, which is left out."""

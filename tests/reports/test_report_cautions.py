@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import pytest
 from made_up_findings import findings_of, random_rows, tables_of
+from support import write_spikes
 
+from beatbench.harness import stress
 from beatbench.reports.tables import formats
 
 RECORDS = [f"r{number}" for number in range(20)]
@@ -65,3 +67,17 @@ def test_records_too_short_for_noise_are_counted():
 def test_a_reference_without_labels_is_named_beside_the_ventricular_figures():
     rows = [row | {"veb_tp": 0, "veb_fn": int(row["database"] == "one"), "veb_fp": 5} for row in rows_with()]
     assert "The reference of two has no ventricular beats" in formats.markdown(tables_of(rows).ventricular)
+
+
+@pytest.mark.parametrize(
+    ("channels", "uneven", "clean"), [(["ECG"], False, False), (["I", "II"], True, False), (["II", "ABP"], True, True)]
+)
+def test_cautions_about_channels_appear_only_where_records_have_such_channels(
+    here, monkeypatch, channels, uneven, clean
+):
+    monkeypatch.setattr("beatbench.reports.build._figures", lambda tables: {})
+    write_spikes(here / "own" / "a", seconds=20, names=channels)
+    detectors = ["peaks.py", "peaks.py[height=0.6]"]
+    stress("own", detectors, noise="white", snr=24, protocol="whole", jobs=1, out="out")
+    page = (here / "out/report.html").read_text("utf-8")
+    assert ("For an even contest" in page, "some of which get no noise" in page) == (uneven, clean)
