@@ -49,16 +49,15 @@ def served_page(tables: Tables) -> str:
         with style.default_settings():
             pictures[name] = style.file_content(draw(), "svg")
     names = [name for name in TABLES if getattr(tables, name)]
-    return page.render(tables, pictures, dict(_table_files(tables, names)), served=True)
+    return page.render(tables, pictures, dict(_texts(tables, names)), served=True)
 
 
 def _files(
     tables: Tables, names: list[str], figures: dict[str, Callable[[], "Figure"]] | None
 ) -> Iterator[tuple[str, str | bytes]]:
     yield "records.csv", formats.csv(tables.findings.records)
-    texts = dict(_table_files(tables, names))
+    texts = dict(_texts(tables, names))
     yield from texts.items()
-    yield from methods.files(tables).items()
     if figures is None:
         return
     pictures = {}
@@ -72,7 +71,7 @@ def _files(
     yield PAGE, page.render(tables, pictures, texts)
 
 
-def _table_files(tables: Tables, names: list[str]) -> Iterator[tuple[str, str]]:
+def _texts(tables: Tables, names: list[str]) -> Iterator[tuple[str, str]]:
     yield "summary.csv", formats.csv(tables.leaderboard.frame)
     yield "summary.md", formats.flat_markdown(tables.leaderboard, _markdown_columns(tables))
     yield "summary.tex", formats.latex(tables.leaderboard)
@@ -81,6 +80,7 @@ def _table_files(tables: Tables, names: list[str]) -> Iterator[tuple[str, str]]:
         yield f"tables/{name}.csv", formats.csv(table.frame)
         yield f"tables/{name}.md", formats.markdown(table)
         yield f"tables/{name}.tex", formats.latex(table)
+    yield from methods.files(tables).items()
 
 
 def _markdown_columns(tables: Tables) -> list[str]:

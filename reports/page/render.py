@@ -34,6 +34,7 @@ DRAWN_BY_SCRIPT = ("noise-curves", "measure-curves", "records")
 FIGURES = {  # the table under which each stands, and its title
     "leaderboard": ("leaderboard", "The ranking with its 95 % intervals"),
     "conditions": ("resistance", "Each detector under each condition"),
+    "grids": ("leaderboard", "Se against +P along each grid"),
     "bland-altman": ("measures", "Agreement of heart rates (Bland-Altman)"),
     "speed": ("timing", "Against detector time"),
     "latency": ("timing", "Against latency"),
@@ -63,7 +64,7 @@ def template() -> Template:
 
 
 def render(tables: Tables, pictures: Mapping[str, bytes], texts: Mapping[str, str], *, served: bool = False) -> str:
-    """The page, with `pictures` (SVG files by name) inside it, and `texts` (the tables' files by path) to download.
+    """The page, with `pictures` (SVG files by name) inside it, and `texts` (the text files by path) to download.
 
     If it is `served`, its viewer asks the server for waveforms.
     """
@@ -106,9 +107,9 @@ def _figure(tables: Tables, name: str) -> dict[str, str]:
 
 
 def _downloads(texts: Mapping[str, str]) -> dict[str, str]:
-    """The CSV and LaTeX files by their names. The leaderboard's are called summary."""
+    """The files that the page offers, by their names. The leaderboard's are called summary."""
     files = {path.removeprefix("tables/"): text for path, text in texts.items() if len(text) <= FILE_BYTES}
-    return {name: text for name, text in files.items() if name.endswith((".csv", ".tex"))}
+    return {name: text for name, text in files.items() if name.endswith((".csv", ".tex", ".bib", "methods.md"))}
 
 
 def _described(frame: pd.DataFrame) -> list[dict[str, Any]]:

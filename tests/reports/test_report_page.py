@@ -86,7 +86,7 @@ def test_every_table_and_figure_is_shown_and_downloads_as_its_file(visit, leader
         "[...document.querySelectorAll('[download], [data-file]')].map(e => e.download ?? e.dataset.file)"
     )
     files = {path.name: path for pattern in ("tables/*.csv", "**/*.tex", "*/*.svg") for path in folder.glob(pattern)}
-    assert sorted(offered) == sorted([*files, "summary.csv"])
+    assert sorted(offered) == sorted([*files, "summary.csv", "methods.md", "references.bib"])
     shown = page.evaluate("[...document.querySelectorAll('section')].map(section => section.id)")
     assert set(shown) & set(TABLES) == {path.stem for path in folder.glob("tables/*")}
     for section, kind in (("comparisons", "CSV"), ("leaderboard", "LaTeX"), ("leaderboard", "SVG")):
