@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import cycle
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import pandas as pd
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 HEIGHT = 4.4  # inches
+ROOM_FOR_LABELS = 0.33  # under the curves, as a share of their range
 STAR: dict[str, Any] = {"marker": "*", "ms": 10, "mfc": "white", "mew": 0.9, "ls": "none"}
 DOTTED: dict[str, Any] = {"ls": ":", "lw": 0.9}
 
@@ -26,13 +27,14 @@ class Quote(NamedTuple):
     label: str
     snr: float
     value: float | None = None
+    side: Literal["left", "right"] = "left"  # of the line, for the label of an SNR alone
 
 
 QUOTES = (
     Quote("pangerc", "gross_se", "starts to fall", findings.PANGERC_SE_FALLS_DB),
     Quote("pangerc", "gross_se", "85 %", findings.LAST_DB, findings.PANGERC_LAST_SE),
     Quote("pangerc", "gross_ppv", "lowest", findings.PANGERC_DIP_DB),
-    Quote("pangerc", "gross_ppv", "rise ends", findings.PANGERC_RISEN_DB),
+    Quote("pangerc", "gross_ppv", "rise ends", findings.PANGERC_RISEN_DB, side="right"),
     Quote("johnson", "gross_ppv", "lowest, 76 %", findings.JOHNSON_DIP_DB, findings.JOHNSON_LOWEST_PPV),
     Quote("vollmer", "gross_se", "almost 100 %", findings.VOLLMER_PERFECT_DB, 100.0),
     Quote("vollmer", "gross_ppv", "almost 100 %", findings.VOLLMER_PERFECT_DB, 100.0),
@@ -70,6 +72,9 @@ def plot_figure_2(summary: pd.DataFrame, detectors: Sequence[str]) -> "Figure":
             if quote.column == column:
                 _mark(axes, quote, looks[quote.detector].color)
         axes.set(xlabel="SNR (dB)", ylabel=label, xlim=(24.8, -6.8), xticks=range(24, -7, -6))
+        if scope == "noisy":
+            low, high = axes.get_ylim()
+            axes.set_ylim(low - ROOM_FOR_LABELS * (high - low), high + 0.08 * (high - low))
         axes.set_yticks([tick for tick in axes.get_yticks() if axes.get_ylim()[0] <= tick <= 100])
         axes.grid(axis="y")
     return figure
@@ -86,8 +91,10 @@ def _mark(axes: "Axes", quote: Quote, colour: str) -> None:
     if quote.value is None:
         axes.axvline(quote.snr, color=colour, **DOTTED)
         place = axes.get_xaxis_transform()
-        axes.annotate(quote.label, (quote.snr, 0), (-1, 3), xycoords=place, rotation=90, ha="right", **text)
+        offset, edge = (-1, "right") if quote.side == "left" else (2, "left")
+        axes.annotate(quote.label, (quote.snr, 0), (offset, 3), xycoords=place, rotation=90, ha=edge, **text)
     else:
         axes.plot(quote.snr, quote.value, color=colour, zorder=4, **STAR)
         above = 5 if quote.value == 100 else -2
-        axes.annotate(quote.label, (quote.snr, quote.value), (-7, above), ha="right", **text)
+        backing = {"color": "white", "pad": 0}
+        axes.annotate(quote.label, (quote.snr, quote.value), (-7, above), ha="right", bbox=backing, **text)

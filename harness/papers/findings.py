@@ -5,10 +5,12 @@ A curve is a series of percentages by SNR, from the least noise to the most.
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from .comparison import Line
+from .rates import literal_name
 
 CHANGE = 1.0  # percentage points: a curve that moves less is level
 NEAR_POINTS = 3.0
@@ -39,7 +41,15 @@ def curve(summary: pd.DataFrame, detector: str, column: str, scope: str = "noisy
 
 
 def findings(summary: pd.DataFrame, entrants: Sequence[str]) -> list[Line]:
-    """A line for each finding, with the verdict in its note."""
+    """A line for each finding. The verdict in its note is that of our defaults."""
+    names = {literal_name(name): name for name in entrants}
+    literal = summary[summary.detector.isin(list(names))]
+    literal = literal.assign(detector=literal.detector.map(names))
+    pairs = zip(_judged(summary, entrants), _judged(literal, entrants), strict=True)
+    return [replace(line, literal=other.ours) for line, other in pairs]
+
+
+def _judged(summary: pd.DataFrame, entrants: Sequence[str]) -> list[Line]:
     pangerc_se, pangerc_ppv = curve(summary, "pangerc", "gross_se"), curve(summary, "pangerc", "gross_ppv")
     johnson_ppv = curve(summary, "johnson", "gross_ppv")
     lines = [

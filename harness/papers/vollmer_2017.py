@@ -51,7 +51,7 @@ LATER_ENTRIES = "The paper ran the teams' later Challenge entries; ours are the 
 ABOUT_TABLE_1 = (
     f"Ours are gross figures, on records that they were tuned on. {LATER_ENTRIES} The rivals' papers have no rule for "
     "pacemakers, so on set-p2 our versions take pacing spikes for beats: `pangerc` in place of the QRS complex, and "
-    "the other two often as well as it."
+    "the other two often as well as it. Those two take their ECG beats from `szilagyi`, which favours Se over PPV."
 )
 ABOUT_TABLE_2 = (
     f"Averages of nstdb's records 118 and 119. {LATER_ENTRIES} These records have no pulse. So `pangerc` drops the "
@@ -66,9 +66,11 @@ ABOUT_FIGURE_2 = (
 )
 ABOUT_FINDINGS = (
     f"{findings.RULES} The pressure stays usable in this noise, and `pangerc` fills in from it the beats that it "
-    "rejects in the ECG, so it keeps its Se. The two QRS detectors in `johnson` often agree on a loud artifact, and it "
-    "then stays with the ECG. `vollmer` loses its PPV to the noise on the pressure. `decooman` drops a pressure whose "
-    "peak moves between two systolic waves, and is then left with the noisy ECG."
+    "rejects in the ECG, so it keeps its Se. Its PPV turns where its noise threshold is reached, which `noise_factor` "
+    "moves. Its literal setting has many false beats even without noise. The two QRS "
+    "detectors that stand in for Johnson's often agree on a loud artifact, and `johnson` then stays with the ECG. "
+    "`vollmer` loses its PPV to the noise on the pressure. Most false beats of `decooman` are in the few records in "
+    "which it does not recognize the pressure."
 )
 
 

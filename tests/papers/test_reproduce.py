@@ -154,6 +154,13 @@ def test_a_curve_of_another_shape_does_not_agree(detector, column, points, refut
     assert len(found) == len(refuted) and all(map(str.startswith, found, refuted))
 
 
+def test_the_findings_give_the_literal_setting_beside_ours():
+    literal = made_up_summary({("pangerc", "gross_se"): {0: 70}}).query("detector == 'pangerc'")
+    summary = pd.concat([made_up_summary(AS_DESCRIBED), literal.assign(detector="pangerc-literal")])
+    (line,) = (line for line in findings(summary, ENTRANTS) if line.measure == "Se at -6 dB")
+    assert (line.ours, line.literal, line.note) == (85, 70, "agrees")
+
+
 def test_figure_2_has_the_papers_panels_and_marks_its_values():
     score, se, ppv = plot_figure_2(made_up_summary(AS_DESCRIBED), ENTRANTS).axes
     assert "score" in score.get_ylabel() and score.xaxis_inverted()
