@@ -50,6 +50,7 @@ nav:
       - Rank detectors: tutorials/rank.md
       - Draw noise curves: tutorials/noise.md
       - Add your detector: tutorials/detector.md
+      - Rank pulse detectors: tutorials/pulses.md
   - Results:
       - Test records: results.md
       - Development records: development-results.md

@@ -145,7 +145,7 @@ def test_a_folder_without_beats_is_ranked_against_its_ecg(unlabelled):
     assert result.summary.reference_kept.between(87, 90).all()
     made = result.beats("a", "pulsenet").query("outcome != 'fp'")["sample"].to_numpy()
     assert np.abs(made[:, None] - load_reference("demo/sinus").samples).min(axis=1).max() <= 10
-    text = (unlabelled / "out/leaderboard.md").read_text("utf-8")
+    text = (unlabelled / "out/summary.md").read_text("utf-8")
     assert "model-labelled" in text and f"{result.summary.reference_kept[0]:.1f} %" in text
     with open_store(unlabelled / "out") as store:
         assert Waveforms(store, offline=True).view(result._findings.calls.iloc[0]).record.duration == 120
@@ -155,6 +155,16 @@ def test_a_folder_without_beats_is_ranked_against_its_ecg(unlabelled):
 def test_detectors_may_not_see_the_ecg_of_the_reference(unlabelled, signals):
     with pytest.raises(BeatbenchError, match=r"detectors can see.*--signals ppg"):
         run("chen", signals=signals, reference="ecg", records="a")
+
+
+def test_files_in_subfolders_need_no_beats_either_and_keep_their_ignore_file(unlabelled):
+    (unlabelled / "db/flat.csv").unlink()
+    (unlabelled / "db/one").mkdir()
+    (unlabelled / "db/a.csv").rename("db/one/a.csv")
+    (unlabelled / "db/one/a.ignore.csv").write_text("start_s,end_s\n60,120\n")
+    row = run("pulsenet", signals="ppg", lag="auto", reference="ecg").records.iloc[0]
+    assert row.record == "one/a"
+    assert 37 < row.reference_kept < 40
 
 
 def test_named_detectors_are_never_replaced(unlabelled):

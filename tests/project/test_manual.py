@@ -47,7 +47,7 @@ def quick_runs(monkeypatch):
     monkeypatch.setattr(judge, "long_cases", partial(cases.long_cases, 600))
 
 
-@pytest.mark.parametrize("tutorial", ["rank", "noise", "detector"])
+@pytest.mark.parametrize("tutorial", ["rank", "noise", "detector", "pulses"])
 def test_a_tutorial_runs_as_it_is_shown(tmp_path, tutorial):
     page = SCRIPT["TUTORIALS"] / f"{tutorial}.md"
     text = page.read_text("utf-8")
