@@ -74,6 +74,7 @@ nav:
       - Analyzing a record: analysis.md
   - Your detector:
       - Python functions: detectors.md
+      - Training, tuning and CI: training.md
       - Programs and entries: programs.md
       - Live detectors: live.md
       - Checking a detector: check.md

@@ -14,14 +14,16 @@ def leaderboard(*extra: str) -> None:
 
 def main() -> None:
     run(BEATBENCH, "download", "mitdb")
-    ours, alone, unsupervised, plain, helping = medians(
+    ours, tables, alone, unsupervised, plain, helping = medians(
         leaderboard,
+        lambda: leaderboard("--no-figures"),
         lambda: leaderboard("--jobs", "1"),
         lambda: leaderboard("--debug"),
         lambda: run(*PLAIN_SCRIPT, cache_folder() / "mitdb/1.0.0"),
         lambda: run(BEATBENCH, "--help"),
     )
     show("`leaderboard` of `chen` on mitdb / plain script", ours / plain, "≤ 0.5", f"{ours:.2f} s / {plain:.2f} s")
+    show("the same with `--no-figures` / with figures", tables / ours, "≤ 0.7", f"{tables:.2f} s")
     show(
         "the same on one worker / unsupervised (`--debug`)",
         alone / unsupervised,

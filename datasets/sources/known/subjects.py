@@ -56,6 +56,7 @@ _TELLING = [
         (r"qtdb/sel([12]\d\d)", r"mitdb/\1"),
         (r"qtdb/sel(8\d\d)", r"svdb/\1"),
         (r"qtdb/sel(e\d{4})", r"edb/\1"),
+        (r"icu-pulse/(.+)", r"icu/\1"),
         (r"wrist/(s\d+)_\w+", r"wrist/\1"),
         (r"cpsc2021/(?:.*/)?data_(\d+)_\d+", r"cpsc2021/\1"),
     )
