@@ -59,8 +59,10 @@ class StoredConditions:
 
     def _code(self, stored: dict[str, Any]) -> Detector:
         if stored["data_hash"] not in USED:
-            if self._offline or not stored["spec"]:
-                raise BeatbenchError(f"the code of the condition {stored['name']} is not available here.")
+            if not stored["spec"]:
+                raise BeatbenchError(f"the condition {stored['name']} was a function, which is no longer available.")
+            if self._offline:
+                raise BeatbenchError(f"{stored['spec']}: is not run again here. `beatbench plot` draws its signals.")
             if own_condition(stored["spec"])[0].data_hash != stored["data_hash"]:
                 raise BeatbenchError(f"{stored['spec']}: has changed since the run. Run its command again.")
         return USED[stored["data_hash"]]
