@@ -272,11 +272,17 @@ def method_notes(table: pd.DataFrame) -> list[str]:
 
 
 def _reference_note(table: pd.DataFrame) -> str:
-    kept = table.groupby("database", sort=False).reference_kept.max()
-    shares = listed(f"{share:.1f} % of the time in {plain(database)}" for database, share in kept.items())
+    shares = []
+    for database, rows in table.groupby("database", sort=False):
+        where, kept = database, rows.reference_kept.iloc[0]
+        if "record" in rows:
+            records = rows.drop_duplicates("record")
+            kept = records.reference_kept @ records.duration / records.duration.sum()
+            where = f"{database}/{records.record.iloc[0]}" if len(records) == 1 else database
+        shares.append(f"{kept:.1f} % of the time in {where}")
     return (
         f"The reference is {plain(table.reference_source.iloc[0])}: the beats on which two ECG detectors agree. "
-        f"It keeps {shares}; the rest is not scored."
+        f"It keeps {listed(shares)}; the rest is not scored."
     )
 
 
