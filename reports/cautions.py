@@ -8,8 +8,8 @@ from ..scoring.measures.beats import SCORE
 from .findings import Findings
 from .statistics import tuning
 from .statistics.resampling import FEW_SUBJECTS, MIN_SUBJECTS, MIN_SUBJECTS_FOR_TEST
-from .statistics.summary import ranking_measure
-from .wording import counted, label, listed, plain
+from .statistics.summary import ranking_measure, with_chance
+from .wording import counted, listed, named, plain
 
 ALL_RECORDS = "(all records)"  # stands for them among the skipped, if a database could not be listed
 
@@ -50,14 +50,17 @@ def uneven_scores(summary: pd.DataFrame) -> Iterator[str]:
 
 
 def undefined_scores(summary: pd.DataFrame) -> Iterator[str]:
-    if ranking_measure(summary) is SCORE and (names := listed(summary.detector[summary.score.isna()].unique())):
+    judged, _ = with_chance(ranking_measure(summary))
+    names = listed(summary.detector[summary.score.isna()].unique())
+    if names and judged == "score":
         yield f"Where {names} had no score, for lack of beats, it counts as 0."
 
 
 def unranked(summary: pd.DataFrame) -> Iterator[str]:
     measure = ranking_measure(summary)
-    if measure is not SCORE and (names := listed(summary.detector[summary[measure.column].isna()].unique())):
-        yield f"{label(measure.column)} is undefined for {names} somewhere. There, and in a mean, that leaves no rank."
+    names = listed(summary.detector[summary[measure.column].isna()].unique())
+    if names and measure is not SCORE:
+        yield f"Where {named(measure)} is undefined for {names}, there is no rank, and no mean."
 
 
 def few_subjects(summary: pd.DataFrame) -> Iterator[str]:

@@ -21,6 +21,8 @@ from ...scoring.measures import MEASURES, TALLIES
 from ..isolation.calling import Outcome
 from .results import version
 
+_compact_json = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+
 
 class RecordRow(NamedTuple):
     key: str
@@ -132,7 +134,7 @@ def _values(
     if outcome.reported_at is not None:
         late = outcome.reported_at[matched.pairs.detection_index] - matched.pairs.reference_time
         latencies = packed(np.sort(late))
-    return matrix, latencies, scoring_source(), json.dumps(measured(matched, in_stress), separators=(",", ":"))
+    return matrix, latencies, scoring_source(), _compact_json(measured(matched, in_stress))
 
 
 def measured(matched: Matched, in_stress: bool) -> dict[str, Any]:

@@ -5,6 +5,7 @@ This asks nothing of a measure but its `pool`. The Challenge score has a quicker
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,7 +38,7 @@ class MeasureResults:
 
     def interval(self) -> Array:
         """A Poisson bootstrap. As for the score, a subject is added: the best for one end, the worst for the other."""
-        if min(len(np.unique(group["subject"])) for group in self.groups) < MIN_SUBJECTS or np.isnan(self.mean()):
+        if not all(map(self._has_enough_subjects, self.groups)):
             return np.full(2, np.nan)
         places = self._places()
         n_subjects = len(self.subjects)
@@ -74,7 +75,14 @@ class MeasureResults:
                 chosen = was_ours != is_swapped[own]
                 gaps[swap] += self.measure.pool(_Rows(group, chosen)) - self.measure.pool(_Rows(group, ~chosen))
         gaps = np.nan_to_num(gaps / len(pairs), nan=seen)  # an undefined gap counts against significance
-        return tested(seen, gaps, swapped, n_subjects)
+        found = tested(seen, gaps, swapped, n_subjects)
+        return found.clipped() if self.measure.is_percent else found
+
+    def _has_enough_subjects(self, group: Records) -> bool:
+        """Only those count on whom the measure is defined."""
+        own_records = (_Rows(group, group["subject"] == subject) for subject in np.unique(group["subject"]))
+        defined = (records for records in own_records if not np.isnan(self.measure.pool(records)))
+        return len(list(islice(defined, MIN_SUBJECTS))) == MIN_SUBJECTS
 
     def _places(self) -> list[NDArray[np.intp]]:
         """For each record of each group, its subject's place in `subjects`."""

@@ -44,6 +44,11 @@ class Difference(NamedTuple):
     high: float
     p: float
 
+    def clipped(self) -> "Difference":
+        """As a difference between two percentages."""
+        low, high = np.clip([self.low, self.high], -100, 100)
+        return self._replace(low=low, high=high)
+
 
 @dataclass(frozen=True)
 class ScoreResults:
@@ -114,9 +119,7 @@ def paired_difference(first: Results, second: Results) -> Difference:
         moved = _resampled(_swaps(), subjects, theirs - ours)
         gaps += (_level_mean(ours.sum(axis=0) + moved) - _level_mean(theirs.sum(axis=0) - moved)) / len(first)
         swapped += _resampled(_swaps(), subjects, _shares(ours + theirs)) / len(first)
-    value, low, high, p = tested(mean_score(first) - mean_score(second), gaps, swapped, n_subjects(first))
-    low, high = np.clip([low, high], -100, 100)
-    return Difference(value, low, high, p)
+    return tested(mean_score(first) - mean_score(second), gaps, swapped, n_subjects(first)).clipped()
 
 
 def tested(seen: float, gaps: Array, swapped: Array, subjects: int) -> Difference:

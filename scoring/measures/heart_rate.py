@@ -81,7 +81,14 @@ HR_MAE = Measure(
     note=f"HR error is the mean absolute error of the heart rate in windows of {LENGTH_S:g} s, averaged over records.",
 )
 HR_MAPE = Measure(
-    "hr_mape", "HR error, %", mean("hr_mape"), of=hr_mape, better="lower", beside=("hr_coverage",), has_curve=False
+    "hr_mape",
+    "HR error, %",
+    mean("hr_mape"),
+    of=hr_mape,
+    better="lower",
+    beside=("hr_coverage",),
+    has_curve=False,
+    note="HR error in % is relative to the reference's heart rate.",
 )
 HR_COVERAGE = Measure(
     "hr_coverage",

@@ -53,5 +53,6 @@ RMSSD_ERROR = Measure(
     median("rmssd_error_ms"),
     of=rmssd_error_ms,
     better="lower",
+    beside=("hr_coverage",),
     note=f"RMSSD error is the median absolute error in windows of {LENGTH_S:g} s, and then the median over records.",
 )

@@ -101,6 +101,13 @@ def test_the_interval_and_the_test_of_a_mean_agree_with_the_t_test():
     assert found[1:3] == pytest.approx(expected.confidence_interval(), abs=0.01)
 
 
+def test_an_interval_needs_five_subjects_on_whom_the_measure_is_defined():
+    values = np.array([1, 2, 3, 4, np.nan, np.nan, 5])
+    assert np.isnan(results("hr_mape", hr_mape=values[:-1]).interval()).all()
+    low, high = results("hr_mape", hr_mape=values).interval()
+    assert 1 <= low < 3 < high <= 5
+
+
 def f1_coverage(annotator, size):
     table = pd.read_csv(CONFORMANCE / "bxb-records.csv").query("start == 0 and database == 'mitdb'")
     counts = table[table.annotator == annotator][["tp", "fn", "fp"]].to_numpy()

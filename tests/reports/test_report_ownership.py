@@ -85,7 +85,7 @@ def test_of_an_earlier_runs_files_only_the_unchanged_go(finished, caplog):
     put(finished, "figures/speed.svg")
     run(finished)
     left = {f"figures/{path.name}" for path in finished.glob("figures/*")}
-    assert left == {*files_of(["leaderboard", "bland-altman"]), "figures/speed.svg"}
+    assert left == {*files_of(["leaderboard"]), "figures/speed.svg"}
     assert "speed.svg is from an earlier run" in caplog.text
 
 

@@ -184,7 +184,7 @@ def test_the_test_of_many_subjects_agrees_with_the_t_test():
 def test_the_statistics_of_20_000_subjects_fit_in_little_memory():
     table = patients(np.random.default_rng(8), 2, 20_000, n_records=1)
     findings = replace(
-        findings_of(random_rows("ab", "r")), records=table.assign(detector=table.database, database="db")
+        findings_of(random_rows("ab", "r")), records=table.assign(detector=table.database.astype(str), database="db")
     )
     tracemalloc.start()
     try:
