@@ -25,7 +25,7 @@ SHOWN_LEVELS = 6
 SHOWN_CALLS = 5
 SHOWN_RECORDS = 10
 MOST_REPEATS = 3
-MESSAGE_LENGTH = 300
+MESSAGE_LENGTH = 360
 BOLD, DIM = 1, 2
 
 
@@ -228,8 +228,8 @@ def _add_calls(screen: _Screen, table: ReportTable, title: str) -> None:
 
 def _shortened(message: str) -> str:
     """Both ends of a long message: a program's last words often name the cause."""
-    half = MESSAGE_LENGTH // 2
-    return message if len(message) <= MESSAGE_LENGTH else f"{message[:half]} ... {message[-half:]}"
+    quarter = MESSAGE_LENGTH // 4
+    return message if len(message) <= MESSAGE_LENGTH else f"{message[:quarter]} ... {message[-3 * quarter :]}"
 
 
 def _add_skipped(screen: _Screen, table: ReportTable) -> None:
