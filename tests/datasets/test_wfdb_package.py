@@ -11,7 +11,7 @@ from beatbench.analysis import analyze
 from beatbench.datasets import BeatbenchError, BeatbenchWarning, load_record, load_reference
 from beatbench.datasets.formats.wfdb.annotation_file import write_annotations
 from beatbench.datasets.formats.wfdb.write import write_record
-from beatbench.detectors import detector
+from beatbench.detectors import detector, get_detector
 from beatbench.harness import compare
 from beatbench.noise_stress import add_noise
 
@@ -76,4 +76,5 @@ def test_a_detector_may_be_given_wfdbs_record_and_return_its_annotations(demo):
         assert record.ecg.shape == (150000,)
         return wfdb.rdann(demo, "atr")
 
-    assert_array_equal(copies(wfdb.rdrecord(demo)).symbols, load_reference(demo).symbols)
+    found = get_detector(copies)(wfdb.rdrecord(demo))
+    assert_array_equal(found.samples, load_reference(demo).samples)
