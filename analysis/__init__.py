@@ -1,4 +1,4 @@
-"""What follows from a record's beats: P and T waves, rhythm episodes, variability and turbulence. No medical device."""
+"""Analysis of a record's beats: P and T waves, rhythm episodes, variability and turbulence. Not a medical device."""
 
 from .summary import Analysis, analyze
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Measure(NamedTuple):
-    """`value` is None if the record cannot give it, and `note` then says why."""
+    """`value` is None if it cannot be computed, and `note` then says why."""
 
     name: str
     value: float | None

@@ -16,7 +16,7 @@ from .waves import MISSING, is_ventricular, slow_component
 STRIP_S = 8.0
 N_INTERVALS = 120
 RANGE_DB = (-10.0, 25.0)
-POWER_LABEL = "Power over the residual's (dB)"
+POWER_LABEL = "Power relative to residual (dB)"
 BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#333333"
 SHADES = {"bigeminy": ORANGE, "trigeminy": BLUE}
 

@@ -35,7 +35,7 @@ class Analysis:
     episodes : list of Episode
         Runs of bigeminy and trigeminy, each with its `rhythm`, its `start` and `end` in seconds, and `n_beats`.
     measures : dict of str to Measure
-        By name, each with a `value` and a `unit`. If the record cannot give a value, it is None and `note` says why.
+        By name, each with a `value` and a `unit`. If a value cannot be computed, it is None and `note` says why.
 
     Examples
     --------
@@ -58,7 +58,7 @@ class Analysis:
 def analyze(record: Record, beats: Annotations | ArrayLike | None = None, *, reference: bool = False) -> Analysis:
     """Find a record's P and T waves, its bigeminy and trigeminy, and its heart-rate variability and turbulence.
 
-    This is for research. It is no medical device.
+    This is for research. It is not a medical device.
 
     Parameters
     ----------
@@ -111,7 +111,7 @@ def analyze(record: Record, beats: Annotations | ArrayLike | None = None, *, ref
 
 
 def _distinct(given: Annotations | ArrayLike, record: Record) -> Annotations:
-    """The beats alone, one to a sample."""
+    """Only the beats, with at most one per sample."""
     beats = as_annotations(given, record.fs).beats()
     if len(outside := beats.samples[(beats.samples < 0) | (beats.samples > record.n_samples)]):
         raise BeatbenchError(

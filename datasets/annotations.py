@@ -15,7 +15,7 @@ BEAT_CLASSES = {"N": "NLRB", "S": "AaJSjen", "V": "VrE", "F": "F", "Q": "Q/f?"}
 BEAT_SYMBOLS = "".join(BEAT_CLASSES.values())
 IGNORED = "no reference"  # the note of a `[` or `]` that encloses a stretch without a reference, not fibrillation
 
-_RATES = (20, 300)  # the beats a minute that a heart can keep up
+_RATES = (20, 300)  # plausible heart rates, in beats a minute
 _BEATS = np.array(list(BEAT_SYMBOLS))
 _SHORTEST_RR_S = 0.1
 
@@ -24,7 +24,7 @@ _SHORTEST_RR_S = 0.1
 class Annotations:
     """Labelled points in time: beats, and the marks of rhythm and noise between them.
 
-    They are sorted by time on the way in; annotations at the same sample keep their order.
+    They are sorted by time; annotations at the same sample keep their order.
 
     Parameters
     ----------
@@ -74,7 +74,7 @@ class Annotations:
         return len(self.samples)
 
     def beats(self) -> "Annotations":
-        """The heart beats alone, without rhythm, noise and comment marks.
+        """Only the heart beats, without rhythm, noise and comment marks.
 
         Returns
         -------
@@ -147,27 +147,27 @@ def _united(stretches: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
     return united
 
 
-def reference_doubts(marks: Annotations, fs: float, n_samples: int) -> list[str]:
-    """Why these marks can hardly be the beats of a heart in a record of this length: a sentence for each reason."""
+def reference_warnings(marks: Annotations, fs: float, n_samples: int) -> list[str]:
+    """A warning for each reason why these marks are implausible as the beats of a record of this length."""
     beats = marks.samples[(marks.symbols[:, None] == _BEATS).any(axis=1)]  # quicker than `isin` on a short strip
     if not len(beats):
         return ["The reference has no beats, so every detection counts as false. Check the file, and --annotator."]
-    doubts = []
+    problems = []
     check = "Check its unit (--beat-unit) and the sampling rate."
     if n_late := int((beats > n_samples + fs).sum()):
-        doubts.append(f"{n_late:,} of the {len(beats):,} reference beats lie after the record's end. {check}")
+        problems.append(f"{n_late:,} of the {len(beats):,} reference beats lie after the record's end. {check}")
     if len(beats) > 2:
         intervals = np.diff(beats) / fs
         typical = float(np.sort(intervals)[len(intervals) // 2])
         n_crowded = int((intervals < _SHORTEST_RR_S).sum())
         if typical > 0 and not _RATES[0] <= 60 / typical <= _RATES[1]:
-            doubts.append(f"The reference has {60 / typical:,.0f} beats a minute, which no heart keeps up. {check}")
+            problems.append(f"The reference has {60 / typical:,.0f} beats a minute, which is implausible. {check}")
         elif n_crowded > max(2, len(intervals) / 10):
-            doubts.append(
+            problems.append(
                 f"{n_crowded:,} of the {len(beats):,} reference beats follow another within {_SHORTEST_RR_S} s. "
-                "Check whether beats are listed twice, or other waves among them."
+                "Check for duplicate beats, or for marks of other waves."
             )
-    return doubts
+    return problems
 
 
 def _subtypes(values: ArrayLike) -> NDArray[np.int8]:

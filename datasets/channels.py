@@ -25,7 +25,7 @@ _LOOKS = {
 def stretched(channel: Channel, n_samples: int, fs: float) -> Channel:
     """The channel with `n_samples` at `fs` over the same time, by linear interpolation. The last value is held.
 
-    Labels are repeated instead, so that they can still be told for what they are.
+    Labels are repeated instead, so that they can still be recognised as labels.
     """
     given = stored_samples(channel)
     if len(given) == n_samples:
@@ -51,7 +51,7 @@ def spread(channel: Channel, places: Positions) -> Channel:
 
 
 def named(channels: Sequence[Channel]) -> list[Channel]:
-    """Name the nameless, so that `--ecg` can pick them. If no channel has a name, voltages are taken for ECGs."""
+    """Name unnamed channels, so that `--ecg` can pick them. If no channel has a name, voltages are taken for ECGs."""
     anonymous = not any(channel.name for channel in channels)
     result = []
     for number, channel in enumerate(channels, 1):
@@ -74,14 +74,14 @@ def settled(
     told = {_place(record, name, option): option for name, option in ((ppg, "--ppg"), (pressure, "--pressure")) if name}
     for place in _outranked(channels):
         channels[place] = replace_channel(channels[place], kind="other")
-        reasons[place] = "its name may be a lead's, but another channel is plainly the ECG"
+        reasons[place] = "its name is ambiguous, and another channel is clearly the ECG"
     looks = {
         place: look_of(partial(physical, channels[place]), record.n_samples, record.fs)
-        for place in _in_doubt(channels)
+        for place in _ecg_candidates(channels)
         if place not in told
     }
     for place, look in looks.items():
-        reasons[place] = f"no name tells, and it {_LOOKS[look]}"
+        reasons[place] = f"no name shows the ECG, and it {_LOOKS[look]}"
         if look == "ecg" or (look == "smooth" and "ecg" in looks.values()):
             channels[place] = replace_channel(channels[place], kind="ecg" if look == "ecg" else "other")
     judged = replace(given, channels=channels) if looks or channels != list(given.channels) else given
@@ -115,7 +115,7 @@ def _outranked(channels: Sequence[Channel]) -> list[int]:
     return [i for i in weak if plain and channels[i].name.strip().isdigit()]
 
 
-def _in_doubt(channels: Sequence[Channel]) -> list[int]:
+def _ecg_candidates(channels: Sequence[Channel]) -> list[int]:
     """The channels that may be the ECG, if no name shows one."""
     leads = [i for i, channel in enumerate(channels) if channel.kind == "ecg"]
     if any(meaning(channels[i]) and not is_weak(meaning(channels[i])) for i in leads):

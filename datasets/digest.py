@@ -11,7 +11,7 @@ from .record import Record, is_chosen, stored_samples
 
 
 def digest(*parts: object) -> str:
-    """A hash of bytes, arrays, and anything whose repr says all about it."""
+    """A hash of bytes, arrays, and anything whose repr describes it fully."""
     total = hashlib.sha256()
     for part in parts:
         if isinstance(part, np.ndarray):

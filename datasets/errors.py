@@ -20,7 +20,7 @@ class BeatbenchError(ValueError):
 
 
 class BeatbenchWarning(UserWarning):
-    """The work went on, but its result may not be what was meant.
+    """Something looks wrong with the input. The work continues, but check the result.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Deal subjects into folds."""
+"""Assign subjects to folds."""
 
 from collections import Counter
 from collections.abc import Iterable

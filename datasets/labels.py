@@ -65,7 +65,7 @@ def names_labels(name: str) -> bool:
 
 
 def _why_content(name: str, values: NDArray[Any], fs: float) -> str | None:
-    """Labels stand still, and change at a heart's pace."""
+    """Labels stand still, and change at a plausible heart rate."""
     is_rate = not _RATE_WORDS.isdisjoint(words(name))
     if len(values) < _FEWEST_ROWS:
         return None

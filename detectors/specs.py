@@ -73,7 +73,7 @@ def resolve(specs: Spec | Iterable[Spec]) -> list[Detector]:
                 'detector("NAME")(function) in Python.'
             )
     if not by_name:
-        raise BeatbenchError("no detector was named. `beatbench list` shows those there are.")
+        raise BeatbenchError("no detector was named. `beatbench list` shows the available ones.")
     return list(by_name.values())
 
 
@@ -110,7 +110,7 @@ def _each(specs: Spec | Iterable[Spec]) -> Iterator[Detector]:
         for item in specs:
             yield from _each(item)
     else:
-        raise BeatbenchError(f"{specs!r} is no detector. Give a name, a file or a function.")
+        raise BeatbenchError(f"{specs!r} is not a detector. Give a name, a file or a function.")
 
 
 def _split(text: str) -> list[str]:

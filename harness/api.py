@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 def leaderboard(db: DatabaseSpec, detectors: Spec | Iterable[Spec] = DETECTORS, **options: Any) -> "Run":
     """Score detectors on databases, and write the tables, figures and page into a run folder.
 
-    What the folder already holds is not computed again.
+    Results that are already in the folder are reused.
 
     Parameters
     ----------
@@ -88,7 +88,7 @@ def run_command(db: DatabaseSpec, detectors: Spec | Iterable[Spec], options: Run
     folder = request.default_folder() if options.out is None else Path(options.out).expanduser()
     databases = [selection.database for selection in request.selections]
     if any(isinstance(item, Folder) and item.path.resolve() == folder.resolve() for item in databases):
-        raise BeatbenchError(f"{folder}: is the database, where the tables would pass for recordings. Change --out.")
+        raise BeatbenchError(f"{folder}: is the database, where the tables would be read as recordings. Change --out.")
     check_folder(
         folder,
         stress=request.command == "stress",
@@ -110,11 +110,11 @@ def _check_tuning(request: Request) -> None:
     if not grids(detector.name for detector in request.detectors):
         raise BeatbenchError("--tune needs a grid of parameters to choose from, such as 'chen[gamma=0.1|0.2|0.3]'.")
     if sum(len(selection.records) for selection in request.selections) < 2:
-        raise BeatbenchError("--tune chooses a setting on other subjects, so it needs two at least. Give more records.")
+        raise BeatbenchError("--tune chooses a setting on other subjects, so it needs at least two. Give more records.")
 
 
 def _prepare_report(figures: bool) -> None:
-    """Loading pandas and matplotlib takes a second, which is not lost while the workers start."""
+    """Loading pandas and matplotlib takes a second, so do it while the workers start."""
     from ..reports.build import warm_up
 
     import_module(".finished.run", __package__)
@@ -124,8 +124,8 @@ def _prepare_report(figures: bool) -> None:
 
 def _warned(run: "Run") -> "Run":
     """The command prints these with its tables. A program would not notice them."""
-    doubts = run._tables.findings.warnings
-    for table, column, what in ((run.skipped, "reason", " is left out"), (doubts, "message", "")):
+    problems = run._tables.findings.warnings
+    for table, column, what in ((run.skipped, "reason", " is left out"), (problems, "message", "")):
         if len(table):
             first, n_records = table.iloc[0], len(table.drop_duplicates(["database", "record"]))
             more = f" ({n_records - 1} more in {run.folder / 'tables'})" if n_records > 1 else ""

@@ -1,4 +1,4 @@
-"""Scores of what the papers do beyond finding beats, against reference annotations. Rates are percent."""
+"""Score the papers' beat labels, waves and rhythms against reference annotations. Rates are percent."""
 
 from .papers.measures.classes import rbf_accuracy, tma_accuracy
 from .papers.measures.episodes import plot_rhythm_spectra, score_rhythms

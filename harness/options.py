@@ -33,14 +33,14 @@ class RunOptions:
         None, str, "auto|S|FROM:TO", "Move detections back by this lag, or by the best in a range. auto is 0:1.5."
     )
     rank_by: str = _option(
-        "score", str, "MEASURE", "The measure behind ranks, intervals and tests, such as f1 or hr_mae_bpm."
+        "score", str, "MEASURE", "The measure used for ranks, intervals and tests, such as f1 or hr_mae_bpm."
     )
     tune: bool = _option(False, bool, None, "Add a row for each grid of parameters, chosen by cross-validation.")
-    no_figures: bool = _option(False, bool, None, "Write the tables alone. `beatbench report` can add the rest later.")
+    no_figures: bool = _option(False, bool, None, "Write only the tables. `beatbench report` can add the rest later.")
     block: float = _option(BLOCK_S, float, "S", "The length of the blocks that live detectors get, in seconds.")
-    jobs: int | None = _option(None, int, "N", "Records to work on at once. By default one per core.")
+    jobs: int | None = _option(None, int, "N", "Records to process in parallel. By default one per core.")
     timeout: float | None = _option(
-        None, float, "S", "Limit per detector call. By default 60 s plus a tenth of the record."
+        None, float, "S", "Time limit per detector call. By default 60 s plus a tenth of the record."
     )
     retry_failed: bool = _option(False, bool, None, "Try the calls again that failed or timed out.")
     force: Names | None = _option(None, list[str], "NAME,...", "Run these detectors again, whatever is stored.")
@@ -52,9 +52,9 @@ class RunOptions:
     ecg: str | None = _option(None, str, "NAME", "The channel to use as the first ECG lead.")
     ppg: str | None = _option(None, str, "NAME", "A channel that is a photoplethysmogram.")
     pressure: str | None = _option(None, str, "NAME", "A channel that is a blood pressure.")
-    time: str | None = _option(None, str, "COLUMN|none", "The column of a text file that is the time.")
+    time: str | None = _option(None, str, "COLUMN|none", "The time column of a text file.")
     fs: float | None = _option(None, float, "HZ", "The sampling rate, if a file lacks it.")
-    annotator: str | None = _option(None, str, "EXT", "The extension of the reference beats' files.")
+    annotator: str | None = _option(None, str, "EXT", "The extension of the reference annotation files.")
     reference: str | None = _option(
         None, str, "ecg", "Make the reference beats from each record's own ECG, which --signals must leave out."
     )

@@ -182,7 +182,7 @@ class Mixer:
                 return signal
             return _repeated(signal, 0, n_samples)
         loop = noise_loop(noise, index, fs)
-        # Seeded by the name alone, so that a record meets the same noise however it is read, and in any company.
+        # Seeded by the name alone, so that a record gets the same noise however it is read, and in any run.
         first = int(int(digest(self.record.name), 16) % 2**32 / 2**32 * len(loop))
         part = _continued(loop, first, n_samples) if noise.is_built_in else _repeated(loop, first, n_samples)
         return np.asarray(part - part.mean() if n_samples else part)

@@ -65,7 +65,7 @@ def noise_loop(noise: Noise, index: int, fs: float) -> Samples:
     """What the protocol `whole` cuts its parts from: one signal at the rate `fs`.
 
     Of nstdb's noise it is only the stretches that the protocol `nst` uses, joined without steps. Detectors that learn
-    from the rest, as `beatnet` does, then meet new noise under both protocols.
+    from the rest, as `beatnet` does, then get unseen noise under both protocols.
     """
     values = noise.signal(index, fs, max(1, int(noise.record.duration * fs)))
     if noise.spec not in _RECORDED_SPECS:

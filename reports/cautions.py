@@ -1,4 +1,4 @@
-"""What a reader must know before believing a ranking. Each function gives a sentence for each thing that applies."""
+"""Caveats about a ranking. Each function gives a sentence for each one that applies."""
 
 from collections.abc import Iterator
 
@@ -46,7 +46,7 @@ def failed_calls(summary: pd.DataFrame) -> Iterator[str]:
 def uneven_scores(summary: pd.DataFrame) -> Iterator[str]:
     yield from failed_calls(summary)
     if names := _detectors(summary, "empty"):
-        yield f"{names} found no beats in some records. Those leave the average +P, which flatters the score."
+        yield f"{names} found no beats in some records. Those leave the average +P, which inflates the score."
 
 
 def undefined_scores(summary: pd.DataFrame) -> Iterator[str]:
@@ -91,7 +91,7 @@ def uneven_signals(summary: pd.DataFrame, findings: Findings) -> Iterator[str]:
     if is_single or summary.detector.nunique() < 2 or not (summary.signals == "all").any():
         return
     clean = ", some of which get no noise" if _some_stay_clean(summary, findings) else ""
-    yield f"A detector may read one lead or all channels{clean}. For an even contest, use --signals lead."
+    yield f"A detector may read one lead or all channels{clean}. For a fair comparison, use --signals lead."
 
 
 def _some_stay_clean(summary: pd.DataFrame, findings: Findings) -> bool:
@@ -116,7 +116,7 @@ def unlabelled_references(labelling: pd.DataFrame) -> Iterator[str]:
     for kind, name in (("veb", "ventricular"), ("sveb", "supraventricular")):
         beats = (labelling[f"{kind}_tp"] + labelling[f"{kind}_fn"]).groupby(labelling.database).max()
         if names := listed(beats.index[(beats == 0).fillna(False)]):
-            yield f"The reference of {names} has no {name} beats. If it labels no beats, those figures mean nothing."
+            yield f"The reference of {names} has no {name} beats. If it labels no beats, those figures are not valid."
 
 
 def _detectors(summary: pd.DataFrame, column: str) -> str:
@@ -126,7 +126,9 @@ def _detectors(summary: pd.DataFrame, column: str) -> str:
 def untuned_grids(summary: pd.DataFrame) -> Iterator[str]:
     detectors = set(summary.detector)
     for stem in tuning.grids(summary.detector):
-        start = f"The settings of {plain(stem)} are compared on the same records, so the best one promises too much."
+        start = (
+            f"The settings of {plain(stem)} are compared on the same records, so the best one's result is optimistic."
+        )
         if stem + tuning.TUNED in detectors:
             yield f"{start} Report {plain(stem)}{tuning.TUNED}, which was chosen on other subjects."
         else:

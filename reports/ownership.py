@@ -1,4 +1,4 @@
-"""Which files are a report's, and the seal by which a single picture shows that it is ours and unchanged."""
+"""Which files are a report's, and the embedded hash that shows a picture to be ours and unchanged."""
 
 import hashlib
 import re

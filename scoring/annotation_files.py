@@ -34,7 +34,9 @@ def read_time(text: str, fs: float) -> float | None:
     if re.fullmatch(r"s\d+", text):
         return int(text[1:]) / fs
     if not (clock := _CLOCK.fullmatch(text)):
-        raise BeatbenchError(f"{text!r} is no time. Write seconds (300), minutes:seconds (5:0) or a sample (s108000).")
+        raise BeatbenchError(
+            f"{text!r} is not a time. Write seconds (300), minutes:seconds (5:0) or a sample (s108000)."
+        )
     hours, minutes, seconds = (float(part or 0) for part in clock.groups())
     return 3600 * hours + 60 * minutes + seconds
 

@@ -1,4 +1,4 @@
-"""The walk of WFDB's `bxb` through two lists of beats, which decides who pairs with whom. Times are in samples.
+"""The walk of WFDB's `bxb` through two lists of beats, which decides which ones are paired. Times are in samples.
 
 bxb takes one step at a time: it looks at the earlier of the two current entries, and pairs it with the other or leaves
 it unmatched. Its rule can only pair neighbours in the time order of both lists together, and looks at nothing but those

@@ -3,7 +3,7 @@
 A header of text fields is followed by data records of equal duration, each with a run of samples of every signal.
 EDF+ adds a signal of annotations, which also gives the time at which each data record starts.
 
-We read the format ourselves because libraries refuse a whole file for a flaw that spares its ECG.
+We read the format ourselves because libraries refuse a whole file for a flaw that does not affect its ECG.
 """
 
 import math
@@ -96,7 +96,7 @@ def _read_header(file: BinaryIO, source: str) -> _Header:
     check_size(0, n_signals, source)
     rest = file.read(256 * n_signals)
     if len(rest) < 256 * n_signals:
-        raise DamagedFile(f"{source}: is no valid EDF file, as it ends inside its header. Restore it.")
+        raise DamagedFile(f"{source}: is not a valid EDF file, as it ends inside its header. Restore it.")
     starts = n_signals * np.cumsum([0, *_WIDTHS[:-1]])
     signals, size = [], 0
     for i in range(n_signals):
@@ -109,7 +109,7 @@ def _read_header(file: BinaryIO, source: str) -> _Header:
         warn(f"{source}: its header has decimal commas, which EDF does not allow. They are read as points.")
     duration, n_records = _number(start[244:252]), _number(start[236:244])
     if not (1e-6 <= duration < 1e9 or all(signal.is_annotations for signal in signals)):
-        raise DamagedFile(f"{source}: is no valid EDF file, as its data records have no duration. Restore it.")
+        raise DamagedFile(f"{source}: is not a valid EDF file, as its data records have no duration. Restore it.")
     has_gaps = start[193:197] == b"DF+D"
     return _Header(width, int(n_records) if 0 <= n_records < 1e9 else -1, duration, size, has_gaps, signals)
 
@@ -133,7 +133,7 @@ def _number(field: bytes) -> float:
 def _count(field: bytes, what: str, source: str) -> int:
     if not (0 <= (value := _number(field)) < 1e9 and value == int(value)):
         found = field.decode("latin-1").strip()
-        raise DamagedFile(f"{source}: is no valid EDF file: found {found!r} where {what} is needed. Restore it.")
+        raise DamagedFile(f"{source}: is not a valid EDF file: found {found!r} where {what} is needed. Restore it.")
     return int(value)
 
 
@@ -171,7 +171,7 @@ def _count_records(file: BinaryIO, header: _Header, source: str) -> int:
         found = "is cut short" if held < header.n_records else "is longer than its header says"
         warn(
             f"{source}: {found}. The header gives {header.n_records * header.duration:g} s, "
-            f"and the {held * header.duration:g} s that are there are read."
+            f"and the {held * header.duration:g} s in the file are read."
         )
     return held
 

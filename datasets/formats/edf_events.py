@@ -59,7 +59,7 @@ def first_samples(onsets: Samples, per_record: int, fs: float, source: str) -> S
 
 
 def read_beats(texts: list[Texts], onsets: Samples, starts: Samples, fs: float) -> dict[str, Annotations]:
-    """The beats, as `annotations`. Letters that are doubtful beats are only among `events`, for `--annotator`."""
+    """The beats, as `annotations`. Letters that may not be beats are only among `events`, for `--annotator`."""
     times, labels = _events(texts)
     records = np.maximum(np.searchsorted(onsets, times, "right") - 1, 0)
     positions = np.floor(np.round(starts[records] + (times - onsets[records]) * fs, 6) + 0.5)
@@ -88,7 +88,7 @@ def _events(texts: list[Texts]) -> tuple[Samples, NDArray[np.str_]]:
 
 
 def _letters_are_beats(labels: NDArray[np.str_], beats: Positions, fs: float) -> bool:
-    """`L` and `R` more often mean left and right. Beats include an `N` or a `V`, and come at a heart's pace."""
+    """`L` and `R` more often mean left and right. Beats include an `N` or a `V`, and come at a plausible rate."""
     intervals = np.diff(np.sort(beats)) / fs
     has_pace = len(intervals) > 0 and np.median(intervals) <= _LONGEST_RR_S
     return bool(has_pace and np.isin(labels, ["N", "V"]).any())

@@ -144,7 +144,7 @@ def check_gaps(places: Positions, fs: float, source: str) -> None:
     total, longest = int(missing.sum()), int(missing.argmax())
     gap = f"{missing[longest] / fs:.4g} s at {(places[longest] + 1) / fs:.6g} s"
     if total > max(_MAX_GAP_SAMPLES, 10 * len(places)):
-        raise BeatbenchError(f"{source}: its time leaps by {gap}, too far to fill. Split the recording there.")
+        raise BeatbenchError(f"{source}: its time jumps by {gap}, too far to fill. Split the recording there.")
     n_gaps = np.count_nonzero(missing)
     found = f"a gap of {gap}" if n_gaps == 1 else f"{n_gaps:,} gaps of {total / fs:.4g} s in all, the longest {gap}"
     warn(f"{source}: has {found}. The missing samples are NaN, and later ones keep their times.")

@@ -1,4 +1,4 @@
-"""What every reader is told, and what it tells."""
+"""The options and the results that all file readers share."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -11,7 +11,7 @@ from ..record import Record
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What a user says about files that leave it open.
+    """The user's options for what a file does not state.
 
     `ecg`, `ppg` and `pressure` name channels, and `time` a table's column of times, or `none`. `fs` is the rate of
     files that state none, `annotator` the extension of the reference, and `beat_unit` the unit of beat lists.
@@ -83,7 +83,7 @@ class Timebase:
 
 @dataclass(frozen=True)
 class Reading:
-    """A record, and how it came about.
+    """A record, and an account of how it was read.
 
     `rate_source` says where the rate is from, `reasons` why each channel has its kind, and `left_out` which columns
     are no signals, and why. `marks` are the beats that the file itself holds, by the name of their column.

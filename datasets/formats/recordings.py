@@ -58,11 +58,11 @@ def find_recording(path: Path) -> Path:
         raise BeatbenchError(f"{path}: is a workbook, which cannot be read. Save its sheet as CSV.")
     if is_file(path):
         raise BeatbenchError(
-            f"{path}: is no WFDB record with a header (.hea) beside it, and no EDF, BDF, CSV, .npy or .mat file. Read "
+            f"{path}: is not a WFDB record with a header (.hea), nor an EDF, BDF, CSV, .npy or .mat file. Read "
             "it with a tool that knows it, then use Record.from_array(samples, fs) in Python, or save it with np.save."
         )
     if path.is_dir():
-        raise BeatbenchError(f"{path}: is a folder; one recording in it is needed. Name that.")
+        raise BeatbenchError(f"{path}: is a folder; a single recording is needed. Name one in it.")
     raise BeatbenchError(f"{path}: no such record. Give a WFDB, EDF or CSV file, or a name like mitdb/100.")
 
 
@@ -82,7 +82,9 @@ def read_recording(path: Path, options: ReadOptions, *, one_of_many: bool = Fals
             reading = signals_only(_read_with_header(path, options), options, source)
             check_rate(reading.timebase, options.fs, source, one_of_many=one_of_many)
             if options.time is not None and not one_of_many and not is_called("none", options.time):
-                raise BeatbenchError(f"{source}: is no table, and has no column {options.time!r}. Leave out --time.")
+                raise BeatbenchError(
+                    f"{source}: is not a table, so it has no column {options.time!r}. Leave out --time."
+                )
     except MemoryError:
         raise BeatbenchError(f"{path}: does not fit in this machine's memory. Split the recording.") from None
     record, reasons = settled(reading.record, source, options.ecg, options.ppg, options.pressure)
@@ -105,7 +107,7 @@ def _timebase(header: Header) -> Timebase:
 
 
 def check_rate(timebase: Timebase, fs: float | None, source: str, *, one_of_many: bool = False) -> None:
-    """Object to an `--fs` that a recording's header contradicts."""
+    """Report an `--fs` that a recording's header contradicts."""
     if fs is None or any(rate and abs(fs / rate - 1) <= 0.001 for rate in (timebase.fs, timebase.frame_fs)):
         return
     conflict = f"{source}: its header gives {timebase.fs:g} Hz, but --fs gives {fs:g}."

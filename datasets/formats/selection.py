@@ -1,4 +1,4 @@
-"""Keep from detectors all that is no signal. Where that is a column of beat labels, it can serve as the reference."""
+"""Hide columns that are not signals from detectors. A column of beat labels can serve as the reference."""
 
 import re
 from dataclasses import replace
@@ -53,6 +53,6 @@ def marked_rows(mask: Samples) -> Positions | None:
 
 
 def beat_columns(names: list[str]) -> list[str]:
-    """Those names that speak of R peaks or beats, and not of other waves."""
+    """The names that refer to R peaks or beats, and not of other waves."""
     pattern = r"((ecg|is|qrs)[ _-]?)?(r[ _-]?)?(peak|beat|qrs|r)s?([ _-]?(mask|label|flag|marker)s?)?"
     return [name for name in names if re.fullmatch(pattern, name, re.IGNORECASE)]

@@ -178,7 +178,7 @@ def open_databases(spec: str | Path | Database | Iterable[str | Path | Database]
             if (other := databases.setdefault(database.name, database)).spec != database.spec:
                 raise BeatbenchError(
                     f"{other.spec} and {database.spec} would both be called {database.name!r} in the tables. "
-                    "Rename a folder, or run them apart."
+                    "Rename a folder, or run them separately."
                 )
     if not databases:
         raise BeatbenchError(f"no database is named. Give --db a folder or one of {', '.join(CATALOGUE)}.")
@@ -206,7 +206,7 @@ def _on_physionet(folder: str) -> PhysioNet:
     """The database in a folder of the site. One of the catalogue keeps its name, and all that is known of it."""
     if not _PLACE.fullmatch(folder):
         raise BeatbenchError(
-            f"{PHYSIONET}{folder} is no place on PhysioNet. Write physionet:SLUG/VERSION as the address of the "
+            f"{PHYSIONET}{folder} is not a valid PhysioNet name. Write physionet:SLUG/VERSION as the address of the "
             "database's page has them, such as physionet:afdb/1.0.0."
         )
     for database in _PUBLIC:

@@ -54,7 +54,7 @@ class Database(ABC):
         return True
 
     def fetch(self, names: Iterable[str], annotator: str | None = None) -> dict[str, str]:
-        """Download what the records lack, and return the reason for each that failed. Raises if none is to be had."""
+        """Download what the records lack, and return the reason for each that failed. Raises if all fail."""
         return {}
 
 

@@ -45,7 +45,7 @@ Check: TypeAlias = Callable[[Path, str], object]
 
 
 class Download:
-    """One visit to a folder of the mirror, such as `mitdb/1.0.0`. Files are named from that folder."""
+    """Downloads from one folder of the mirror, such as `mitdb/1.0.0`. Files are named from that folder."""
 
     def __init__(self, folder: str) -> None:
         self.folder, self.cache = folder, cache_folder()
@@ -55,12 +55,12 @@ class Download:
         self._unusable_list = ""  # reported once a file is taken without it
 
     def record_list(self, name: str, patience: float = math.inf) -> list[str]:
-        """Fetch a RECORDS file anew, and read it."""
+        """Fetch a RECORDS file again, and read it."""
         self._until_sound(lambda _: self._fetch(f"{self.folder}/{name}", read_record_list, patience=patience))
         return read_record_list(self.cache / self.folder / name)
 
     def read_hashes(self) -> list[str]:
-        """Take up the SHA-256 list, in our folder or in its version's. Returns our files that it names."""
+        """Load the SHA-256 list, in our folder or in its version's. Returns our files that it names."""
         for folder in dict.fromkeys([self.folder, "/".join(self.folder.split("/")[:2])]):
             source = f"{folder}/{HASH_LIST}"
             try:
@@ -189,7 +189,7 @@ class Download:
         elif sha256(path) != self._hashes[source]:
             raise DamagedFile(
                 f"{source}: the copy at {place} does not match its SHA-256. Try another mirror. "
-                f"If the list is at fault, delete this database's {HASH_LIST} from {self.cache}."
+                f"If the checksum list is wrong, delete this database's {HASH_LIST} from {self.cache}."
             )
 
     def _is_sound(self, source: str, check: Check) -> bool:

@@ -97,7 +97,7 @@ def _bare(name: str) -> str:
 
 
 def _names(folder: Path, seen: set[Path], *, asked_for: bool) -> list[str]:
-    """The records of a folder. Unless it was `asked_for`, and not just come upon, only those with beats count."""
+    """The records of a folder. Unless it was explicitly `asked_for`, only those with beats count."""
     if (real := folder.resolve()) in seen:  # links may lead in a circle
         return []
     seen.add(real)

@@ -1,4 +1,4 @@
-"""Whose record this is: its subject, and the names under which a detector may have met it or its patient."""
+"""A record's subject, and the names under which a detector may have been trained on it or on its patient."""
 
 import warnings
 from collections.abc import Iterable, Sequence
@@ -30,7 +30,7 @@ class Identity:
 
 
 def identify(database: Database, name: str, record: Record) -> Identity:
-    """Who a record is of. subjects.csv counts most, then the record's content, then its name."""
+    """A record's identity. subjects.csv takes precedence, then the record's content, then its name."""
     if isinstance(database, Demo) or database.spec.partition(":")[0] in RECORDS:
         return identify_by_name(database.name, name)
     by_name = _names(database, name)
@@ -73,7 +73,7 @@ def merged(identities: Sequence[Identity]) -> list[Identity]:
 
 
 def identify_by_name(database_name: str, name: str) -> Identity:
-    """Who a record is of, as far as its name tells."""
+    """A record's identity, from its name only."""
     known = full_name(database_name, name)
     return Identity(subject_of(known), (known,))
 
@@ -134,8 +134,8 @@ def _listed_subject(folder: Folder, name: str) -> tuple[str, list[str]] | None:
 def _warn_of_edges(folder: Folder, name: str, known_as: list[str]) -> None:
     if any(known.startswith("ludb/") for known in known_as) and not (folder.path / f"{name}.ignore.csv").exists():
         warnings.warn(
-            "this is a record of ludb, whose first and last beats are not marked, so a detector that finds them is "
-            "charged with false beats. Use --db ludb, or name those stretches in NAME.ignore.csv.",
+            "this is a record of ludb, whose first and last beats are not marked, so a detector that finds them "
+            "gets false detections. Use --db ludb, or name those stretches in NAME.ignore.csv.",
             BeatbenchWarning,
             stacklevel=2,
         )

@@ -12,7 +12,7 @@ S3_COPY = "https://physionet-open.s3.amazonaws.com"
 
 
 class Unavailable(BeatbenchError):
-    """A mirror does not hand over a file."""
+    """A file could not be downloaded from a mirror."""
 
 
 class Missing(Unavailable):
@@ -24,7 +24,7 @@ class Forbidden(Missing):
 
 
 class TransferFailed(Unavailable):
-    """A failure that may pass. `retry_after` is the pause in seconds that the server asks for, if it does."""
+    """A temporary failure. `retry_after` is the pause in seconds that the server asks for, if it does."""
 
     retry_after: float | None = None
 

@@ -21,7 +21,7 @@ LONGEST_RETRY_AFTER_S = 900.0
 # How long a file may go without a new byte.
 PATIENCE_S = 180.0
 PATIENCE_IF_NEVER_REACHED_S = 10.0  # the machine is more likely offline, or the address wrong
-PATIENCE_IF_DOWN_S = 1.0  # so that one outage is not sat out again for every file
+PATIENCE_IF_DOWN_S = 1.0  # so that we do not wait out the same outage for every file
 DOWN_FOR_S = 60.0
 
 log = logging.getLogger(__name__)

@@ -22,7 +22,7 @@ _CHUNK_BYTES = 2**14  # a cut connection loses one chunk at most
 
 @dataclass
 class Transfer:
-    """The file `name` on its way to `target`. It may have `limit` bytes, and `advance` hears of them as they come.
+    """The file `name` on its way to `target`. It may have `limit` bytes, and `advance` is called as they arrive.
 
     If it is `checked` against a hash or checksums afterwards, pieces of unknown origin may be joined.
     """

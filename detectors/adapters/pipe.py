@@ -12,7 +12,7 @@ from typing import IO
 
 from ...datasets import Record
 from ...datasets.record import Samples
-from ..plugins.answers import Answer, BadAnswer
+from ..plugins.output import BadOutput, DetectorOutput
 from ..signal.gaps import first_lead
 from .launch import Ending, excerpt, private_folder, started
 
@@ -25,10 +25,10 @@ _SAMPLES_AT_A_TIME = 100_000
 class Pipe:
     words: tuple[str, ...]
 
-    def load(self) -> Callable[[Record], Answer]:
+    def load(self) -> Callable[[Record], DetectorOutput]:
         return self._run_on
 
-    def _run_on(self, record: Record) -> Answer:
+    def _run_on(self, record: Record) -> DetectorOutput:
         """The input is a file, so that a program that stops reading holds nothing up, and our writing is not timed."""
         words = [word.replace("{fs}", f"{record.fs:.12g}") for word in self.words]
         name = Path(words[0]).name
@@ -43,7 +43,7 @@ class Pipe:
             seconds = time.perf_counter() - began
             if status:
                 raise Ending(name, status, excerpt(log), seconds).failure()
-        return Answer(beats, seconds=seconds)
+        return DetectorOutput(beats, seconds=seconds)
 
 
 def _write_samples(samples: Samples, file: IO[bytes]) -> None:
@@ -59,10 +59,10 @@ def _read_beats(output: IO[bytes], program: str, n_samples: int) -> list[int]:
         if _SAMPLE_NUMBER.fullmatch(text):
             beats.append(int(text))
         elif text:
-            raise BadAnswer(
+            raise BadOutput(
                 f"line {number} that {program} printed is {text.decode(errors='replace')!r}; one sample number a "
                 "line is needed. Print anything else to standard error."
             )
         if number > n_samples + 1:
-            raise BadAnswer(f"{program} printed more lines than the record's {n_samples} samples. Print beats only.")
+            raise BadOutput(f"{program} printed more lines than the record's {n_samples} samples. Print beats only.")
     return beats

@@ -18,10 +18,10 @@ from ...datasets.errors import BeatbenchWarning
 from ...datasets.formats.beats import read_beats
 from ...datasets.formats.reading import Timebase
 from ...datasets.record import ecg_channels
-from ..plugins.answers import Answer
 from ..plugins.bundle import Bundle, folder_or_archive, python_sources, scratch_folder
 from ..plugins.definition import Detector
 from ..plugins.dependencies import dependencies
+from ..plugins.output import DetectorOutput
 from ..plugins.watching import stamps_of
 from .launch import Ending, find_program, private_folder, run, split_command
 from .pipe import Pipe
@@ -33,16 +33,16 @@ ENTRY_SETUP_LIMIT_S = 300
 class Command:
     words: tuple[str, ...]
 
-    def load(self) -> Callable[[Record], Answer]:
+    def load(self) -> Callable[[Record], DetectorOutput]:
         return self._run_on
 
-    def _run_on(self, record: Record) -> Answer:
+    def _run_on(self, record: Record) -> DetectorOutput:
         with private_folder() as private:
             name = _write_for_program(record, Path(private))
             ended = run([word.replace("{record}", name) for word in self.words], Path(private))
             if ended.status:
                 raise ended.failure()
-            return _written_answer(Path(private, f"{name}.qrs"), record, ended)
+            return _written_output(Path(private, f"{name}.qrs"), record, ended)
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Entry:
     bundle: Bundle = field(repr=False)
     root: str
 
-    def load(self) -> Callable[[Record], Answer]:
+    def load(self) -> Callable[[Record], DetectorOutput]:
         """Run setup.sh, unless another worker on this machine has done so, or has tried and failed."""
         from filelock import FileLock
 
@@ -67,7 +67,7 @@ class Entry:
             raise BeatbenchError(f"setup.sh took more than {ENTRY_SETUP_LIMIT_S} s.")
         return partial(self._run_on, place, setup)
 
-    def _run_on(self, place: Path, setup: Ending, record: Record) -> Answer:
+    def _run_on(self, place: Path, setup: Ending, record: Record) -> DetectorOutput:
         """As in the Challenge, each record starts from what setup.sh left, and only the annotation file counts."""
         with private_folder() as private:
             folder = shutil.copytree(place / "entry" / self.root, Path(private, "entry"), symlinks=True)
@@ -75,7 +75,7 @@ class Entry:
             name = _write_for_program(record, folder)
             ended = run([_bash(), "next.sh", name], folder, home)
             ended.raise_if_stopped()
-            return _written_answer(folder / f"{name}.qrs", record, ended, setup)
+            return _written_output(folder / f"{name}.qrs", record, ended, setup)
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ class StoredDetections:
     beat_unit: str | None = None
     is_filled_in: bool = field(default=False, repr=False)
 
-    def load(self) -> Callable[[Record], Answer]:
+    def load(self) -> Callable[[Record], DetectorOutput]:
         return self._read
 
     def of(self, database: str, record: str, timebase: Timebase | None = None) -> "StoredDetections":
@@ -101,11 +101,11 @@ class StoredDetections:
             content = path.read_bytes()
         return replace(self, path=str(path), content=content, timebase=timebase, is_filled_in=True)
 
-    def _read(self, record: Record) -> Answer:
+    def _read(self, record: Record) -> DetectorOutput:
         file = self if self.is_filled_in else self.of("", record.name)
         if file.content is None:
             raise BeatbenchError(f"{file.path}: no such file of detections, or it cannot be read.")
-        return _file_answer(file.path, file.content, record, file.timebase, file.beat_unit)
+        return _file_output(file.path, file.content, record, file.timebase, file.beat_unit)
 
 
 def command(line: str) -> Detector:
@@ -208,22 +208,22 @@ def _write_for_program(record: Record, folder: Path) -> str:
     return name
 
 
-def _written_answer(file: Path, record: Record, ended: Ending, setup: Ending | None = None) -> Answer:
+def _written_output(file: Path, record: Record, ended: Ending, setup: Ending | None = None) -> DetectorOutput:
     failed_setup = [setup] if setup and setup.status else []
     try:
         if not file.is_file():
             raise BeatbenchError(f"the program ended without writing {file.name}.")
-        answer = _file_answer(file.name, file.read_bytes(), record)
+        output = _file_output(file.name, file.read_bytes(), record)
     except BeatbenchError as error:
         before = "".join(f" {script.in_full()} Then" for script in failed_setup)
         raise ended.failure(f"{error}{before}") from None
     notes = [script.in_brief() for script in [*failed_setup, ended] if script.status]
-    return replace(answer, note="; ".join(filter(None, [*notes, answer.note])), seconds=ended.seconds)
+    return replace(output, note="; ".join(filter(None, [*notes, output.note])), seconds=ended.seconds)
 
 
-def _file_answer(
+def _file_output(
     name: str, content: bytes, record: Record, timebase: Timebase | None = None, beat_unit: str | None = None
-) -> Answer:
+) -> DetectorOutput:
     """A file must give each beat some label, so one with nothing but `N` counts as unlabelled."""
     base = timebase or Timebase(record.fs)
     with warnings.catch_warnings(record=True, action="always", category=BeatbenchWarning) as caught:
@@ -233,4 +233,4 @@ def _file_answer(
         )  # fmt: skip
     scored = with_symbols(marks, BEAT_SYMBOLS + "![]")
     note = " ".join(str(warning.message) for warning in caught or [])
-    return Answer(scored.samples if (scored.symbols == "N").all() else scored, note, marks)
+    return DetectorOutput(scored.samples if (scored.symbols == "N").all() else scored, note, marks)

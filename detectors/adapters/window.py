@@ -10,8 +10,8 @@ import numpy as np
 from ...datasets import Annotations, BeatbenchError, Record
 from ...datasets.annotations import BEAT_SYMBOLS
 from ...datasets.record import replace_channel, stored_samples, to_samples
-from ..plugins.answers import Answer, BadAnswer, as_answer, checked_beats
 from ..plugins.failures import describe
+from ..plugins.output import BadOutput, DetectorOutput, as_output, checked_beats
 
 SHORTEST_S = 2.5  # the first windows are shorter than the rest, but not shorter than this
 SAME_BEAT_S = 0.2  # two windows may place one beat so far apart
@@ -35,7 +35,9 @@ class SlidingWindow:
                 f"{self.step + self.settle:g} s, and should be a few seconds more."
             )
 
-    def slide(self, detector: Callable[[Record], Any], blocks: Iterable[Record]) -> Generator[Any, None, Answer]:
+    def slide(
+        self, detector: Callable[[Record], Any], blocks: Iterable[Record]
+    ) -> Generator[Any, None, DetectorOutput]:
         """Yield the beats that have settled since the call before."""
         calls = _Calls(detector)
         settled, latest = 0, -math.inf  # up to where beats have been reported, and the last of them
@@ -93,9 +95,9 @@ class _Calls:
 
     def on(self, record: Record) -> Annotations | None:
         try:
-            answer = as_answer(self._detector(record), record.fs)
-            beats = checked_beats(answer, record)
-        except (BadAnswer, MemoryError):
+            output = as_output(self._detector(record), record.fs)
+            beats = checked_beats(output, record)
+        except (BadOutput, MemoryError):
             raise
         except Exception as error:
             if not _is_flat(record):
@@ -105,19 +107,21 @@ class _Calls:
                 raise
             return None
         self._n_answered += 1
-        self._note = self._note or answer.note
-        self.labelled |= isinstance(answer.beats, Annotations)
-        if answer.seconds is not None:
-            self._seconds = (self._seconds or 0) + answer.seconds
+        self._note = self._note or output.note
+        self.labelled |= isinstance(output.beats, Annotations)
+        if output.seconds is not None:
+            self._seconds = (self._seconds or 0) + output.seconds
         return beats
 
-    def summary(self) -> Answer:
+    def summary(self) -> DetectorOutput:
         if self._first_failure is None:
-            return Answer(None, self._note, seconds=self._seconds)
+            return DetectorOutput(None, self._note, seconds=self._seconds)
         if not self._n_answered:
             raise self._first_failure
         count = f"{self._n_failed} of {self._n_failed + self._n_answered} windows"
-        return Answer(None, f"failed on {count}, first with: {describe(self._first_failure)}", seconds=self._seconds)
+        return DetectorOutput(
+            None, f"failed on {count}, first with: {describe(self._first_failure)}", seconds=self._seconds
+        )
 
 
 def _is_flat(record: Record) -> bool:

@@ -40,7 +40,7 @@ def is_plausible(pressure: Samples, fs: float, onsets: Positions, delay: float, 
 
 @compiled
 def _plausible_cycles(pressure: Samples, fs: float, edges: Positions) -> Flags:
-    """Slopes are taken over 8 ms, lest they grow with the sampling rate. An invalid sample fails the mean's test."""
+    """Slopes are taken over 8 ms, whatever the sampling rate. An invalid sample fails the mean's test."""
     step = max(round(0.008 * fs), 1)
     plausible = np.zeros(len(edges) - 1, np.bool_)
     for i in range(len(plausible)):

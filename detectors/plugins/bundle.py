@@ -1,4 +1,4 @@
-"""Files that travel with a detector, so that it also runs on a machine that does not have them."""
+"""Files that are sent along with a detector, so that it also runs on a machine that does not have them."""
 
 import ast
 import contextlib
@@ -121,7 +121,7 @@ def folder_or_archive(path: Path) -> Bundle:
     try:
         for name, mode, data in _members(path):
             if PureWindowsPath(name).anchor or ".." in PureWindowsPath(name).parts:
-                raise BeatbenchError(f"{path}: the name {name!r} leads outside the archive. Pack it anew.")
+                raise BeatbenchError(f"{path}: the name {name!r} leads outside the archive. Create the archive again.")
             if data is None:
                 folders.add(str(PurePosixPath(name)))
                 continue

@@ -41,7 +41,7 @@ def detector(
     name : str, optional
         Its name in tables. By default, the function's.
     trained_on : list of str, optional
-        The data that it has learnt from: records such as `mitdb/101`, or databases such as `mitdb` and `svdb:dev`.
+        The data that it was trained on: records such as `mitdb/101`, or databases such as `mitdb` and `svdb:dev`.
         Tables flag results on those records, and on others of the same patients.
     tuned_on : list of str, optional
         The data on which its design or its constants were chosen. It is named and flagged in the same way.

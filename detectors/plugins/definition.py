@@ -11,10 +11,10 @@ from ...datasets import Record
 from ...datasets.digest import digest
 from ...datasets.formats.wfdb.package import as_record
 from ...noise_stress.definition import changed
-from .answers import Answer, as_answer
 from .data_files import DataFiles
 from .dependencies import own_source
 from .live import BLOCK_S, play
+from .output import DetectorOutput, as_output
 from .watching import Stamps
 
 
@@ -54,7 +54,7 @@ class Detector:
     libraries: Mapping[str, str] = field(default_factory=dict, repr=False)  # the version of each that a plugin imports
 
     def __call__(self, record: Record, **parameters: Any) -> Any:
-        return answer_of(self, as_record(record), **parameters).beats
+        return output_of(self, as_record(record), **parameters).beats
 
     @cached_property
     def _folder(self) -> Path | None:
@@ -75,7 +75,7 @@ class Detector:
 
 
 def fingerprint(detector: Detector) -> str:
-    """Changes with anything about the detector that can change its detections. Its name is no such thing."""
+    """Changes with anything about the detector that can change its detections. Its name does not count."""
     return detector._key
 
 
@@ -97,12 +97,12 @@ def unload(detector: Detector) -> None:
     vars(detector).pop("_function", None)
 
 
-def answer_of(detector: Detector, record: Record, /, **parameters: Any) -> Answer:
+def output_of(detector: Detector, record: Record, /, **parameters: Any) -> DetectorOutput:
     """Run the detector on a record, in this process."""
     with _among_its_files(detector):
         if detector.live:
             return play(on_blocks(detector, **parameters), record, detector.block)
-        return as_answer(load(detector)(record, **{**detector.parameters, **parameters}), record.fs)
+        return as_output(load(detector)(record, **{**detector.parameters, **parameters}), record.fs)
 
 
 def changed_by(code: Detector, record: Record, level: float) -> Record:

@@ -1,4 +1,4 @@
-"""A plugin's failure, told in one line."""
+"""Describe a plugin's failure in one line."""
 
 import contextlib
 import signal

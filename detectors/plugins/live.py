@@ -11,7 +11,7 @@ import numpy as np
 
 from ...datasets import Annotations, BeatbenchError, Record
 from ...datasets.record import Channel, physical, stored_samples, to_samples
-from .answers import Answer, BadAnswer
+from .output import BadOutput, DetectorOutput
 
 BLOCK_S = 0.04
 _BATCH = 256  # blocks that are cut in one go
@@ -23,7 +23,7 @@ class Feed:
     def __init__(self, blocks: Iterable[Record]) -> None:
         self.handed_out = 0
         self.labelled = False
-        self.ending = Answer(None)  # what a sliding window says about its calls when it ends
+        self.ending = DetectorOutput(None)  # what a sliding window says about its calls when it ends
         self._blocks = blocks
 
     def beats(self, detector: Callable[[Iterator[Record]], Any]) -> Iterator[tuple[int, str]]:
@@ -32,16 +32,16 @@ class Feed:
         if isinstance(yielded, Annotations):
             yielded = zip(yielded.samples, yielded.symbols, strict=True)
         if not isinstance(yielded, Iterable):
-            raise BadAnswer(f"it returned {yielded!r:.40}; a live detector yields its beats one by one.")
+            raise BadOutput(f"it returned {yielded!r:.40}; a live detector yields its beats one by one.")
         items = iter(yielded)
         while True:
             try:
                 item = next(items)
             except StopIteration as end:
-                if isinstance(end.value, Answer):
+                if isinstance(end.value, DetectorOutput):
                     self.ending = end.value
                 elif end.value is not None:
-                    raise BadAnswer("it ended by returning a value; a live detector yields all its beats.") from None
+                    raise BadOutput("it ended by returning a value; a live detector yields all its beats.") from None
                 return
             yield self._checked(item)
 
@@ -55,23 +55,23 @@ class Feed:
         if isinstance(item, tuple | list) and len(item) == 2 and isinstance(item[1], str):
             (sample, symbol), self.labelled = item, True
             if len(symbol) != 1:
-                raise BadAnswer(f"the label {symbol!r} is no WFDB symbol, such as N or V.")
+                raise BadOutput(f"the label {symbol!r} is not a WFDB symbol, such as N or V.")
         if isinstance(sample, bool) or not isinstance(sample, Real) or not float(sample).is_integer():
-            raise BadAnswer(
+            raise BadOutput(
                 f"it yielded {item!r:.40}; a whole sample number or a (sample, symbol) pair is needed, one at a time."
             )
         sample = int(float(sample))
         if sample < 0:
-            raise BadAnswer(f"it yielded the position {sample}, which is before the record's start.")
+            raise BadOutput(f"it yielded the position {sample}, which is before the record's start.")
         if sample >= self.handed_out:
-            raise BadAnswer(
+            raise BadOutput(
                 f"it yielded a beat at sample {sample}, which it cannot have seen yet: it had been given "
                 f"{self.handed_out} samples. Count from 0 at the start of the first block."
             )
         return sample, str(symbol)
 
 
-def play(detector: Callable[[Iterator[Record]], Any], record: Record, block_s: float) -> Answer:
+def play(detector: Callable[[Iterator[Record]], Any], record: Record, block_s: float) -> DetectorOutput:
     """Run a live detector through a whole record."""
     size, cutting_s = block_size(block_s, record.fs), 0.0
 

@@ -21,7 +21,7 @@ FLOOR_SPAN_S = 600.0  # stands in for the whole record, in the floor under the u
 
 
 class LiveLead:
-    """`first_lead` for a stream: the first ECG lead that has shown life, at the working rate, with its gaps bridged.
+    """`first_lead` for a stream: the first ECG lead that has not been flat, at the working rate, with its gaps bridged.
 
     `signal` is the part last read, and `start` its position. `ended` says that it reaches the end of the stream.
     """

@@ -12,7 +12,7 @@ TRAINING = (
     *_records("qtdb", "sel302 sel307 sel310 sel808 sel820 sel840 sel853 sel872 sel883"),
     *_records("qtdb", "sel16272 sel17152"),  # their headers name the same source as sel16265's
 )
-# mitdb's other unpaced records, less 202, which is the patient of 201; and the rest of those qtdb records,
+# mitdb's other unpaced records, less 202, which is from the same patient as 201; and the rest of those qtdb records,
 # less those cut from svdb, half of which is kept for the blind test of all detectors.
 TEST = (
     *_records("mitdb", "100 103 105 111 113 117 121 123 200 210 212 213 214 219 221 222 228 231 232 233 234"),

@@ -60,7 +60,7 @@ def vollmer(
     - `gap`: an interval this many times its neighbours may take candidates.
     - The rate is lowered by a whole factor, to 80 Hz or a little more, and invalid samples are interpolated.
 
-    Our own: a channel that is not named for the heart must keep time with one that is, lest breathing pass for beats.
+    Our own: a channel that is not named for the heart must keep time with one that is. This rules out breathing.
     """
     settings = Settings(
         threshold=threshold,

@@ -1,4 +1,4 @@
-"""The awkward signals of `beatbench check`, all synthetic, each with what counts as the right answer."""
+"""The difficult signals of `beatbench check`, all synthetic, each with what counts as the right answer."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace

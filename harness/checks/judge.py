@@ -1,4 +1,4 @@
-"""Run a detector through the awkward signals, and say which it survives."""
+"""Run a detector through the difficult signals, and report which it passes."""
 
 import contextlib
 import math
@@ -40,7 +40,7 @@ class CheckResult(NamedTuple):
 
 
 def check(detector: Spec, *, timeout: float | None = None, signals: str | None = None) -> "pd.DataFrame":
-    """Try a detector on awkward synthetic signals, such as gaps, flat lines and odd sampling rates.
+    """Try a detector on difficult synthetic signals, such as gaps, flat lines and odd sampling rates.
 
     It runs in a child process, so a crash or a hang fails only one case.
 
@@ -119,7 +119,7 @@ def run_cases(
 
 
 def _in_reverse(detector: Detector, outcomes: Mapping[CheckCase, Outcome], timeout: float | None) -> CheckResult:
-    """Whether a fresh process that meets the cases in reverse gives the very same answers."""
+    """Whether a fresh process that gets the cases in reverse order gives identical beats."""
     cases, changed = [case for case in reversed(list(outcomes)) if outcomes[case].status != "timeout"], []
     with Supervisor(checking=True) as supervisor:
         for case in cases:
@@ -129,11 +129,11 @@ def _in_reverse(detector: Detector, outcomes: Mapping[CheckCase, Outcome], timeo
             if second.status == "timeout":
                 break
     if not changed:
-        return CheckResult(ORDER_CASE, True, f"the same answers to {len(cases)} cases")
+        return CheckResult(ORDER_CASE, True, f"the same beats in {len(cases)} cases")
     return CheckResult(
         ORDER_CASE,
         False,
-        f"other answers to {len(changed)} of {len(cases)} cases, such as {changed[-1]!r}. "
+        f"different beats in {len(changed)} of {len(cases)} cases, such as {changed[-1]!r}. "
         "It keeps state between calls, or draws random numbers without a seed.",
     )
 

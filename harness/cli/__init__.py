@@ -51,7 +51,7 @@ def _show_messages() -> None:
 
 
 def _status_after(error: Exception) -> int:
-    """Say in one line what went wrong, unless it is a fault of ours."""
+    """Say in one line what went wrong, unless it is a bug in beatbench."""
     if reader_has_left(error):
         drop_output()
         return 0

@@ -1,4 +1,4 @@
-"""`beatbench analyze`: what follows from one record's beats."""
+"""`beatbench analyze`: the waves, rhythm and variability of one record."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -25,7 +25,7 @@ class Format(StrEnum):
 def analyze(
     record: RecordArgument,
     detector: Annotated[
-        str | None, Option("--detector", metavar="SPEC", help=f"Finds the beats. By default {DEFAULT_DETECTOR}.")
+        str | None, Option("--detector", metavar="SPEC", help=f"The detector to use. By default {DEFAULT_DETECTOR}.")
     ] = None,
     annotator: Annotated[
         str | None, Option("--annotator", metavar="EXT", help="Take the beats from this annotation file, such as atr.")

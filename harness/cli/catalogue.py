@@ -1,4 +1,4 @@
-"""Commands about the databases and detectors that there are."""
+"""Commands that list, fetch and check databases and detectors."""
 
 import sys
 import textwrap
@@ -124,10 +124,12 @@ def check(
     timeout: Timeout = None,
     signals: Annotated[
         str | None,
-        Option("--signals", metavar="ecg|ppg|pressure", help="By default the first that the detector does not refuse."),
+        Option(
+            "--signals", metavar="ecg|ppg|pressure", help="The kind of signal. By default the first that is accepted."
+        ),
     ] = None,
 ) -> None:
-    """Run a detector through awkward signals; exit 1 if it fails any."""
+    """Test a detector on difficult synthetic signals; exit 1 if it fails any."""
     from ...detectors.specs import resolve
     from ..checks import judge
 

@@ -36,7 +36,7 @@ def inspect(
 ) -> None:
     """Show how a recording is read: its rate, length, channels and reference, and why each was chosen."""
     from ...datasets import BeatbenchError
-    from ...datasets.annotations import reference_doubts
+    from ...datasets.annotations import reference_warnings
     from ...datasets.errors import warn
     from ...datasets.formats.reading import ReadOptions
     from ...datasets.loading import file_of
@@ -51,8 +51,8 @@ def inspect(
     try:
         marks, source = _reference(record, options, reading)
         print("", *_about_reference(loaded, marks, source), sep="\n", flush=True)
-        for doubt in reference_doubts(marks, loaded.fs, loaded.n_samples):
-            warn(f"{record}: {doubt}")
+        for problem in reference_warnings(marks, loaded.fs, loaded.n_samples):
+            warn(f"{record}: {problem}")
     except BeatbenchError as error:
         if annotator is None and "no reference beats in " in str(error):
             print(f"\n{'Reference':<11}none in {str(error).partition('no reference beats in ')[2]}")

@@ -23,13 +23,14 @@ Detectors = Annotated[
     Option(
         "--detectors",
         metavar="X,Y",
-        help=f"Such as chen[m=5], my.py or cmd:PROGRAM. May be repeated. By default {DETECTORS}; "
+        help=f"Detectors, such as chen[m=5], my.py or cmd:PROGRAM. May be repeated. By default {DETECTORS}; "
         f"for --signals ppg or pressure, {PULSE_DETECTORS}.",
     ),
 ]
 Folder = Annotated[Path, Argument(metavar="DIR", help="A run folder.")]
 RankBy = Annotated[
-    str | None, Option("--rank-by", metavar="MEASURE", help="Such as f1 or hr_mae_bpm. By default the run's own.")
+    str | None,
+    Option("--rank-by", metavar="MEASURE", help="A measure, such as f1 or hr_mae_bpm. By default the run's own."),
 ]
 
 
@@ -125,7 +126,9 @@ def plot(
 
 
 def reproduce(
-    out: Annotated[Path, Option("--out", metavar="DIR", help="Where the comparison goes.")] = Path("results/reproduce"),
+    out: Annotated[Path, Option("--out", metavar="DIR", help="The folder for the comparison.")] = Path(
+        "results/reproduce"
+    ),
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     only: Annotated[
@@ -137,7 +140,7 @@ def reproduce(
         Option("--detectors", metavar="X,Y", help="More detectors for the tables and Figure 2 of Vollmer 2017."),
     ] = None,
 ) -> None:
-    """Set the papers' tables and figures beside ours."""
+    """Reproduce the papers' tables and figures, and compare the results."""
     with _resumable():
         from ..papers.comparison import as_text
         from ..papers.reproduce import reproduce as run_papers
@@ -152,7 +155,7 @@ def _resumable() -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
-        print("\nStopped. Finished records are kept, and the same command goes on from them.", file=sys.stderr)
+        print("\nStopped. Finished records are kept, and the same command resumes the run.", file=sys.stderr)
         raise Exit(130) from None
 
 

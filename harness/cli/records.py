@@ -20,11 +20,14 @@ _HEADINGS = ("sample", "seconds", "symbol")
 def detect(
     record: RecordArgument,
     detector: Annotated[
-        str | None, Option("--detector", metavar="SPEC", help=f"Such as chen[m=5] or my.py. By default {DETECTOR}.")
+        str | None,
+        Option("--detector", metavar="SPEC", help=f"A detector, such as chen[m=5] or my.py. By default {DETECTOR}."),
     ] = None,
     out: Annotated[
         Path | None,
-        Option("--out", metavar="FILE", help="A .csv gets the table; any other, such as 100.qrs, WFDB annotations."),
+        Option(
+            "--out", metavar="FILE", help="A .csv file gets a table; any other, such as 100.qrs, gets WFDB annotations."
+        ),
     ] = None,
     timeout: Timeout = None,
     ecg: Ecg = None,

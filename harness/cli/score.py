@@ -17,13 +17,17 @@ class Format(StrEnum):
 
 
 def score(
-    record: Annotated[Path, Option("-r", "--record", metavar="RECORD_OR_FOLDER", help="Needs no signal file.")],
+    record: Annotated[
+        Path, Option("-r", "--record", metavar="RECORD_OR_FOLDER", help="A record or a folder. Needs no signal file.")
+    ],
     annotators: Annotated[
         tuple[str, str],
         Option("-a", "--annotators", metavar="REF TEST", help="Two extensions, or paths such as out/{record}.qrs."),
     ],
-    start: Annotated[str, Option("-f", "--from", metavar="TIME", help="As 300, 5:0 or s108000. bxb uses 5:0.")] = "0",
-    end: Annotated[str, Option("-t", "--to", metavar="TIME", help="e is the end of the record.")] = "e",
+    start: Annotated[
+        str, Option("-f", "--from", metavar="TIME", help="Start: 300, 5:0 or s108000. bxb uses 5:0.")
+    ] = "0",
+    end: Annotated[str, Option("-t", "--to", metavar="TIME", help="End, or e for the record's end.")] = "e",
     window: Annotated[str, Option("-w", "--window", metavar="TIME", help="The match window.")] = str(WINDOW_S),
     form: Annotated[Format, Option("--format")] = Format.table,
     lag: Lag = None,

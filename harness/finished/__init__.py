@@ -1,1 +1,1 @@
-"""What is made of a finished run: `Run`, its tables, waveforms with their errors, and the EC57 reports."""
+"""Reading a finished run: `Run`, its tables, waveforms with their errors, and the EC57 reports."""

@@ -39,7 +39,7 @@ _NOTES = {
     "synthetic": "synthetic, not recorded from people",
     "unlabelled": "the detector labels no beats, so all count as normal and only the QRS figures say anything about it",
     "old": "stored by beatbench 0.1, without rhythm and shutdown marks. The run reports, the shutdown report and the "
-    "RR error need those and may be wrong; the beat counts are right. Give the run's command again with a new --out",
+    "RR error need those and may be wrong; the beat counts are right. Repeat the run with a new --out",
 }
 
 
@@ -81,21 +81,23 @@ def write_ec57(
     folder = Path(run).expanduser()
     target = folder / "ec57" if out is None else Path(out).expanduser()
     files: dict[str, bytes] = {}
-    doubts: dict[str, dict[str, None]] = {}
+    problems: dict[str, dict[str, None]] = {}
     with open_store(folder) as store:
         if not store.settings()["finished"]:
-            raise BeatbenchError(f"{folder}: the run is not finished, so records are missing. Its command resumes it.")
+            raise BeatbenchError(
+                f"{folder}: the run is not finished, so records are missing. Repeat its command to resume it."
+            )
         findings = read_findings(store)
         for place, calls in _groups(findings.calls):
             reports = _Reports(store, calls, findings.skipped, start, window)
             files |= {f"{place}/{name}": text.encode(errors="replace") for name, text in reports.files()}
             for kind in ("short", "skipped", "failed", "old"):
-                doubts.setdefault(kind, {}).update(dict.fromkeys(reports.named(kind)))
+                problems.setdefault(kind, {}).update(dict.fromkeys(reports.named(kind)))
     if not files:
         raise BeatbenchError(f"{folder}: every record ends before the start, {start:g} s. Give --start 0.")
     output = OutputFolder(target, _FILE_LIST)
     output.write(list(files), files.items(), outdated=output.listed)
-    for kind, names in doubts.items():
+    for kind, names in problems.items():
         if names:
             shown = ", ".join(list(names)[:3]) + (f" and {len(names) - 3:,} more" if len(names) > 3 else "")
             warn(f"{shown}: {_NOTES[kind]}.")

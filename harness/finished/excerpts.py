@@ -65,9 +65,7 @@ class Waveforms:
             if self._settings.get("reference"):
                 database = database.without_annotations()
             if self._offline and not database.is_local(name, self._settings["reading"]["annotator"]):
-                raise BeatbenchError(
-                    f"{database_name}/{name}: is not on this machine. Put it back, or run the run's command again."
-                )
+                raise BeatbenchError(f"{database_name}/{name}: is not on this machine. Put it back, or repeat the run.")
             with warnings.catch_warnings(action="ignore", category=BeatbenchWarning):  # the run has them already
                 record = database.read(name, ReadOptions(**self._settings["reading"])).record
             self._last = (database_name, name), record

@@ -12,7 +12,7 @@ from ...scoring.matched import Matched
 from ..store.sqlite import Store
 from .rematching import match_again
 
-LEAST_SNR_DB = 12  # in more noise than this, detectors go astray of their own accord
+LEAST_SNR_DB = 12  # in more noise than this, detectors make many errors anyway
 LEAST_WINDOW_S = 0.1  # and in a tighter window, a steady offset is enough
 LEAST_BEATS = 4
 LEAST_STEADY_BEATS = 8
@@ -22,7 +22,7 @@ WIDE = Lag(-5.0, 5.0)
 Warnings = list[tuple[str, str, str]]  # database, record, message
 
 
-def doubtful_references(rows: pd.DataFrame, store: Store) -> Warnings:
+def misplacement_warnings(rows: pd.DataFrame, store: Store) -> Warnings:
     """Where a lag explains a database's errors, its reference is not blamed for them."""
     steady = _steady_distances(rows, store)
     explained = {database for database, _, _ in steady}

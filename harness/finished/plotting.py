@@ -69,5 +69,5 @@ def _stretch(view: MarkedRecord, start: str | None, end: str | None) -> tuple[in
     if begin is None:
         begin = max(0.0, finish - DEFAULT_S)
     if not begin + 2 / fs <= min(finish, duration):
-        raise BeatbenchError(f"{begin:g} s to {finish:g} s is no stretch of this record, which lasts {duration:g} s.")
+        raise BeatbenchError(f"{begin:g} s to {finish:g} s is not within this record, which lasts {duration:g} s.")
     return to_samples(begin, fs), min(finish, duration) - begin

@@ -24,7 +24,7 @@ from ...scoring.measures import MEASURES
 from ..store.migrations import FORMAT_VERSION
 from ..store.rows import measured, tallies_of, unpacked
 from ..store.sqlite import Store
-from .misplaced import doubtful_references
+from .misplaced import misplacement_warnings
 from .rematching import match_again
 from .tuned import with_tuned_detectors, with_tuned_rows, with_tuned_windows
 
@@ -44,7 +44,7 @@ def read_findings(store: Store) -> Findings:
     matrices = _matrices(rows.matrix)
     _add_counts(rows, matrices)
     stored = _add_measures(rows, store)
-    warnings = _add_identities(rows, store, settings) + doubtful_references(rows, store)
+    warnings = _add_identities(rows, store, settings) + misplacement_warnings(rows, store)
     windows = rows[[*ROW, "window", *COUNTS]].iloc[:0] if stressed else _windows(store, settings, rows)
     databases = pd.DataFrame(settings["databases"]).rename(columns={"name": "database"})
     detectors = pd.DataFrame(settings["detectors"]).rename(columns={"name": "detector"})
@@ -92,10 +92,12 @@ def _rows(store: Store, settings: dict[str, Any]) -> pd.DataFrame:
     if not settings["finished"]:  # a record counts once every detector has had it
         rows = rows[rows.groupby(["database", "record"]).detector.transform("nunique") == len(settings["detectors"])]
     if rows.empty:
-        raise BeatbenchError(f"{store.folder}: no record has all its results yet. Give the run's command again.")
+        raise BeatbenchError(
+            f"{store.folder}: no record has all its results yet. Repeat the command to resume the run."
+        )
     rows = _in_order(rows.astype(dict.fromkeys(["level", "seconds"], float)), settings)
     rows = _with_conditions(rows, settings)
-    # What the detector behind stored detections was given, nobody here knows.
+    # The signals behind stored detections are unknown.
     given = ",".join(settings["signals"])
     signals = {item["name"]: "unknown" if item["spec"].startswith("ann:") else given for item in settings["detectors"]}
     return rows.assign(
@@ -186,7 +188,7 @@ def _added_up(tally: Tally, stored: list[dict[str, Any]], keys: pd.DataFrame) ->
 
 
 def _add_identities(rows: pd.DataFrame, store: Store, settings: dict[str, Any]) -> list[tuple[str, str, str]]:
-    """Add each row's subject, and whether its detector has met that patient or noise. Returns the records' warnings."""
+    """Add each row's subject, and whether its detector was trained on it or its noise. Returns the warnings."""
     shown = store.shown_records()
     declared = {item["name"]: (*item["trained_on"], *item["tuned_on"]) for item in settings["detectors"]}
     names = list(zip(*(rows[name].tolist() for name in ROW), strict=True))

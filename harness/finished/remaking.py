@@ -1,4 +1,4 @@
-"""Make the signals again that the detectors of a stress run were given."""
+"""Recreate the signals that the detectors of a stress run were given."""
 
 import warnings
 import weakref

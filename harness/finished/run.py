@@ -109,7 +109,7 @@ class Run:
     def beats(
         self, record: str, detector: str, *, condition: str | None = None, level: float | None = None
     ) -> pd.DataFrame:
-        """What became of each scored reference beat of a record, and the false detections.
+        """The outcome of each scored reference beat of a record, and the false detections.
 
         Parameters
         ----------
@@ -128,7 +128,7 @@ class Run:
             A row for each reference beat or false detection, in order of `sample`. `detected` is the detection's
             sample, and empty for a miss. `outcome` is `tp`, `fn` or `fp`. `symbol` is the reference beat's label, and
             `rhythm` the reference's rhythm at that time, such as `AFIB`; either may be `""`. The one false detection
-            that a failed call is charged has no time, and no row.
+            that is counted for a failed call has no time, and no row.
 
         Examples
         --------
@@ -144,7 +144,7 @@ class Run:
     def detections(
         self, record: str, detector: str, *, condition: str | None = None, level: float | None = None
     ) -> Annotations:
-        """All that a detector marked in a record, scored or not.
+        """All of a detector's annotations in a record, scored or not.
 
         Parameters
         ----------
@@ -173,14 +173,14 @@ class Run:
 
 
 def open_run(folder: str | os.PathLike[str], *, rank_by: str | None = None) -> Run:
-    """Read a run folder. This needs its run.sqlite alone, and neither runs a detector nor writes a file.
+    """Read a run folder. This needs only its run.sqlite, and neither runs a detector nor writes a file.
 
     Parameters
     ----------
     folder : str or path
         A folder that `leaderboard` or `stress` wrote.
     rank_by : str, optional
-        The measure behind the ranks, intervals and tests, such as `"f1"`. By default the one that the run has stored.
+        The measure used for the ranks, intervals and tests, such as `"f1"`. By default the one that the run has stored.
 
     Returns
     -------
@@ -259,7 +259,7 @@ def comparison(
 
 def _read(store: Store, folder: Path) -> Findings:
     if not store.settings()["finished"]:
-        message = f"{folder}: the run is not finished, so records are missing. Its command resumes it."
+        message = f"{folder}: the run is not finished, so records are missing. Repeat its command to resume it."
         warnings.warn(message, BeatbenchWarning, stacklevel=3)
     return read_findings(store)
 

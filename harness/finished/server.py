@@ -1,4 +1,4 @@
-"""`beatbench view`: a run's page on this machine alone, with every waveform on demand. It writes nothing."""
+"""`beatbench view`: a run's page on this machine only, with every waveform on demand. It writes nothing."""
 
 import contextlib
 import logging

@@ -68,7 +68,7 @@ class Views:
 
 
 def worst_excerpts(store: Store, calls: pd.DataFrame) -> list[str]:
-    """What the file's viewer gets: each detector's worst records, as far as they are at hand and fit."""
+    """What the file's viewer gets: each detector's worst records, as far as they are available and fit."""
     views = Views(store, calls)
     chosen = _worst(views)
     room, excerpts = WAVEFORM_BYTES, []

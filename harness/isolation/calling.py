@@ -16,9 +16,9 @@ from typing import Any, Literal, Protocol
 from ...datasets import Annotations, BeatbenchError, Record
 from ...datasets.record import Positions, private_copy
 from ...detectors.adapters.programs import StoredDetections
-from ...detectors.plugins.answers import BadAnswer, checked_beats
-from ...detectors.plugins.definition import Detector, answer_of, changed_by, is_loaded, load, unload
+from ...detectors.plugins.definition import Detector, changed_by, is_loaded, load, output_of, unload
 from ...detectors.plugins.failures import Stopped, describe
+from ...detectors.plugins.output import BadOutput, checked_beats
 from ...detectors.plugins.python_code import InMemory
 from .opened import files_read
 from .state import Globals
@@ -33,7 +33,7 @@ class NotCalled(BeatbenchError):
 
 @dataclass(frozen=True)
 class Outcome:
-    """How a call ended. `refused` means that the detector turned its input down with a message of ours.
+    """How a call ended. `refused` means that the detector rejected its input with a message of ours.
 
     With status `ok`, `message` may hold a note. `reported_at` says, for each of a live detector's `beats`, how many
     samples it had been given when it yielded that beat. `stopped` means that a signal ended it, which may have come
@@ -66,7 +66,7 @@ class Caller(Protocol):
 class SetupClock:
     """Adds up the time that the calling thread spends on set-up: importing, compiling, and loading a detector.
 
-    `notify` hears True when a spell of set-up begins and False when it ends.
+    `notify` is called with True when set-up begins and False when it ends.
     """
 
     def __init__(self, notify: Callable[[bool], None] = lambda busy: None) -> None:
@@ -159,7 +159,7 @@ def call(
 ) -> Outcome:
     """Run the detector on a copy of the record. Whatever it raises or returns becomes an outcome.
 
-    With `state`, it does not meet what an earlier call has left in its globals. With a `level`, the code is that of
+    With `state`, it does not see what an earlier call has left in its globals. With a `level`, the code is that of
     a condition.
     """
     is_stored = isinstance(detector.code, StoredDetections)
@@ -181,11 +181,11 @@ def call(
             if level is not None:
                 return Outcome("ok", record=changed_by(detector, mine, level))
             began = time.perf_counter() - clock.seconds
-            answer = answer_of(detector, mine)
-            if isinstance(answer.beats, Iterator):  # a generator does its work only now
-                answer = replace(answer, beats=list(answer.beats))
-            seconds = time.perf_counter() - clock.seconds - began - answer.overhead_s
-        beats = checked_beats(answer, record)
+            output = output_of(detector, mine)
+            if isinstance(output.beats, Iterator):  # a generator does its work only now
+                output = replace(output, beats=list(output.beats))
+            seconds = time.perf_counter() - clock.seconds - began - output.overhead_s
+        beats = checked_beats(output, record)
     except BaseException as error:
         if isinstance(error, KeyboardInterrupt) and (debug or is_stored):  # these run in the process that Ctrl-C meant
             raise
@@ -194,11 +194,11 @@ def call(
         return _failure(error)
     return Outcome(
         "ok",
-        beats if answer.file is None else answer.file,
-        labelled=isinstance(answer.beats, Annotations),
-        seconds=nan if is_stored else seconds if answer.seconds is None else answer.seconds,
-        message=answer.note,
-        reported_at=answer.reported_at,
+        beats if output.file is None else output.file,
+        labelled=isinstance(output.beats, Annotations),
+        seconds=nan if is_stored else seconds if output.seconds is None else output.seconds,
+        message=output.note,
+        reported_at=output.reported_at,
         opened=tuple(opened),
     )
 
@@ -211,7 +211,7 @@ def _failure(error: BaseException) -> Outcome:
     files = [Path(frame.filename) for frame in traceback.extract_tb(error.__traceback__)]
     if lacks_memory and any(file.is_relative_to(_DATASETS) for file in files):
         raise out_of_memory() from None
-    refused = isinstance(error, BeatbenchError) and not isinstance(error, BadAnswer | Stopped)
+    refused = isinstance(error, BeatbenchError) and not isinstance(error, BadOutput | Stopped)
     stopped = isinstance(error, Stopped | KeyboardInterrupt)
     return Outcome("error", message=message, refused=refused, stopped=stopped, reusable=not (lacks_memory or stopped))
 

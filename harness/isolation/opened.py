@@ -39,7 +39,7 @@ def reference_note(files: Iterable[str], record: str, annotator: str | None) -> 
         with contextlib.suppress(BeatbenchError):
             recording = find_recording(file.with_name(record))
             if file == (find_reference(recording, annotator) or recording):
-                return f"opened {file.name}, {READ_THE_REFERENCE}, so its score means nothing."
+                return f"opened {file.name}, {READ_THE_REFERENCE}, so its score is not valid."
     return ""
 
 

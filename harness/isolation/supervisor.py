@@ -102,7 +102,7 @@ class Supervisor:
             with self._lock:
                 return call(detector, record, SetupClock())
         outcome = self._call_child(detector, record, timeout, level)
-        # A batch system is about to stop us too. Only if it happens twice is it the detector's doing.
+        # A batch system is about to stop us too. It counts as the detector's failure only the second time.
         if outcome.stopped:
             outcome = self._call_child(detector, record, timeout, level)
         return outcome
@@ -114,7 +114,7 @@ class Supervisor:
         finally:
             self._take_back(child, usable=outcome is not None)
             if self._closed:
-                raise InterruptedError("the run was stopped")  # the child died by our hand, which is not a result
+                raise InterruptedError("the run was stopped")  # we killed the child, which is not a result
         return outcome
 
     def close(self) -> None:

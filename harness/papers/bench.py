@@ -1,4 +1,4 @@
-"""Run detectors on whichever of a paper's records are at hand."""
+"""Run detectors on whichever of a paper's records are available."""
 
 import logging
 from collections.abc import Iterable, Sequence
@@ -85,6 +85,6 @@ def _fetch(name: str) -> list[str]:
     except BeatbenchError as error:
         names, failures = [], {"": str(error)}
     if failures:
-        what = "partly missing" if len(failures) < len(names) else "not at hand"
+        what = "partly missing" if len(failures) < len(names) else "not available"
         log.warning("%s is %s: %s", name, what, next(iter(failures.values())))
     return [record for record in names if record not in failures]

@@ -34,7 +34,7 @@ def sections(bench: Bench) -> Iterator[Section]:
 
     both, lines = (measured(), measured(**LITERAL)), []
     for record, (beats, right, ventricular) in TABLE_1.items():
-        lines.append(line(record, "beats found and rightly labelled", right, (record, "right"), *both))
+        lines.append(line(record, "beats found and correctly labelled", right, (record, "right"), *both))
         lines.append(line(record, "PVCs among them", ventricular, (record, "veb_tp"), *both))
         lines.append(line(record, "accuracy", 100 * right / beats, (record, "accuracy"), *both))
     lines.append(line("all three", "accuracy", OVERALL, ("all", "accuracy"), *both))
@@ -44,7 +44,7 @@ def sections(bench: Bench) -> Iterator[Section]:
     for alpha, beta in product(FORGETTING, repeat=2):
         both = (measured(alpha=alpha, beta=beta), measured(alpha=alpha, beta=beta, **LITERAL))
         lines.append(line(f"alpha {alpha}, beta {beta}", "accuracy", OVERALL, ("all", "accuracy"), *both))
-    explanation = "The paper has Table 1 stay the same while both factors run from 0.01 to about 0.5."
+    explanation = "The paper says that Table 1 stays the same while both factors run from 0.01 to about 0.5."
     yield Section("Chen and Chen 2003, dependence on the forgetting factors", explanation, lines)
 
     run = bench.leaderboard("chen-mav", "mitdb", ["chen-mav"])

@@ -15,7 +15,7 @@ AS_PUBLISHED = "as published"
 HEADINGS = ("", "Measure", "Published", "Ours", "Difference", "Literal")
 LEGEND = (
     "Ours is a detector with its defaults, and Literal the same with the paper's literal setting. Rates are percent, "
-    f"scored from 0 s with a 150 ms window. '{NOT_RUN}' means that the database was not at hand, and '{AS_PUBLISHED}' "
+    f"scored from 0 s with a 150 ms window. '{NOT_RUN}' means that the database is missing, and '{AS_PUBLISHED}' "
     "that we do not have that detector or those records."
 )
 

@@ -1,4 +1,4 @@
-"""What the text of Vollmer 2017 says of its Figure 2, and whether our curves say the same.
+"""Vollmer 2017's statements about its Figure 2, and whether our curves agree.
 
 A curve is a series of percentages by SNR, from the least noise to the most.
 """

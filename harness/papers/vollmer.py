@@ -42,7 +42,11 @@ def sections(bench: Bench) -> Iterator[Section]:
     for database, published in TABLE_1.items():
         n_records = open_databases(database)[0].n_records
         lines += rate_lines(database, published, "vollmer", rows[database], n_records, "gross")
-    yield Section("Vollmer 2014, Table 1", "Ours are gross figures; the paper does not say which its are.", lines)
+    yield Section(
+        "Vollmer 2014, Table 1",
+        "Ours are gross figures; the paper does not say whether it uses gross or average.",
+        lines,
+    )
 
     lines = []
     for snr, published in NOISE.items():

@@ -90,7 +90,7 @@ def sections(bench: Bench, detectors: list[Detector]) -> Iterator[Section]:
 
     stored = [detector.name for detector in detectors if isinstance(detector.code, StoredDetections)]
     for name in stored:
-        log.warning("%s is left out of Figure 2, because stored detections never meet the noise.", name)
+        log.warning("%s is left out of Figure 2, because noise cannot be added to stored detections.", name)
     detectors = [detector for detector in detectors if detector.name not in stored]
     yield from _figure_2(bench, detectors, [name for name in names if name not in stored])
 

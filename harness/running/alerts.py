@@ -1,4 +1,4 @@
-"""What the user should hear while a run is still going: an edited file, a copied reference, a repeated failure."""
+"""Warnings given while a run is still going: an edited file, a copied reference, a repeated failure."""
 
 import logging
 import re

@@ -17,7 +17,7 @@ from ...datasets.sources.folder import Folder
 from ..isolation.supervisor import Supervisor
 from ..store.results import version
 from .request import Request
-from .task import Answer, Task, perform, read
+from .task import Task, TaskResult, perform, read
 
 CONNECT_LIMIT_S = 10
 
@@ -29,7 +29,7 @@ _lock = threading.Lock()
 
 
 @contextlib.contextmanager
-def on_cluster(address: str, request: Request, tasks: Sequence[Task]) -> Iterator[Iterator[Answer]]:
+def on_cluster(address: str, request: Request, tasks: Sequence[Task]) -> Iterator[Iterator[TaskResult]]:
     run = uuid.uuid4().hex
     with _quiet_client(), _connect(address) as client, contextlib.ExitStack() as stack:
         from distributed import KilledWorker
@@ -43,7 +43,7 @@ def on_cluster(address: str, request: Request, tasks: Sequence[Task]) -> Iterato
             raise BeatbenchError(f"the worker at {lacking[0]} has no beatbench. Install it there, and restart it.")
         stack.callback(_release_workers, client, run)
         try:
-            yield _answers(client, request, tasks, run)
+            yield _task_results(client, request, tasks, run)
         except (KilledWorker, CancelledError, OSError) as error:
             cause = "a record's workers keep dying; see their logs" if isinstance(error, KilledWorker) else "it is gone"
             raise BeatbenchError(
@@ -51,7 +51,7 @@ def on_cluster(address: str, request: Request, tasks: Sequence[Task]) -> Iterato
             ) from None
 
 
-def _answers(client: Any, request: Request, tasks: Sequence[Task], run: str) -> Iterator[Answer]:
+def _task_results(client: Any, request: Request, tasks: Sequence[Task], run: str) -> Iterator[TaskResult]:
     from distributed import as_completed
 
     # The request is the result of a task, so that it travels once to each worker and outlives any of them.
@@ -127,7 +127,7 @@ def _build() -> str:
     return f"{version()} (code {code[:8]})"
 
 
-def _perform(task: _Packed, request: Request, run: str, build: str) -> Answer:
+def _perform(task: _Packed, request: Request, run: str, build: str) -> TaskResult:
     if _build() != build:
         raise BeatbenchError(f"a worker has beatbench {_build()}, and this is {build}. Install the same one on all.")
     with _lock:

@@ -34,7 +34,7 @@ def cross_validated(
 ) -> Detector:
     """Make a detector for `leaderboard` and `stress` that is trained by cross-validation over subjects.
 
-    Each record is scored by a model that never met its subject, under any name or in any database of the run. The
+    Each record is scored by a model that was not trained on its subject, in any database of the run. The
     models are fitted in this process when the run starts, and kept in the run's folder.
 
     Parameters
@@ -46,7 +46,7 @@ def cross_validated(
     db : str, Path or list
         The databases or folders to train on.
     folds : int, optional
-        How many folds the subjects are dealt into. They are the same every time, with about as many records each.
+        The number of folds of subjects. They are the same every time, with about as many records each.
     name : str, optional
         The name in tables. By default that of `fit`.
 

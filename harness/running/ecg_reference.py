@@ -75,13 +75,13 @@ def agreed(first: Positions, second: Positions, fs: float, n_samples: int) -> An
 
     # The intervals between the beats, and those from the record's two ends.
     edges = np.concatenate([[-1], beats, [n_samples]])
-    is_doubtful = np.diff(edges) > LONGEST_INTERVAL_S * fs
-    is_doubtful[beats.searchsorted(disputed)] = True
-    run = is_doubtful[:-1].cumsum()
+    is_unscored = np.diff(edges) > LONGEST_INTERVAL_S * fs
+    is_unscored[beats.searchsorted(disputed)] = True
+    run = is_unscored[:-1].cumsum()
     is_kept = np.bincount(run)[run] >= SHORTEST_RUN
-    is_doubtful[:-1] |= ~is_kept
-    is_doubtful[1:] |= ~is_kept
+    is_unscored[:-1] |= ~is_kept
+    is_unscored[1:] |= ~is_kept
 
     dropped = [(beat, beat) for beat in beats[~is_kept]]
-    between = zip(edges[:-1][is_doubtful] + 1, edges[1:][is_doubtful] - 1, strict=True)
+    between = zip(edges[:-1][is_unscored] + 1, edges[1:][is_unscored] - 1, strict=True)
     return with_ignored(Annotations(beats[is_kept]), [*dropped, *between])

@@ -1,4 +1,4 @@
-"""Run a request: hand out a task per record, and store the answers as they come."""
+"""Run a request: hand out a task per record, and store the results as they come."""
 
 import contextlib
 import queue
@@ -19,9 +19,9 @@ from .alerts import Alerts
 from .local import in_this_process, on_workers
 from .progress import progress
 from .request import Request
-from .task import Answer, Task
+from .task import Task, TaskResult
 
-# Each commit waits for the disk, so answers that come closer together than this share one.
+# Each commit waits for the disk, so results that come closer together than this share one.
 COMMIT_EVERY_S = 0.1
 LOCAL_DISK_ADVICE = "A run needs them. Give --out a folder on a local disk, and copy it here afterwards."
 
@@ -54,10 +54,10 @@ def execute(
             store.expire(map(fingerprint, forced))
         tasks = _tasks(request, store.known(with_failures=not (options.retry_failed or options.debug)), skipped)
         alerts, begun = Alerts(request.detectors, _own_conditions(request), len(tasks)), False
-        with _answers(request, options, tasks, meanwhile) as batches, progress(len(tasks)) as advance:
+        with _task_results(request, options, tasks, meanwhile) as batches, progress(len(tasks)) as advance:
             for batch in batches:
-                skipped += [answer for answer in batch if isinstance(answer, Skipped)]
-                if results := [answer for answer in batch if isinstance(answer, RecordResult)]:
+                skipped += [item for item in batch if isinstance(item, Skipped)]
+                if results := [item for item in batch if isinstance(item, RecordResult)]:
                     results = alerts.review(results)
                     with store.transaction:
                         if not begun:
@@ -113,27 +113,27 @@ def _in_order(skipped: Sequence[Skipped]) -> list[Skipped]:
 
 
 @contextlib.contextmanager
-def _answers(
+def _task_results(
     request: Request, options: RunOptions, tasks: Sequence[Task], meanwhile: Callable[[], None]
-) -> Iterator[Iterator[list[Answer]]]:
+) -> Iterator[Iterator[list[TaskResult]]]:
     if options.debug:
         yield _batches_here(in_this_process(request, tasks))
     elif options.scheduler:
         from .cluster import on_cluster
 
-        with on_cluster(options.scheduler, request, tasks) as answers:
-            yield _batches(answers, meanwhile)
+        with on_cluster(options.scheduler, request, tasks) as task_results:
+            yield _batches(task_results, meanwhile)
     else:
-        with on_workers(request, tasks, options.jobs) as answers:
-            yield _batches(answers, meanwhile)
+        with on_workers(request, tasks, options.jobs) as task_results:
+            yield _batches(task_results, meanwhile)
 
 
-def _batches_here(answers: Iterator[Answer]) -> Iterator[list[Answer]]:
+def _batches_here(task_results: Iterator[TaskResult]) -> Iterator[list[TaskResult]]:
     """Without a thread, so that a debugger works."""
     batch, since = [], time.monotonic()
     try:
-        for answer in answers:
-            batch.append(answer)
+        for result in task_results:
+            batch.append(result)
             if time.monotonic() - since > COMMIT_EVERY_S:
                 yield batch
                 batch, since = [], time.monotonic()
@@ -143,16 +143,16 @@ def _batches_here(answers: Iterator[Answer]) -> Iterator[list[Answer]]:
     yield batch
 
 
-def _batches(answers: Iterator[Answer], meanwhile: Callable[[], None]) -> Iterator[list[Answer]]:
-    """All the answers that have come since the last batch. A thread collects them, so that no worker waits for us."""
-    arrived: queue.SimpleQueue[Answer] = queue.SimpleQueue()
+def _batches(task_results: Iterator[TaskResult], meanwhile: Callable[[], None]) -> Iterator[list[TaskResult]]:
+    """All the results that have come since the last batch. A thread collects them, so that no worker waits for us."""
+    arrived: queue.SimpleQueue[TaskResult] = queue.SimpleQueue()
     ended = threading.Event()
     failures: list[BaseException] = []
 
     def collect() -> None:
         try:
-            for answer in answers:
-                arrived.put(answer)
+            for result in task_results:
+                arrived.put(result)
         except BaseException as error:
             failures.append(error)
         ended.set()

@@ -79,7 +79,7 @@ def _models(
             "Give fewer folds, or more subjects."
         )
     fold_of = folds_of([subjects[item] for item in training], folds.n_folds)
-    for item in scored:  # no model has met a subject who is in no fold, so any will do
+    for item in scored:  # no model was trained on a subject who is in no fold, so any will do
         fold_of.setdefault(subjects[item], int(digest(subjects[item]), 16) % folds.n_folds)
 
     models = {}

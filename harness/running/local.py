@@ -1,4 +1,4 @@
-"""Perform tasks on this machine. Each of joblib's threads only passes tasks to a worker process, and answers back."""
+"""Perform tasks on this machine. Each of joblib's threads only passes tasks to a worker process, and results back."""
 
 import contextlib
 import pickle
@@ -16,23 +16,23 @@ from ..isolation.process import CAN_FORK, Link, Process, new_link
 from ..isolation.supervisor import scratch_folder
 from ..store.results import Skipped
 from .request import Request
-from .task import Answer, Task, perform
+from .task import Task, TaskResult, perform
 from .worker import serve
 
 
-def in_this_process(request: Request, tasks: Sequence[Task]) -> Iterator[Answer]:
+def in_this_process(request: Request, tasks: Sequence[Task]) -> Iterator[TaskResult]:
     def call_here(detector: Detector, record: Record, timeout: float | None, *, level: float | None = None) -> Outcome:
         with contextlib.redirect_stdout(sys.stderr):
             outcome = call(detector, record, SetupClock(), debug=True, level=level)
-        # Here a plugin meets its modules as this process has them, which may not be as their files are.
+        # Here a plugin sees its modules as this process loaded them, which may differ from their files.
         return replace(outcome, reusable=False) if detector.is_plugin else outcome
 
     return (perform(request, task, call_here) for task in tasks)
 
 
 @contextlib.contextmanager
-def on_workers(request: Request, tasks: Sequence[Task], jobs: int | None) -> Iterator[Iterator[Answer]]:
-    """The answers, in the order in which they are ready. On leaving, nothing of the workers is left running."""
+def on_workers(request: Request, tasks: Sequence[Task], jobs: int | None) -> Iterator[Iterator[TaskResult]]:
+    """The results, in the order in which they are ready. On leaving, nothing of the workers is left running."""
     from joblib import Parallel, cpu_count, delayed
 
     n_workers = max(1, min(len(tasks), cpu_count() if jobs in (None, -1) else int(jobs or 1)))
@@ -41,12 +41,12 @@ def on_workers(request: Request, tasks: Sequence[Task], jobs: int | None) -> Ite
         workers.start(n_workers, with_numba=CAN_FORK and ours and not all(task.known for task in tasks))
         parallel = Parallel(n_workers, backend="threading", return_as="generator_unordered")
 
-        def answers() -> Iterator[Answer]:
-            for answer in parallel(delayed(workers.perform)(task) for task in tasks if not workers.closed):
-                if answer:
-                    yield answer
+        def task_results() -> Iterator[TaskResult]:
+            for result in parallel(delayed(workers.perform)(task) for task in tasks if not workers.closed):
+                if result:
+                    yield result
 
-        yield answers()
+        yield task_results()
 
 
 class _Workers:
@@ -69,7 +69,7 @@ class _Workers:
                 for link in ours:
                     self._idle.put(link)
 
-    def perform(self, task: Task) -> Answer | None:
+    def perform(self, task: Task) -> TaskResult | None:
         """None if the run has been stopped."""
         link = self._idle.get()
         try:
@@ -77,17 +77,17 @@ class _Workers:
                 self._new.remove(link)
                 link.outgoing.send_bytes(self._pickled)
             link.outgoing.send(task)
-            answer: Answer = link.incoming.recv()
+            result: TaskResult = link.incoming.recv()
         except (EOFError, OSError):
             self.start(1)
             if self.closed:
                 self._idle.put(link)
                 return None
             link.close()
-            reason = "the process that read it has died, perhaps for want of memory. Try again with fewer --jobs."
+            reason = "the process that read it has died, perhaps out of memory. Try again with fewer --jobs."
             return Skipped(self._request.selections[task.selection].database.name, task.record, reason, unreadable=True)
         self._idle.put(link)
-        return answer
+        return result
 
     def close(self) -> None:
         with self._lock:

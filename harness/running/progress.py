@@ -16,14 +16,14 @@ _log = logging.getLogger(__name__)
 
 @contextlib.contextmanager
 def progress(n_records: int) -> Iterator[Callable[[Sequence[RecordResult | Skipped]], None]]:
-    """A function to call with each batch of answers: it moves a bar on a terminal, and else logs now and then."""
+    """A function to call with each batch of results: it moves a bar on a terminal, and else logs now and then."""
     calls: Counter[str] = Counter()
     began = time.monotonic()
 
-    def advance(answers: Sequence[RecordResult | Skipped]) -> None:
-        results = [answer for answer in answers if isinstance(answer, RecordResult)]
+    def advance(task_results: Sequence[RecordResult | Skipped]) -> None:
+        results = [item for item in task_results if isinstance(item, RecordResult)]
         calls.update("made" if call.detection else "reused" for result in results for call in result.calls)
-        step(len(answers))
+        step(len(task_results))
 
     with (_bar if sys.stderr.isatty() else _lines)(n_records) as step:
         yield advance

@@ -1,4 +1,4 @@
-"""What a command asks for, checked before anything runs or is stored."""
+"""A run's request, checked before anything runs or is stored."""
 
 import platform
 import re
@@ -123,7 +123,9 @@ def make_request(db: DatabaseSpec, specs: Spec | Iterable[Spec], options: RunOpt
     for detector in detectors:
         check_parameters(detector)
         if isinstance(options, StressOptions) and isinstance(detector.code, StoredDetections):
-            raise BeatbenchError(f"{detector.spec}: stored detections never meet the noise. Run the program with cmd:.")
+            raise BeatbenchError(
+                f"{detector.spec}: noise cannot be added to stored detections. Run the program with cmd:."
+            )
     databases = [item.without_annotations() if labellers else item for item in open_databases(db)]
     listed, unavailable = _record_names(databases)
     chosen = {database: names for database, names in choose_records(listed, options.records).items() if names}
@@ -141,7 +143,7 @@ def make_request(db: DatabaseSpec, specs: Spec | Iterable[Spec], options: RunOpt
 
 
 def _record_names(databases: Sequence[Database]) -> tuple[dict[Database, list[str]], list[Skipped]]:
-    """One database that is not to be had leaves the others to run. A folder without records is a mistake."""
+    """If one database cannot be downloaded, the others still run. A folder without records is an error."""
     listed = {}
     unavailable: list[Skipped] = []
     for database in databases:

@@ -120,7 +120,7 @@ def _condition(named: object) -> tuple[Condition, Detector | None]:
         raise BeatbenchError(f"{name} is a noise. Name it with --noise, and its levels with --snr.")
     if name not in CONDITIONS:
         raise BeatbenchError(
-            f"--vary knows no condition {name!r}. {suggest_all(name, CONDITIONS)} Name your own as my.py:NAME."
+            f"--vary has no condition {name!r}. {suggest_all(name, CONDITIONS)} Name your own as my.py:NAME."
         )
     return CONDITIONS[name], None
 
@@ -142,7 +142,7 @@ def _levels(part: object, what: str, advice: str) -> list[float]:
     except ValueError:
         numbers = []
     if not 1 <= len(numbers) <= 3 or not all(map(math.isfinite, numbers[:2])):
-        raise BeatbenchError(f"the {what} {part!r} is no number or range. {advice}")
+        raise BeatbenchError(f"the {what} {part!r} is not a number or range. {advice}")
     if len(numbers) == 1:
         return numbers
     first, last, step = (*numbers, 1.0)[:3]

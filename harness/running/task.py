@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from ...datasets import BeatbenchError, BeatbenchWarning
-from ...datasets.annotations import reference_doubts
+from ...datasets.annotations import reference_warnings
 from ...datasets.digest import digest, package_digest, record_digest
 from ...datasets.record import to_samples
 from ...datasets.selection import chosen_signals
@@ -32,7 +32,7 @@ from .ecg_reference import ecg_reference
 from .request import Request
 from .steps import Step, on_reference_clock, plan_steps
 
-Answer: TypeAlias = RecordResult | Skipped
+TaskResult: TypeAlias = RecordResult | Skipped
 
 _reading = threading.Lock()  # warnings are caught for a whole process at a time
 
@@ -74,23 +74,23 @@ def read(request: Request, task: Task) -> ReadRecord | Skipped:
     except Exception as error:  # whatever a file does to a reader, it costs that record alone
         return Skipped(database.name, task.record, describe(error), unreadable=True)
     if not request.labellers:
-        said += reference_doubts(annotated.reference, annotated.record.fs, annotated.record.n_samples)
+        said += reference_warnings(annotated.reference, annotated.record.fs, annotated.record.n_samples)
     return ReadRecord(annotated, identity, list(dict.fromkeys(said)))
 
 
-def perform(request: Request, task: Task, call: Caller) -> Answer:
+def perform(request: Request, task: Task, call: Caller) -> TaskResult:
     if isinstance(found := task.sent or read(request, task), Skipped):
         return found
-    annotated, identity, doubts = found
+    annotated, identity, problems = found
     record, selection = annotated.record, request.selections[task.selection]
     lacks = {lack_of_noise(record, sweep.condition.protocol) for sweep in selection.sweeps}
-    doubts = [*doubts, *(f"{lack} Use --protocol whole." for lack in lacks if lack)]
+    problems = [*problems, *(f"{lack} Use --protocol whole." for lack in lacks if lack)]
     try:
         if request.start and record.n_samples <= to_samples(request.start, record.fs):
             raise BeatbenchError(f"it ends at {record.duration:g} s, and scoring starts at {request.start:g} s.")
         given = chosen_signals(record, request.signals)
         reference = _reference(request, annotated, given, call)
-        with _warnings_into(doubts):
+        with _warnings_into(problems):
             steps = plan_steps(record, reference, given, selection.sweeps, call, time_limit(request.timeout, record))
         calls = list(_calls(request, task, annotated, reference, steps, call))
     except MemoryError:
@@ -99,7 +99,7 @@ def perform(request: Request, task: Task, call: Caller) -> Answer:
         return Skipped(selection.database.name, task.record, str(error), unreadable=isinstance(error, NotCalled))
     kinds = sorted(record.channels[number].kind for number in given)
     row = tuple(record_row(reference))
-    return RecordResult(selection.database.name, task.record, identity, doubts, row, calls, kinds)
+    return RecordResult(selection.database.name, task.record, identity, problems, row, calls, kinds)
 
 
 def _reference(request: Request, annotated: AnnotatedRecord, given: list[int], call: Caller) -> Reference:
@@ -143,5 +143,5 @@ def _calls(
 
 @cache
 def _caller_source() -> str:
-    """The version, and the harness, which calls a detector and stores its answer."""
+    """The version, and the harness, which calls a detector and stores its output."""
     return digest(version(), package_digest(Path(__file__).parent.parent))

@@ -36,7 +36,7 @@ class RecordRow(NamedTuple):
 
 
 class DetectionRow(NamedTuple):
-    """`valid_up_to` is the longest time limit under which the result stands: 0 if it must not be reused."""
+    """`valid_up_to` is the longest time limit under which the result is valid: 0 if it must not be reused."""
 
     key: str
     record: str

@@ -143,7 +143,7 @@ class Store:
     def settings(self) -> dict[str, Any]:
         """What the latest command asked for, and whether it `finished`."""
         if not (row := self._execute("SELECT settings, finished FROM command").fetchone()):
-            raise BeatbenchError(f"{self.folder}: the run has no results yet. Give its command again.")
+            raise BeatbenchError(f"{self.folder}: the run has no results yet. Repeat its command to resume it.")
         return {**json.loads(row[0]), "finished": bool(row[1])}
 
     def rank_by(self, measure: str) -> None:
@@ -162,7 +162,7 @@ class Store:
         return self._execute(_SHOWN_WINDOWS, [start, json.dumps(list(windows))])
 
     def shown_records(self) -> dict[tuple[str, str], tuple[Identity, list[str]]]:
-        """By database and record: who it is, and what was doubtful about it."""
+        """By database and record: its identity and its warnings."""
         records = {}
         for database, record, subject, *texts, _ in self._execute("SELECT * FROM shown_records"):
             known_as, warnings, links = map(json.loads, texts)

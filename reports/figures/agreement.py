@@ -47,7 +47,7 @@ def plot_agreement(summary: pd.DataFrame, cells: pd.DataFrame) -> "Figure":
     labels = wording.database_labels(summary)
     remarks = [
         "; ".join(labels[name] for name in shown.database.unique()) + ".",
-        f"Each dot holds the windows of {LENGTH_S:g} s in a cell of 1 bpm, and is darker the more they are. Lines are "
+        f"Each dot stands for the windows of {LENGTH_S:g} s in a cell of 1 bpm: the more, the darker. Lines are "
         f"the mean error and ±{LIMIT_SDS} SD over all windows.",
         f"Only the first {MAX_DETECTORS} detectors of each ranking are shown." if len(shown) < len(rated) else "",
     ]

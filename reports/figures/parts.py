@@ -32,7 +32,7 @@ def footnote(summary: pd.DataFrame, *remarks: str) -> str:
 
 
 def legend_labels(rows: pd.DataFrame) -> dict[str, str]:
-    """Each detector's name, marked if any of its rows includes subjects that it knows."""
+    """Each detector's name, marked if any of its rows includes subjects that it was trained on."""
     trained = rows.groupby("detector", sort=False).trained.max()
     return {name: wording.cell({"detector": name, "trained": flag}, "detector") for name, flag in trained.items()}
 

@@ -73,7 +73,7 @@ def plot_leaderboard(summary: pd.DataFrame) -> "Figure":
 
 @style.styled()
 def plot_noise_curves(summary: pd.DataFrame) -> "Figure":
-    """Draw the measure that ranks, gross Se and gross +P against SNR, all in the noisy stretches.
+    """Draw the ranking measure, gross Se and gross +P against SNR, all in the noisy stretches.
 
     The first panel shows the chance level. There is a row of panels for each database and noise. Up to five
     detectors get bands for their 95 % intervals.

@@ -23,7 +23,7 @@ RESISTANT_PERCENT = 99.0
 
 @dataclass(frozen=True)
 class Contest:
-    """Detectors that met on the same records. `keys` are its database and, in a stress run, its noise."""
+    """Detectors that were scored on the same records. `keys` are its database and, in a stress run, its noise."""
 
     keys: dict[str, str]
     records: pd.DataFrame
@@ -93,7 +93,7 @@ def overall(found: list[Contest]) -> pd.DataFrame:
 
 
 def resistance(found: list[Contest]) -> pd.DataFrame:
-    """A stress run's detectors by their mean in the noisy stretches, with the worst level that they withstand."""
+    """A stress run's detectors by their mean in the noisy stretches, with the worst level that they tolerate."""
     parts = []
     for contest in found:
         part = _standings(contest)

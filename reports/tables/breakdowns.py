@@ -7,7 +7,7 @@ from ..columns import CONDITION_KEYS, present
 RHYTHM_COLUMNS = ["rhythm", "beats", "tp", "fn", "fp", "se", "ppv", "f1"]
 RHYTHM_NOTE = (
     "Each beat and false detection counts under the rhythm that the reference gives for its time, such as AFIB for "
-    "atrial fibrillation. Under (none) are those with no rhythm, and the one false detection of each failed call."
+    "atrial fibrillation. (none) holds those with no rhythm, and the one false detection of each failed call."
 )
 SYMBOL_COLUMNS = ["symbol", "beats", "tp", "fn", "se"]
 SYMBOL_NOTE = "The reference beats by their WFDB symbol, such as L and R for bundle-branch block."

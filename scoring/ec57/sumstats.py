@@ -35,7 +35,7 @@ def summary(report: str, source: str) -> str:
             text, n_records = summarise(rows)
             return f"{text}\nSummary of results from {n_records} record{'s' * (n_records != 1)}\n"
     raise BeatbenchError(
-        f"{source}: is no line report, as it does not begin with a heading. Give a file that bxb or rxr made with -l "
+        f"{source}: is not a line report, as it has no heading. Give a file that bxb or rxr made with -l "
         "or -L; they write the heading only into a file that does not exist yet."
     )
 

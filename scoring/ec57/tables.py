@@ -84,7 +84,7 @@ def ec57_tables(
     rows = []
     for name, given in records.items():
         if not isinstance(given, tuple | list) or len(given) != 3:
-            raise BeatbenchError(f"record {name} is given as {type(given).__name__}, not as three things; {need}.")
+            raise BeatbenchError(f"record {name} is given as {type(given).__name__}, not as three values; {need}.")
         fs, (reference, test) = given[2], checked_lists(*given)
         first, last = to_samples(start, fs), FAR - 1 if end is None else to_samples(end, fs)
         if start and not any((marks.samples >= first).any() for marks in (reference, test)):

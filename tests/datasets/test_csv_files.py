@@ -180,14 +180,14 @@ def test_units_and_columns_of_beat_lists(saved, text, unit, expected):
     ("text", "message"),
     [
         ("1\n2\n3\n", "--beat-unit"),
-        ("sample\n70.5\n", "line 2: 70.5 is no whole sample number"),
+        ("sample\n70.5\n", "line 2: 70.5 is not a whole sample number"),
         ("seconds\n1\n70\n", "line 3: 70 lies after the record's end"),
-        ("sample\n-3\n", "line 2: -3 is no position"),
-        ("seconds\nNaN\n1.5\n", "line 2: nan is no position"),
+        ("sample\n-3\n", "line 2: -3 (is not a position|lies before)"),
+        ("seconds\nNaN\n1.5\n", "line 2: nan is not a position"),
         ("RR (s)\n0.8\n0.9\n", "intervals"),
         ("0.8\n0.9\n0.7\n0.85\n0.8\n0.9\n", "intervals"),
         ("a,b\n70,90\n273,300\n", "any of the columns 'a', 'b'"),
-        ("sample,label\n70,Normal\n273,PVC\n", "no WFDB beat symbols"),
+        ("sample,label\n70,Normal\n273,PVC\n", "not WFDB beat symbols"),
         ("Export failed\n", "no numbers"),
     ],
 )

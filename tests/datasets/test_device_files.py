@@ -194,7 +194,7 @@ def test_an_array_of_objects_is_not_unpickled(tmp_path):
     np.savez(tmp_path / "r.npz", ecg=ECG, note=np.array([MakesFolder()], object))
     (tmp_path / "r.mat").write_bytes(pickle.dumps(MakesFolder()))
     for name in ("r.npy", "r.npz", "r.mat"):
-        with pytest.raises(BeatbenchError, match="no valid .mat" if name == "r.mat" else "could run code"):
+        with pytest.raises(BeatbenchError, match="not a valid .mat" if name == "r.mat" else "could run code"):
             load_record(tmp_path / name, fs=FS)
     with pytest.raises(BeatbenchError, match="could run code"):
         read_beats("r.npy", (tmp_path / "r.npy").read_bytes(), FS)

@@ -115,7 +115,7 @@ def test_sample_numbers_at_a_rate_of_their_own_are_converted(tmp_path):
         assert_array_equal(reference(tmp_path, table(4 * BEATS, head="# fs = 1000\nsample")), BEATS)
 
 
-def test_whole_numbers_beside_a_clock_in_ms_are_doubted(tmp_path):
+def test_whole_numbers_beside_a_clock_in_ms_get_a_warning(tmp_path):
     with pytest.warns(BeatbenchWarning, match="if it is milliseconds"):
         reference(tmp_path, table(4 * BEATS[:5], head="time"), table(4 * ROWS, ECG, head="time_ms,ECG"))
 

@@ -162,7 +162,7 @@ def test_edf_that_was_never_closed(tmp_path):
     ("damage", "message"),
     [
         (lambda data: data[:1100], "no whole data record"),
-        (lambda data: data[:300], "no valid EDF"),
+        (lambda data: data[:300], "not a valid EDF"),
         (lambda data: b"time,ECG", "does not start like"),
         (
             lambda data: data.replace(b"EDF+C", b"EDF+D").replace(b"+19\x14", b"+09\x14"),

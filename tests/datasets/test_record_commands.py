@@ -136,7 +136,7 @@ def test_inspect_says_how_a_file_is_read(capsys):
     assert "reference beats" in Path("c.svg").read_text("utf-8")
 
 
-def test_inspect_doubts_an_empty_reference_and_labels_synthetic_data(capsys):
+def test_inspect_warns_of_an_empty_reference_and_labels_synthetic_data(capsys):
     save(Path("study/c.beats.csv"), "sample\n")
     with pytest.warns(BeatbenchWarning, match="has no beats"):
         run("inspect study/c")

@@ -8,7 +8,7 @@ import pytest
 from made_up_signals import BEATS, ECG, FS, MASK, TIMES, save, table
 
 from beatbench.datasets import Annotations, BeatbenchError, BeatbenchWarning, load_reference
-from beatbench.datasets.annotations import IGNORED, reference_doubts, with_ignored
+from beatbench.datasets.annotations import IGNORED, reference_warnings, with_ignored
 from beatbench.datasets.formats.beats import read_beats
 from beatbench.datasets.formats.reading import ReadOptions
 from beatbench.datasets.sources.folder import Folder
@@ -95,12 +95,12 @@ def test_signal_and_beats_on_one_clock(tmp_path, heading, clock):
 
 
 @pytest.mark.parametrize(
-    ("beats", "doubt"),
+    ("beats", "problem"),
     [([], "no beats"), (ROWS, "15,000 beats a minute"), (np.repeat(BEATS, 2), "twice"), (2 * BEATS, "after the")],
 )
-def test_a_reference_that_cannot_be_a_hearts(beats, doubt):
-    assert reference_doubts(Annotations(BEATS), FS, len(ECG)) == []
-    assert [doubt in text for text in reference_doubts(Annotations(beats), FS, len(ECG))] == [True]
+def test_a_reference_that_cannot_be_a_hearts(beats, problem):
+    assert reference_warnings(Annotations(BEATS), FS, len(ECG)) == []
+    assert [problem in text for text in reference_warnings(Annotations(beats), FS, len(ECG))] == [True]
 
 
 def brackets(marks):
@@ -126,7 +126,7 @@ def test_stretches_without_a_reference(tmp_path, text):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("start,end\n4.5,2\n", "ends before"), ("start,end\n10,35\n", "unit of 35"), ("a,b\n1,2\n", "headed 'start'")],
+    [("start,end\n4.5,2\n", "ends before"), ("start,end\n10,35\n", "unit of 35"), ("a,b\n1,2\n", "named 'start'")],
 )
 def test_unclear_stretches_are_refused(tmp_path, text, message):
     for name, content in {"r.csv": SIGNAL, "r.beats.csv": SAMPLES, "r.ignore.csv": text}.items():

@@ -188,7 +188,7 @@ def test_segments_with_a_gap_and_changing_signals(tmp_path):
         ("r 2 250 1\nr.dat 16\n", b"\1\0", r"r\.hea, line 1"),
         ("r 1 250 1\nr.dat 16 high\n", b"\1\0", r"r\.hea, line 2: found 'high'"),
         ("r 1 250 1\nr.dat 17\n", b"\1\0", "format 17"),
-        ("r 1 250 1\nr.dat 516\n", b"\1\0", "no FLAC file"),
+        ("r 1 250 1\nr.dat 516\n", b"\1\0", "not a FLAC file"),
         ("r 1 250 1\n../r.dat 16\n", b"\1\0", "leads outside"),
         ("r/1 1 250 1\nr 1\n", b"", "must be a plain record"),
         ("r 0 250 1\n", b"", "no signals"),

@@ -137,7 +137,7 @@ def test_the_networks_declare_their_noises():
         ("bits=8,rate", "no levels for rate"),
         ("", "names no condition"),
         ("bits=2.5", "whole number from 1 to 32"),
-        ("bits=few", "no (number|condition)"),
+        ("bits=few", "not a number|no condition"),
         ("rate=0", "at least 1 Hz"),
         ("rate=250", "db/a: is sampled at 100 Hz, so its rate cannot be lowered to 250"),
         ("dropout=120", "from 0 to 100"),

@@ -127,15 +127,15 @@ def test_a_stopped_run_keeps_finished_records_and_leaves_no_process(here, stop, 
 
 def test_labels_are_scored_and_training_records_flagged(here):
     write_spikes(here / "db/a", 20, symbols="NV")
-    (here / "learnt.py").write_text(
+    (here / "learned.py").write_text(
         "from beatbench.detectors import Annotations, detector\n"
-        "@detector('learnt', trained_on=['db/b'])\n"
-        "def learnt(record): return Annotations([50, 150, 250, 350], 'NVVN')\n"
+        "@detector('learned', trained_on=['db/b'])\n"
+        "def learned(record): return Annotations([50, 150, 250, 350], 'NVVN')\n"
     )
-    rows = leaderboard("db", "learnt.py,peaks.py", records="a,b", out="out").records.set_index(["detector", "record"])
-    assert rows.loc[("learnt", "a"), ["veb_tp", "veb_fn", "veb_fp"]].tolist() == [1, 9, 1]
+    rows = leaderboard("db", "learned.py,peaks.py", records="a,b", out="out").records.set_index(["detector", "record"])
+    assert rows.loc[("learned", "a"), ["veb_tp", "veb_fn", "veb_fp"]].tolist() == [1, 9, 1]
     assert rows.veb_tp.peaks.isna().all()
-    assert rows.index[rows.trained].tolist() == [("learnt", "b")]
+    assert rows.index[rows.trained].tolist() == [("learned", "b")]
 
 
 def test_report_needs_the_store_alone_and_plot_needs_the_record(here):
@@ -180,7 +180,7 @@ def test_a_store_that_is_not_ours_or_too_new_is_left_as_it_is(here):
         ("leaderboard --db mitdb/100", "--records 100"),
         ("stress --db db --snr 0:6:0", "empty"),
         ("report db", "run.sqlite"),
-        ("score -r db/a -a atr atr -f soon", "no time"),
+        ("score -r db/a -a atr atr -f soon", "not a time"),
         ("detect db/a --out db/a.atr", "not replaced"),
     ],
 )

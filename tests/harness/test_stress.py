@@ -84,7 +84,7 @@ def test_programs_run_under_noise_and_stored_detections_cannot(long):
     run = stress("db", [f"e=entry:{entry}", f"c=cmd:{line}"], records=long, noise="synthetic", snr="40,-12", out="out")
     assert counts(run, "e") == counts(run, "c")
     assert counts(run, "e")[0] == [600, 0, 0] != counts(run, "e")[2]
-    with pytest.raises(BeatbenchError, match="never meet the noise"):
+    with pytest.raises(BeatbenchError, match="noise cannot be added"):
         stress("db", "ann:db/{record}.atr", noise="synthetic")
 
 

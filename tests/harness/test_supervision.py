@@ -106,11 +106,11 @@ def test_imports_count_neither_as_detector_time_nor_against_the_timeout(here):
 
 
 def test_failures_are_kept_until_they_are_retried(here):
-    spec = plugin("flaky", logging_body("flaky", "assert record.name == 'a' or os.path.exists('mended')\nreturn []"))
+    spec = plugin("flaky", logging_body("flaky", "assert record.name == 'a' or os.path.exists('fixed')\nreturn []"))
     leaderboard("db", spec, out="out")
     assert "AssertionError\n" in beatbench("leaderboard", "--db", "db", "--detectors", spec, "--debug").stderr
     (here / "flaky.log").unlink()
-    (here / "mended").touch()
+    (here / "fixed").touch()
     assert leaderboard("db", spec, out="out").records.status.tolist() == ["ok", "error", "error"]
     assert counts(leaderboard("db", spec, retry_failed=True, out="out")) == [[0, 20, 0], [0, 30, 0], [0, 40, 0]]
     assert calls("flaky") == ["b", "c"]

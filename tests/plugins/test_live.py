@@ -120,7 +120,7 @@ def test_blocks_are_the_record_in_pieces_and_lead_to_no_other_samples(here):
         (np.nan, "whole sample number"),
         (None, "whole sample number"),
         ([1, 2], "one at a time"),
-        ((1, "normal"), "no WFDB symbol"),
+        ((1, "normal"), "not a WFDB symbol"),
     ],
 )
 def test_a_bad_beat_is_an_error(item, message):

@@ -1,4 +1,4 @@
-"""A stored result is renewed when anything that shaped it changes, and the files that a detector needs go with it."""
+"""A stored result is recomputed when anything that shaped it changes, and a detector's files go with it."""
 
 import importlib
 import os
@@ -201,9 +201,9 @@ def test_a_change_to_any_of_our_code_that_a_detector_runs_on_renews_it(here):
             [sys.executable, "-c", script], env={**os.environ, "PYTHONPATH": "edited"}
         ).split()
 
-    keys = keys_after("detectors/plugins/answers.py", lambda text: text)
-    assert keys_after("detectors/plugins/answers.py", lambda text: text.replace(b"\n", b"\r\n")) == keys
-    for file in ("detectors/plugins/answers.py", "datasets/record.py"):
+    keys = keys_after("detectors/plugins/output.py", lambda text: text)
+    assert keys_after("detectors/plugins/output.py", lambda text: text.replace(b"\n", b"\r\n")) == keys
+    for file in ("detectors/plugins/output.py", "datasets/record.py"):
         keys += keys_after(file, lambda text: text + b"\n")
     assert len(set(keys)) == 9
 

@@ -27,7 +27,7 @@ CASES = {
     "trained on or tuned on": lambda: findings_of(rows_with(trained=True)),
     "Left out for every detector: 1 record of three": lambda: findings_of(rows_with(), skipped=[("three", "x", "why")]),
     "The run was interrupted": lambda: interrupted(findings_of(rows_with())),
-    "For an even contest": lambda: findings_of(row | {"signals": "all"} for row in rows_with()),
+    "For a fair comparison": lambda: findings_of(row | {"signals": "all"} for row in rows_with()),
     "50 ms window, from 300 s": lambda: findings_of(row | {"window": 0.05, "start": 300.0} for row in rows_with()),
 }
 
@@ -80,4 +80,4 @@ def test_cautions_about_channels_appear_only_where_records_have_such_channels(
     detectors = ["peaks.py", "peaks.py[height=0.6]"]
     stress("own", detectors, noise="white", snr=24, protocol="whole", jobs=1, out="out")
     page = (here / "out/report.html").read_text("utf-8")
-    assert ("For an even contest" in page, "some of which get no noise" in page) == (uneven, clean)
+    assert ("For a fair comparison" in page, "some of which get no noise" in page) == (uneven, clean)

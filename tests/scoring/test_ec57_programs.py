@@ -94,7 +94,7 @@ def test_an_empty_file_gets_no_heading_and_is_then_no_report():
     Path("a").touch()
     command("rxr -r r -a atr qrs -l a")
     assert Path("a").read_text().startswith("   r   0")
-    assert "a: is no line report" in command("sumstats a", 2).stderr
+    assert "a: is not a line report" in command("sumstats a", 2).stderr
     assert "absent" in command("sumstats absent", 2).stderr
 
 

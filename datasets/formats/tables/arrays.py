@@ -87,7 +87,7 @@ def read_variables(file: BinaryIO, source: str, limit: int) -> Variables:
         *(zipfile.BadZipFile, zlib.error, tokenize.TokenError),
     ) as error:
         cause = " ".join(str(error).split())[:80]
-        raise DamagedFile(f"{source}: is no valid {format_suffix(source)} file ({cause}). Save it again.") from None
+        raise DamagedFile(f"{source}: is not a valid {format_suffix(source)} file ({cause}). Save it again.") from None
 
 
 def _read_npy(file: Any, size: int, name: str, source: str) -> Variables:

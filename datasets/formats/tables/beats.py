@@ -47,7 +47,7 @@ def beats_from_columns(
             i = int(np.argmax(wrong))
             raise BeatbenchError(f"{where(int(rows[i]))}: {values[i]:.10g} {problem}")
 
-    refuse(~(np.abs(values) < 1e20), "is no position in a record. Correct or delete the line.")
+    refuse(~(np.abs(values) < 1e20), "is not a position in a record. Correct or delete the line.")
     if not len(values):
         return Annotations([])
     unit_s = stated_unit(column)
@@ -55,13 +55,13 @@ def beats_from_columns(
         _refuse_intervals(values, source)
         unit_s = _unstated_unit(column, timebase, unit, source)
     if unit_s is None:
-        refuse(values != np.rint(values), "is no whole sample number. Head the column 'seconds' if it is that.")
+        refuse(values != np.rint(values), "is not a whole sample number. If it is a time, name the column 'seconds'.")
         _check_rate(column, columns, own_fs or timebase.fs, source)
         if own_fs and abs(own_fs / timebase.fs - 1) > 0.001:
             warn(f"{source}: states {own_fs:g} Hz. Its sample numbers are converted to the record's {timebase.fs:g}.")
             unit_s = 1 / own_fs
     samples = to_sample_numbers(values, unit_s, column.clock, timebase, source)
-    refuse(samples < 0, "is no position in the record, as it lies before its start. Correct or delete the line.")
+    refuse(samples < 0, "lies before the record's start. Correct or delete the line.")
     last = timebase.n_samples or 2**52
     remedy = "Check --beat-unit and --fs. Milliseconds need the heading 'time (ms)'."
     refuse(samples > last, f"lies after the record's end at {last / timebase.fs:g} s. {remedy}")
@@ -104,7 +104,7 @@ def to_sample_numbers(
         alike += [origin.value * origin.unit_s * fs for origin in timebase.origins if origin.unit_s]
     for start in alike:
         start_s = start / fs if unit_s is None else start
-        if abs(start_s) * fs <= 1.5:  # counting from 1 is no other clock
+        if abs(start_s) * fs <= 1.5:  # counting from 1 is not a different clock
             continue
         if fits(shifted := counted_from(start)):
             if fits(plain) and plain.min() < 2 * fs:
@@ -115,7 +115,7 @@ def to_sample_numbers(
             return shifted
         if np.mean((shifted >= 0) & (shifted <= last)) > 0.5:
             if not fits(plain):
-                return shifted  # so that the caller finds fault with the right row
+                return shifted  # so that the caller reports the right row
             if plain.min() >= 2 * fs and not open_end:
                 warn(
                     f"{source}: its positions are counted from the signal's first row, as some lie outside the "
@@ -154,7 +154,7 @@ def _marked(
         if len(chosen) != 1:
             found = f"any of {', '.join(repr(c.label) for c in used[:9])} may" if used else "no column of 0 and 1 does"
             raise BeatbenchError(
-                f"{source}: has a row for each sample, and {found} mark the beats. Head one such column 'beat'."
+                f"{source}: has a row for each sample, and {found} mark the beats. Name one such column 'beat'."
             )
         rows = np.asarray(marked_rows(chosen[0].values))
     if timebase.n_samples is None or abs(n_rows - timebase.n_samples) > 1:
@@ -201,7 +201,7 @@ def _position_column(columns: Sequence[Column], source: str) -> Column:
     if len(likely := of_beats or rising) == 1 and likely[0] in rising and len(likely[0].values) > 4:
         return likely[0]
     listed = ", ".join(repr(column.label) for column in choice[:9])
-    raise BeatbenchError(f"{source}: any of the columns {listed} may hold the beats. Head one 'sample' or 'seconds'.")
+    raise BeatbenchError(f"{source}: any of the columns {listed} may hold the beats. Name one 'sample' or 'seconds'.")
 
 
 def _counts_rows(column: Column) -> bool:
@@ -213,12 +213,12 @@ def _refuse_intervals(values: Samples, source: str) -> None:
     if min((steps < 0).sum(), (steps > 0).sum()) > max(1, len(steps) / 4):
         raise BeatbenchError(
             f"{source}: the values go up and down like intervals; the beats' positions are needed. "
-            "If they are positions, head the column 'sample' or 'seconds'."
+            "If they are positions, name the column 'sample' or 'seconds'."
         )
 
 
 def _unstated_unit(column: Column, timebase: Timebase, unit: str | None, source: str) -> float | None:
-    """Fractions are no sample numbers, and numbers beyond the record's duration are no seconds.
+    """Fractions cannot be sample numbers, and numbers beyond the record's duration cannot be seconds.
 
     Numbers that are neither may be in the unit of the recording's own clock.
     """
@@ -236,11 +236,11 @@ def _unstated_unit(column: Column, timebase: Timebase, unit: str | None, source:
         return 1.0
     if n_samples and last > n_samples / fs and not (fs > 1000 and last <= 1000 * n_samples / fs):  # nor milliseconds
         if heading(column) & TIME_WORDS and fs != 1000 and any(origin.unit_s == 1e-3 for origin in timebase.origins):
-            warn(f"{source}: {column.label!r} is read as sample numbers. Head it 'time (ms)' if it is milliseconds.")
+            warn(f"{source}: {column.label!r} is read as sample numbers. Name it 'time (ms)' if it is milliseconds.")
         return None
     raise BeatbenchError(
         f"{source}: the unit of {values[0]:.0f} is not stated. "
-        "Give --beat-unit samples or seconds, or head the column 'sample' or 'seconds'."
+        "Give --beat-unit samples or seconds, or name the column 'sample' or 'seconds'."
     )
 
 

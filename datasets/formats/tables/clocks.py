@@ -65,7 +65,7 @@ def _is_plausible(step_s: float) -> bool:
 
 
 def fit_clock(times: Samples, unit_s: float | None) -> ClockFit:
-    """The simplest account of two or more times: even, even but for gaps, or with jitter."""
+    """The simplest model of two or more times: even, even but for gaps, or with jitter."""
     if complete := bool((np.abs(times) < 1e100).all()):
         times = times - times[0]
         if fit := _even(times, None, unit_s):
@@ -107,7 +107,7 @@ def _even(times: Samples, places: Positions | None, unit_s: float | None) -> Clo
 
 
 def _places_on_grid(times: Samples) -> Positions | None:
-    """The sample number of each row, if the clock takes one step at a time, and now and then leaps."""
+    """The sample number of each row, if the clock takes one step at a time, and now and then jumps."""
     steps = np.diff(times)
     usual = float(np.median(steps))
     leaps = steps > 1.55 * usual
@@ -169,7 +169,7 @@ def _packet_starts(times: Samples) -> Positions | None:
 
 
 def _gaps(rows: Positions, times: Samples, leaps: Positions, jitter: float) -> list[tuple[int, int]]:
-    """The row after each leap that lasts, and the number of samples that are missing before it."""
+    """The row after each lasting jump, and the number of samples that are missing before it."""
     pieces = list(zip(np.split(rows, leaps), np.split(times, leaps), strict=True))
     step = _slope(pieces)
     if not step > 0.1:

@@ -21,7 +21,7 @@ _PER_SAMPLE = re.compile(r"(\w+) ?(/|per) ?sample\b")
 
 @dataclass(frozen=True)
 class StatedRate:
-    """A rate and the `text` that gives it. It is not `sure` if only its unit, Hz, speaks for it."""
+    """A rate and the `text` that gives it. It is not `sure` if only its unit, Hz, suggests it."""
 
     fs: float
     text: str

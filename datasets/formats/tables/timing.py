@@ -128,7 +128,7 @@ def find_timing(columns: Sequence[Column], stated: StatedRate | None, options: R
 def _clock_rate(
     clock: _Clock, rate: float, agrees: bool, stated: StatedRate | None, fs: float | None, source: str
 ) -> tuple[float, str]:
-    """The rate that a clock gives, and its source in words. Whatever speaks against it is said."""
+    """The rate that a clock gives, and its source in words. Conflicting evidence is reported."""
     column, unit = f"the column {clock.label!r}", _UNIT_NAMES[clock.unit_s or 1.0]
     if fs and not agrees:
         raise BeatbenchError(

@@ -1,1 +1,1 @@
-"""Signals and beats in CSV files and their kin."""
+"""Signals and beats in CSV and similar text files."""

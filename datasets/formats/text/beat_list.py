@@ -50,7 +50,7 @@ def decode_beat_list(source: str, content: bytes, timebase: Timebase, unit: str 
     if table.numbered and len(line_numbers) != timebase.n_samples:
         raise BeatbenchError(
             f"{source}: the 0 in its first row may be a beat, or a heading as pandas writes it. "
-            "Head the column 'sample' or 'seconds'."
+            "Name the column 'sample' or 'seconds'."
         )
     if labels and labels.numeric and set(symbols) <= {"", "0", "1", "0.0", "1.0", "True", "False"}:
         labels = labels if 4 * len(symbols) < (timebase.n_samples or 0) * 20 / timebase.fs else None
@@ -128,7 +128,7 @@ def _symbol_column(table: TextTable) -> TextColumn | None:
 def _check_symbols(symbols: set[str], source: str) -> None:
     if unknown := ", ".join(map(repr, sorted(symbols - set(CODES))[:5])):
         if not symbols & set(BEAT_SYMBOLS):
-            raise BeatbenchError(f"{source}: labels such as {unknown} are no WFDB beat symbols. Use N, V, A, ...")
+            raise BeatbenchError(f"{source}: labels such as {unknown} are not WFDB beat symbols. Use N, V, A, ...")
         warn(f"{source}: rows labelled {unknown} are not counted as beats; N, V, A, ... are.")
 
 
@@ -139,7 +139,7 @@ def _read_rdann(file: TextFile, timebase: Timebase) -> Annotations:
             rows.append(row)
             line_numbers.append(line_number)
         elif line.strip() and not line.startswith("#") and (rows or re.match(r"\s*\[?\d+[:.]\d", line)):
-            raise BeatbenchError(f"{file.source}, line {line_number}: is unlike rdann's other lines. Correct the line.")
+            raise BeatbenchError(f"{file.source}, line {line_number}: does not fit rdann's format. Correct the line.")
     times = np.array([float(row["seconds"]) if row["seconds"] else seconds(row["time"]) for row in rows], np.float64)
     columns = [Column(0, "seconds", "", times)]
     if all(row["sample"] for row in rows):

@@ -1,4 +1,4 @@
-"""What the text in one cell means: a number, a time, a missing value or a comment. And how a line falls into cells."""
+"""What the text in one cell means: a number, a time, a missing value or a comment. Also splits lines into cells."""
 
 import csv
 import math

@@ -1,4 +1,4 @@
-"""Which sign parts the cells of a table, and which the decimals of its numbers."""
+"""Detect a table's separator and decimal mark."""
 
 import re
 from collections import Counter

@@ -36,7 +36,10 @@ def read_stretches(source: str, content: bytes, timebase: Timebase, unit: str | 
     refuse(start.values > end.values, "the stretch ends before it starts. Correct or delete the line.")
     unit_s = _unit(start, end, values, timebase, unit, source)
     if unit_s is None:
-        refuse((values != np.rint(values)).any(axis=1), "these are no whole sample numbers. Head them 'start (s)'.")
+        refuse(
+            (values != np.rint(values)).any(axis=1),
+            "these are not whole sample numbers. For seconds, write 'start (s)'.",
+        )
     samples = to_sample_numbers(values, unit_s, start.clock, timebase, source, open_end=True)
     last = timebase.n_samples or 2**52
     refuse(samples[:, 1] < 0, "the stretch lies before the record. Correct or delete the line.")
@@ -50,7 +53,7 @@ def _start_and_end(columns: list[Column], source: str) -> tuple[Column, Column]:
         return starts[0], ends[0]
     if len(columns) == 2 and not any(column.name for column in columns):
         return columns[0], columns[1]
-    raise BeatbenchError(f"{source}: has no columns of numbers headed 'start' and 'end'. Begin it with start,end.")
+    raise BeatbenchError(f"{source}: has no columns of numbers named 'start' and 'end'. Begin it with start,end.")
 
 
 def _unit(
@@ -67,7 +70,7 @@ def _unit(
     if unit == "samples":
         return None
     duration = (timebase.n_samples or 0) / timebase.fs
-    advice = "Head the columns 'start (s)' and 'end (s)', or 'start (samples)' and 'end (samples)'."
+    advice = "Name the columns 'start (s)' and 'end (s)', or 'start (samples)' and 'end (samples)'."
     if duration and values.max() <= duration + 1:
         warn(f"{source}: states no unit, and is read as seconds. {advice}")
         return 1.0

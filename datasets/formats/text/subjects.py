@@ -46,7 +46,7 @@ def _find_headings(lines: list[str], path: Path) -> tuple[int, str, tuple[int, i
             record, subject = (_place(headings, wanted) for wanted in (_RECORD_WORDS, _SUBJECT_WORDS))
             if record is not None and subject is not None:
                 return line_number, separator, (record, subject)
-    raise BeatbenchError(f"{path}: has no columns headed 'record' and 'subject'. Add the first row record,subject.")
+    raise BeatbenchError(f"{path}: has no columns named 'record' and 'subject'. Add the first row record,subject.")
 
 
 def _place(headings: list[list[str]], wanted: set[str]) -> int | None:

@@ -119,7 +119,7 @@ class _Words:
         is_text = not _NO_TEXT.search(self._data)
         n_unknown = np.count_nonzero((self.codes > max(_FREE_CODES)) | ((self.codes == 0) & (self.times != 0)))
         if strict or cut or is_text or n_unknown or not self.codes.any():
-            raise DamagedFile(f"{source}: {fault}, or no WFDB annotation file at all. Restore it.")
+            raise DamagedFile(f"{source}: {fault}, or not a WFDB annotation file. Restore it.")
         warn(f"{source}: {fault}. It is read up to there, and its last annotation is at {self.times[-1]:,}.")
 
 

@@ -88,7 +88,7 @@ def read_signal_file(path: Path, signals: Sequence[Signal], n_frames: int | None
         if n_frames and signal.checksum is not None and (int(stored.sum(dtype=np.int16)) - signal.checksum) % 2**16:
             raise DamagedFile(
                 f"{source}: signal {signal.name!r} does not match the header's checksum. "
-                "Restore the file, or set the checksum to 0 if the header is at fault."
+                "Restore the file, or set the checksum to 0 if the header is wrong."
             )
         invalid = np.iinfo(stored.dtype).min
         if lowest != invalid and stored.min(initial=0) == lowest:
@@ -141,7 +141,7 @@ def _read_flac(file: BinaryIO, signals: Sequence[Signal], n_frames: int | None, 
 
             return _separate(blocks(), signals, length, FLAC_BITS[signals[0].fmt])
     except soundfile.SoundFileError:
-        raise DamagedFile(f"{source}: is cut short or no FLAC file. Restore it.") from None
+        raise DamagedFile(f"{source}: is cut short, or is not a FLAC file. Restore it.") from None
 
 
 def _length(claimed: int | None, held: int, signals: Sequence[Signal], source: str) -> int:
@@ -155,7 +155,7 @@ def _length(claimed: int | None, held: int, signals: Sequence[Signal], source: s
 def _separate(
     blocks: Iterator[StoredIntegers], signals: Sequence[Signal], n_frames: int, bits: int
 ) -> list[StoredIntegers]:
-    """Deal blocks, each with a row per frame, out to the signals."""
+    """Split blocks, each with a row per frame, into the signals."""
     arrays = [np.empty((n_frames, signal.per_frame), np.int16 if bits <= 16 else np.int32) for signal in signals]
     row = 0
     for block in blocks:

@@ -51,7 +51,7 @@ def fingerprint(signs: NDArray[np.int8]) -> str:
 
 
 def header_fingerprint(n_samples: int, checksums: Iterable[int]) -> str:
-    """For a record of which only the header was at hand. It fits whole copies that keep the stored integers."""
+    """For a record of which only the header was available. It fits whole copies that keep the stored integers."""
     return f"{n_samples}:{_hash(str(sorted(checksum % _CHECKSUM_MODULUS for checksum in checksums)).encode())}"
 
 

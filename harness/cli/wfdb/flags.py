@@ -40,7 +40,7 @@ HELP = {
         more="""\
   -l FILE FILE    Append one line to the beat report and one to the shutdown report, for sumstats.
   -S, -C, -L      As the small letters, with the supraventricular figures and the RR interval error.
-  -o              Write the verdict on each beat to RECORD.bxb in the working folder.
+  -o              Write the outcome of each beat to RECORD.bxb in the working folder.
   -v              List each mistake on standard error.""",
     ),
     "rxr": _HELP.format(
@@ -96,9 +96,9 @@ def read_flags(program: str, words: list[str]) -> Flags:
     while rest:
         flag = rest.pop(0)
         if flag == _LEFT_OUT[program]:
-            raise BadUsage(f"{flag} of WFDB's {program} is not covered. Leave it out.")
+            raise BadUsage(f"{flag} of WFDB's {program} is not supported. Leave it out.")
         if flag not in _VALUES[program]:
-            raise BadUsage(f"{flag!r} is no option of {program}. {advice}")
+            raise BadUsage(f"{flag!r} is not an option of {program}. {advice}")
         n_values = len(_VALUES[program][flag].split())
         flags.values[flag], rest = rest[:n_values], rest[n_values:]
         if len(flags.values[flag]) < n_values:

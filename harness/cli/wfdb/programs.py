@@ -83,7 +83,8 @@ class _Job:
         sys.stdout.write(printed)
         if set(self.flags.values) & set(STANDARD_TIMES):
             print(
-                f"beatbench {self.program}: (warning) -f, -t or -w makes this no standard comparison.", file=sys.stderr
+                f"beatbench {self.program}: (warning) -f, -t or -w makes this a non-standard comparison.",
+                file=sys.stderr,
             )
 
 

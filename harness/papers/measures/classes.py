@@ -16,7 +16,7 @@ from .records import chosen
 
 
 def rbf_accuracy(records: Iterable[str] | None = None) -> pd.DataFrame:
-    """Count how the network of `szilagyi-rbf` classes beats, waves and artifacts.
+    """Count how the network of `szilagyi-rbf` classifies beats, waves and artifacts.
 
     Parameters
     ----------
@@ -28,7 +28,7 @@ def rbf_accuracy(records: Iterable[str] | None = None) -> pd.DataFrame:
     -------
     pandas.DataFrame
         A confusion matrix, with a row per `true_class` and a last row `all`. `events` is their number, a column for
-        each class counts those that were put in it, and `right` is the percentage that was classed rightly.
+        each class counts those that were put in it, and `right` is the percentage that was classified correctly.
 
     Examples
     --------
@@ -47,7 +47,7 @@ def rbf_accuracy(records: Iterable[str] | None = None) -> pd.DataFrame:
 
 
 def tma_accuracy(records: Iterable[str] | None = None, **parameters: Any) -> pd.DataFrame:
-    """Count the beats that `chen-tma` finds and labels rightly, as Chen and Chen's Table 1 does.
+    """Count the beats that `chen-tma` finds and labels correctly, as Chen and Chen's Table 1 does.
 
     Parameters
     ----------
@@ -60,7 +60,7 @@ def tma_accuracy(records: Iterable[str] | None = None, **parameters: Any) -> pd.
     -------
     pandas.DataFrame
         A row per `record` and a last row `all`. Of the reference `beats`, `right` counts those that are found and
-        rightly labelled, as ventricular or not, and `accuracy` is their percentage. Of the `ventricular` beats,
+        correctly labelled, as ventricular or not, and `accuracy` is their percentage. Of the `ventricular` beats,
         `veb_tp` are labelled V. `veb_fp` counts the false V labels.
 
     Examples

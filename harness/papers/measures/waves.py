@@ -19,7 +19,7 @@ CLOSE_S = 0.04
 def score_waves(records: Iterable[str] | None = None) -> pd.DataFrame:
     """Compare the P and T waves that `analyze` finds with marked ones.
 
-    False waves cannot be counted, since most beats of qtdb bear no marks.
+    False waves cannot be counted, since most beats of qtdb are not marked.
 
     Parameters
     ----------

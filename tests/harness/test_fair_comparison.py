@@ -1,4 +1,4 @@
-"""Every detector gets the same signals and noise, every record has a subject, and doubts are told."""
+"""Every detector gets the same signals and noise, every record has a subject, and warnings are shown."""
 
 import numpy as np
 import pytest

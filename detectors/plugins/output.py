@@ -12,15 +12,15 @@ from ...datasets.record import Positions
 from .marked import MarkedBeats, with_unreadable
 
 
-class BadAnswer(BeatbenchError):
-    """The detector ran, but what it gave is no list of beats."""
+class BadOutput(BeatbenchError):
+    """The detector ran, but did not return a list of beats."""
 
     def __init__(self, fault: str) -> None:
         super().__init__(f"bad result: {fault.removeprefix('bad result: ')}")
 
 
 @dataclass(frozen=True)
-class Answer:
+class DetectorOutput:
     """A detector's beats, as it gave them, and what else our adapters know about the call."""
 
     beats: Any
@@ -31,37 +31,37 @@ class Answer:
     reported_at: Positions | None = None  # for each beat of a live detector, how many samples it had been given
 
 
-def as_answer(returned: Any, fs: float) -> Answer:
+def as_output(returned: Any, fs: float) -> DetectorOutput:
     if is_wfdb(returned, "Annotation"):
-        return Answer(as_annotations(returned, fs))
+        return DetectorOutput(as_annotations(returned, fs))
     if isinstance(returned, MarkedBeats) and len(returned.unreadable):
-        return Answer(returned, file=with_unreadable(Annotations(returned), returned.unreadable))
-    return returned if isinstance(returned, Answer) else Answer(returned)
+        return DetectorOutput(returned, file=with_unreadable(Annotations(returned), returned.unreadable))
+    return returned if isinstance(returned, DetectorOutput) else DetectorOutput(returned)
 
 
 # WFDB's own detectors can mark a beat just past the last sample, and bxb takes such a file.
 _FILE_OVERSHOOT_S = 1.0
 
 
-def checked_beats(answer: Answer, record: Record) -> Annotations:
-    """The beats in order of time, or `BadAnswer` with what is wrong."""
-    given = answer.beats
+def checked_beats(output: DetectorOutput, record: Record) -> Annotations:
+    """The beats in order of time, or `BadOutput` with what is wrong."""
+    given = output.beats
     try:
         if isinstance(given, Annotations):
             beats = Annotations(given.samples, given.symbols, map(str, given.notes), given.subtypes)
         else:
             beats = Annotations(list(given) if isinstance(given, Iterator) else given)
     except BeatbenchError as error:
-        raise BadAnswer(str(error)) from None
+        raise BadOutput(str(error)) from None
     if not len(beats):
         return beats
     first, last = beats.samples[0], beats.samples[-1]
     if len(beats) == record.n_samples > 2 and first >= 0 and last <= 1:
-        raise BadAnswer("positions are a mask of 0 and 1; sample numbers are needed. Use np.flatnonzero(mask).")
-    if first < 0 or last >= record.n_samples + (0 if answer.file is None else _FILE_OVERSHOOT_S * record.fs):
-        raise BadAnswer(
+        raise BadOutput("positions are a mask of 0 and 1; sample numbers are needed. Use np.flatnonzero(mask).")
+    if first < 0 or last >= record.n_samples + (0 if output.file is None else _FILE_OVERSHOOT_S * record.fs):
+        raise BadOutput(
             f"position {first if first < 0 else last} is outside the record's samples, 0 to {record.n_samples - 1}."
         )
     if isinstance(given, Annotations) and len(odd := beats.symbols[np.char.str_len(beats.symbols) != 1]):
-        raise BadAnswer(f"the label {str(odd[0])!r} is no WFDB symbol, such as N or V.")
+        raise BadOutput(f"the label {str(odd[0])!r} is not a WFDB symbol, such as N or V.")
     return beats
