@@ -17,7 +17,8 @@ CERTAINTY = (0.3, 0.6)  # as the network's certainty rises from the first to the
 EXERCISE_HZ = 1.8  # in doubt, slower rates count less: motion is strongest there, and a moving heart is fast
 JUMP = 8.0  # the cost of a change of rate between blocks, for each factor of e
 THRESHOLDS = (0.2, 0.06)  # the probability that counts neither for a beat nor against, without doubt and with it
-FAINTEST = 0.04  # no rhythm makes a beat of a lower probability, so that a pause stays empty
+FAINTEST = (0.3, 0.04)  # the same for the least probability of a beat, whatever the rhythm: a pause stays empty
+HIDDEN = (0.04, 0.08)  # with a mean probability below these there is no doubt either: the network sees no pulse
 FEW, MANY = (3, 0.7), (80, 0.26)  # beats on either side, and the median probability that they must have
 STIFFNESS, DEAREST = 15.0, 2.5  # an interval costs the first times ln²(interval / usual), and at most the second
 
@@ -32,13 +33,15 @@ def follow(probability: Series) -> Positions:
     middles = np.arange(block // 2, len(probability) + block, block)
     around = windows(probability, np.minimum(middles, len(probability) - 1), _REACH, _REACH)
     certainty = (around**2 @ _TAPER) / (around @ _TAPER + 1e-6)
-    doubt = np.interp(certainty, CERTAINTY, (1, 0))
+    level = around @ _TAPER / _TAPER.sum()
+    doubt = np.interp(certainty, CERTAINTY, (1, 0)) * np.interp(level, HIDDEN, (0, 1))
 
-    usual = 1 / _heart_rates(around, doubt)
+    usual = 1 / _heart_rates(around - level[:, None], doubt)
     costs = np.minimum(STIFFNESS * np.log(BINS_S / usual[:, None]) ** 2, DEAREST)
     times = np.arange(len(probability))
     threshold = np.interp(times, middles, np.interp(doubt, (0, 1), THRESHOLDS))
-    evidence = np.where(probability > FAINTEST, _logit(probability) - _logit(threshold), -10)
+    faintest = np.interp(times, middles, np.interp(doubt, (0, 1), FAINTEST))
+    evidence = np.where(probability > faintest, _logit(probability) - _logit(threshold), -10)
     beats = best_beats(spread(evidence, TICKS * times, TICKS * len(times)), costs.astype(np.float32))
     return _in_company(beats, probability[beats // TICKS])
 
@@ -56,8 +59,7 @@ def _logit(probability: Values) -> Values:
 
 def _heart_rates(around: Series, doubt: Values) -> Values:
     """For each block a rate in Hz: the path through the spectra of the probability that is strongest and steadiest."""
-    level = around @ _TAPER / _TAPER.sum()
-    spectra = np.abs((around - level[:, None]) @ _fourier())
+    spectra = np.abs(around @ _fourier())
     scores = np.log(spectra + 0.01) + doubt[:, None] * np.minimum(np.log(_HZ / EXERCISE_HZ), 0)
     jumps = JUMP * np.abs(np.log(_HZ[:, None] / _HZ))
     totals = [scores[0]]
