@@ -8,7 +8,7 @@ from ..beatnet.network import Weights
 from ..beatnet.pieces import excerpts
 from ..beatnet.series import TINY, bell, distance, filtered, padded, running, spread, ticks, widened, windows
 from ..pulsenet.conditioning import halved
-from ..pulsenet.probability import EXCERPT_S, EXCERPTS, polarity, upstroke_probability
+from ..pulsenet.probability import EXCERPT_S, EXCERPTS, best_view, upstroke_probability
 from ..pulsenet.rhythm import TICKS, follow
 from .evidence import FAINT, ChannelEvidence
 
@@ -29,8 +29,9 @@ def as_pulse(signal: Samples, live: Mask, weights: Weights, *, upright: bool) ->
     """
     slower, slower_live = halved(signal, live)
     parts = excerpts(len(slower), EXCERPT_S * RATE // 2, EXCERPTS)
-    sign = polarity([(slower[part], slower_live[part]) for part in parts], weights)
-    coarse = upstroke_probability(sign * slower, slower_live, weights)
+    view = best_view([(slower[part], slower_live[part]) for part in parts], weights)
+    coarse = upstroke_probability(view.of(slower), slower_live, weights)
+    sign = view.sign
     if upright and sign < 0:
         coarse, sign = _on_the_next_rise(coarse, slower), 1
     beats = follow(coarse) // TICKS

@@ -15,7 +15,7 @@ from ..beatnet.unreadable import with_gaps_marked
 from ..plugins.decorators import detector
 from ..signal.gaps import pulse_channel
 from .conditioning import halved
-from .probability import EXCERPT_S, EXCERPTS, WEIGHTS_FILE, polarity, upstroke_probability
+from .probability import EXCERPT_S, EXCERPTS, WEIGHTS_FILE, best_view, upstroke_probability
 from .records import TRAINED_ON
 from .rhythm import TICKS, follow
 
@@ -61,14 +61,15 @@ def find_beats(record: Record, weights: Weights, kind: Kind | Literal["auto"] = 
         return with_gaps_marked(NO_BEATS.beats, record, [channel])
     places = excerpts(record.n_samples, round(EXCERPT_S * record.fs), EXCERPTS)
     parts = [halved(*resampled(physical(channel, part), record.fs)) for part in places]
-    sign = polarity(parts, weights)
+    view = best_view(parts, weights)
 
     def find(record: Record, part: slice) -> Found:
-        samples = sign * physical(channel, part)
-        probability = upstroke_probability(*halved(*resampled(samples, record.fs)), weights)
+        samples = physical(channel, part)
+        signal, live = halved(*resampled(samples, record.fs))
+        probability = upstroke_probability(view.of(signal), live, weights)
         beats = follow(probability)
         near = np.rint(beats * (record.fs / RATE)).astype(np.int64)
-        return Found(_steepest(samples, record.fs, near), probability[beats // TICKS] > 0.9)
+        return Found(_steepest(view.sign * samples, record.fs, near), probability[beats // TICKS] > 0.9)
 
     return with_gaps_marked(in_pieces(record, find).beats, record, [channel])
 

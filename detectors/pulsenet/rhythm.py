@@ -19,7 +19,8 @@ JUMP = 8.0  # the cost of a change of rate between blocks, for each factor of e
 THRESHOLDS = (0.2, 0.06)  # the probability that counts neither for a beat nor against, without doubt and with it
 FAINTEST = (0.3, 0.04)  # the same for the least probability of a beat, whatever the rhythm: a pause stays empty
 HIDDEN = (0.04, 0.08)  # with a mean probability below these there is no doubt either: the network sees no pulse
-FEW, MANY = (3, 0.7), (80, 0.26)  # beats on either side, and the median probability that they must have
+NEIGHBOURS, LIKELY = 3, 0.6  # beats on either side, and the median probability with which they need no more support
+LASTING, PULSING = 15, 0.175  # blocks on either side, and a mean probability that most pass unless there is only noise
 STIFFNESS, DEAREST = 15.0, 2.5  # an interval costs the first times ln²(interval / usual), and at most the second
 
 _HZ = np.geomspace(0.5, 4, 105)
@@ -43,14 +44,12 @@ def follow(probability: Series) -> Positions:
     faintest = np.interp(times, middles, np.interp(doubt, (0, 1), FAINTEST))
     evidence = np.where(probability > faintest, _logit(probability) - _logit(threshold), -10)
     beats = best_beats(spread(evidence, TICKS * times, TICKS * len(times)), costs.astype(np.float32))
-    return _in_company(beats, probability[beats // TICKS])
-
-
-def _in_company(beats: Positions, heights: Series) -> Positions:
-    """The beats among a few likely ones, or among many that are likelier than those that noise alone gives."""
     if not len(beats):
         return beats
-    return np.asarray(beats[(running(heights, FEW[0]) > FEW[1]) | (running(heights, MANY[0]) > MANY[1])])
+    is_likely = running(probability[beats // TICKS], NEIGHBOURS) > LIKELY
+    shows_pulse = (level > PULSING) | (certainty > CERTAINTY[1])
+    has_pulse = running(shows_pulse.astype(np.float32), LASTING) > 0
+    return np.asarray(beats[is_likely | has_pulse[beats // (TICKS * block)]])
 
 
 def _logit(probability: Values) -> Values:
