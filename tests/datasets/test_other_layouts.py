@@ -124,7 +124,7 @@ def test_beats_that_reach_beyond_the_signals_clock(tmp_path):
     signal = table((TIMES + 5).round(3), ECG, head="time,ECG")
     with pytest.warns(BeatbenchWarning, match="counted from the signal's first row"):
         reference(tmp_path, table([4.5, *(SECONDS[:10] + 5)], head="seconds"), signal)
-    with pytest.raises(BeatbenchError, match=r"line 2: 4\.5 .* before its start"):
+    with pytest.raises(BeatbenchError, match=r"line 2: 4\.5 lies before the record's start"):
         reference(tmp_path, table([4.5, *(SECONDS + 5)], head="seconds"), signal)
 
 

@@ -96,7 +96,7 @@ def test_signal_and_beats_on_one_clock(tmp_path, heading, clock):
 
 @pytest.mark.parametrize(
     ("beats", "problem"),
-    [([], "no beats"), (ROWS, "15,000 beats a minute"), (np.repeat(BEATS, 2), "twice"), (2 * BEATS, "after the")],
+    [([], "no beats"), (ROWS, "15,000 beats a minute"), (np.repeat(BEATS, 2), "duplicate"), (2 * BEATS, "after the")],
 )
 def test_a_reference_that_cannot_be_a_hearts(beats, problem):
     assert reference_warnings(Annotations(BEATS), FS, len(ECG)) == []
