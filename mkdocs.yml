@@ -61,8 +61,7 @@ nav:
       - Measures: measures.md
       - Pulse detectors: pulses.md
       - Runs: runs.md
-      - Noise: noise.md
-      - Conditions: conditions.md
+      - Noise and other conditions: noise.md
       - Reports: reports.md
       - Statistics: statistics.md
       - EC57 reports: ec57.md
