@@ -42,8 +42,8 @@ class RunOptions:
     timeout: float | None = _option(
         None, float, "S", "Time limit per detector call. By default 60 s plus a tenth of the record."
     )
-    retry_failed: bool = _option(False, bool, None, "Try the calls again that failed or timed out.")
-    force: Names | None = _option(None, list[str], "NAME,...", "Run these detectors again, whatever is stored.")
+    retry_failed: bool = _option(False, bool, None, "Retry the calls that failed or timed out.")
+    force: Names | None = _option(None, list[str], "NAME,...", "Recompute these detectors, ignoring stored results.")
     debug: bool = _option(False, bool, None, "Run detectors in this process, and show their tracebacks.")
     scheduler: str | None = _option(None, str, "ADDRESS", "Run on this Dask scheduler.")
     out: str | os.PathLike[str] | None = _option(
