@@ -41,6 +41,7 @@ class PhysioNet(Database):
     annotator: str
     megabytes: float = 0
     members: tuple[str, ...] | None = None
+    needs_beats: bool = True
 
     @property
     def n_records(self) -> int | None:
@@ -54,6 +55,10 @@ class PhysioNet(Database):
             names = self._fetch_catalogue_names() if self._shipped else self._fetch_names()
         names = self._with_subfolders(names)
         return [name for name in names if name not in self._unlabelled and (not self.members or name in self.members)]
+
+    def without_annotations(self) -> "PhysioNet":
+        """Only the databases of the catalogue are known to have annotations."""
+        return self if self._shipped else replace(self, needs_beats=False)
 
     def is_local(self, name: str, annotator: str | None = None) -> bool:
         name = self._listed_name(name)
@@ -69,12 +74,14 @@ class PhysioNet(Database):
         download.read_hashes()
         errors = download.records({name: self._annotator(name, annotator) for name in lacking.values()}, self.name)
         failures = {name: errors[listed] for name, listed in lacking.items() if listed in errors}
-        not_to_be_had = Unreachable if len(names) == 1 else Unavailable
-        if all(isinstance(failures.get(name), not_to_be_had) for name in names):
+        fatal = Unreachable if len(names) == 1 else Unavailable
+        if all(isinstance(failures.get(name), fatal) for name in names):
             raise failures[names[0]]
         return {name: str(error) for name, error in failures.items()}
 
     def read(self, name: str, options: ReadOptions) -> AnnotatedRecord:
+        if not self.needs_beats:
+            return self._cached(name, None, True, lambda path: read_labelled(path, options, needs_beats=False))
         options = self._with_annotator(name, options)
         found = self._cached(name, options.annotator, True, lambda path: read_labelled(path, options))
         return replace(found, reference=self._without_unmarked_edges(name, found.reference))
@@ -199,7 +206,7 @@ class PhysioNet(Database):
         return with_ignored(marks, [(first, last) for first, last in edges if first <= last])
 
     def _annotator(self, name: str, given: str | None) -> str | None:
-        return given or (None if name in self._unlabelled else self.annotator)
+        return given or (self.annotator if self.needs_beats and name not in self._unlabelled else None)
 
     def _with_annotator(self, name: str, options: ReadOptions) -> ReadOptions:
         if (annotator := self._annotator(name, options.annotator)) is None:

@@ -174,3 +174,10 @@ def test_any_database_runs_by_its_place(project, tmp_path):
 def test_one_record_is_loaded_by_its_place(project):
     assert load_record("physionet:other/2.1/a/x").duration == 20
     assert len(load_reference("physionet:other/2.1/b/y", annotator="qrs")) == 20
+
+
+def test_a_run_that_makes_its_own_reference_fetches_no_annotations(project, cache):
+    database = open_databases("physionet:other/2.1")[0].without_annotations()
+    assert database.fetch(["a/x"]) == {}
+    found = database.read("a/x", ReadOptions())
+    assert (found.record.duration, len(found.reference), cached(cache)) == (20, 0, ["x.dat", "x.hea"])
