@@ -35,7 +35,7 @@ class Annotations:
     notes : iterable of str, optional
         A text for each, such as the rhythm `(B`.
     subtypes : array_like of int, optional
-        WFDB's subtype of each, by default 0. That of a `~` tells which signals are noisy or unreadable.
+        WFDB's subtype of each, by default 0. For a `~` it says which signals are noisy or unreadable.
 
     Examples
     --------

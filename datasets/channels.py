@@ -1,4 +1,4 @@
-"""What is done to the channels of any file once they are read: one rate, a name and a kind for each, the first lead."""
+"""Normalise the channels of any file: one rate, a name and a kind for each, and the first lead."""
 
 import re
 from collections.abc import Sequence

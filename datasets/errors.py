@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 
 class BeatbenchError(ValueError):
-    """A bad call or file. The message is one line: what was found, what was needed and what to do.
+    """Invalid input. The message is one line: what was found, what was needed and what to do.
 
     Examples
     --------

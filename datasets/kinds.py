@@ -1,4 +1,4 @@
-"""What the name of a channel says about it."""
+"""Infer a channel's kind from its name."""
 
 import re
 from functools import lru_cache

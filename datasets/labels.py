@@ -1,4 +1,4 @@
-"""Tell signals from what is stored beside them. A detector that saw a column of beat labels could copy the answer."""
+"""Separate signals from labels. A detector that saw a column of beat labels could copy the beats."""
 
 import re
 from collections.abc import Sequence
@@ -65,7 +65,7 @@ def names_labels(name: str) -> bool:
 
 
 def _why_content(name: str, values: NDArray[Any], fs: float) -> str | None:
-    """Labels stand still, and change at a plausible heart rate."""
+    """Labels are piecewise constant, and change at a plausible heart rate."""
     is_rate = not _RATE_WORDS.isdisjoint(words(name))
     if len(values) < _FEWEST_ROWS:
         return None
@@ -114,7 +114,7 @@ def _counts_up(moves: NDArray[Any], span: float) -> bool:
 
 
 def _is_varied(values: NDArray[Any]) -> bool:
-    """A quick look, which clears nearly every real signal."""
+    """A quick test that nearly every real signal passes."""
     probe = values[:: max(1, len(values) // 64)]
     return len(set(probe[probe == probe].tolist())) > 2 * _MOST_CODES
 

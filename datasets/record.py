@@ -272,7 +272,7 @@ class Record:
 
     @property
     def ppg(self) -> Samples:
-        """The samples of the first PPG, or of the one chosen with `--ppg`. Without a PPG it raises as `ecg` does.
+        """The samples of the first PPG, or of the one chosen with `--ppg`. An error if there is none.
 
         Examples
         --------
@@ -284,7 +284,7 @@ class Record:
 
     @property
     def pressure(self) -> Samples:
-        """The samples of the first blood pressure, or of the one chosen with `--pressure`. It raises as `ecg` does.
+        """The samples of the first blood pressure, or of the one chosen with `--pressure`. An error if there is none.
 
         Examples
         --------

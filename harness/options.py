@@ -27,7 +27,7 @@ class RunOptions:
     signals: Names | None = _option(
         None, list[str], "lead|ecg|pressure|ppg|NAME,...", "Every detector sees only these channels. By default all."
     )
-    start: float = _option(0.0, float, "S", "Score from this second on. EC57 uses 300.")
+    start: float = _option(0.0, float, "S", "Start scoring at this second. EC57 uses 300.")
     window: float = _option(WINDOW_S, float, "S", "How far a detection may lie from its beat, in seconds.")
     lag: str | float | tuple[float, float] | None = _option(
         None, str, "auto|S|FROM:TO", "Move detections back by this lag, or by the best in a range. auto is 0:1.5."
@@ -84,7 +84,9 @@ class StressOptions(RunOptions):
         "em, ma, bw; the synthetic white, hum50, hum60, motion, synthetic; or a record. "
         "By default em; motion on pulses, synthetic for demo.",
     )
-    snr: str | float | Iterable[float] = _option(SNRS, list[str], "DB", "A range FROM:TO:STEP, or a list such as 6,0.")
+    snr: str | float | Iterable[float] = _option(
+        SNRS, list[str], "DB", "SNRs in dB: a range FROM:TO:STEP, or a list such as 6,0."
+    )
     channels: str = _option("ecg", str, "ecg|ppg|pressure|all", "The channels that get noise.")
     protocol: str = _option(
         "nst", str, "nst|whole", "nst: 5 minutes clean, then 2 noisy and 2 clean in turn. whole: noise throughout."
@@ -93,7 +95,7 @@ class StressOptions(RunOptions):
         None,
         list[str],
         "NAME=LEVEL,...",
-        "rate (Hz), bits, dropout (% lost), clip (% kept) or my.py:NAME, with levels.",
+        "A condition and its levels: rate (Hz), bits, dropout (% lost), clip (% kept) or my.py:NAME.",
     )
 
 

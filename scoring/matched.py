@@ -71,7 +71,7 @@ class Scoring:
 
 @dataclass(frozen=True, eq=False)
 class Matched:
-    """What a measure is a function of: the pairs, misses and false detections within one scope of one record.
+    """The input of a measure: the pairs, misses and false detections within one scope of one record.
 
     A call that `failed` has no `detections`. `stretches` are the scope's, and None for the whole record.
     All detections have been moved back by the `lag`, which is in samples.

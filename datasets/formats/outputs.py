@@ -1,4 +1,4 @@
-"""The guard on all that commands write. A file is replaced only if beatbench wrote it, and then whole or not at all.
+"""Safe writing for all commands. A file is replaced only if beatbench wrote it, and then whole or not at all.
 
 A single file shows by its content who wrote it. A folder of results keeps a list of its files and their hashes.
 """

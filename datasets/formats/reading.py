@@ -86,7 +86,7 @@ class Reading:
     """A record, and an account of how it was read.
 
     `rate_source` says where the rate is from, `reasons` why each channel has its kind, and `left_out` which columns
-    are no signals, and why. `marks` are the beats that the file itself holds, by the name of their column.
+    are not signals, and why. `marks` are the beats that the file itself holds, by the name of their column.
     """
 
     record: Record

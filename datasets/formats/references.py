@@ -1,4 +1,4 @@
-"""Which file beside a recording holds its reference beats."""
+"""Find the file that holds a recording's reference beats."""
 
 import os
 import re

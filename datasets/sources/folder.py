@@ -85,7 +85,7 @@ def _subjects(folder: Folder, file: Path, *_version: int) -> dict[str, str]:
     strangers = listed.keys() - set(map(_bare, names))
     if strangers and (lacking := [name for name in names if name not in subjects]):
         warn(
-            f"{file}: lists {min(strangers)!r}, which is no record here, but not {lacking[0]!r}. "
+            f"{file}: lists {min(strangers)!r}, which is not a record here, and not {lacking[0]!r}. "
             f"{len(lacking):,} of {len(names):,} records count as subjects of their own. Check the names."
         )
     return subjects

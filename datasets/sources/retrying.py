@@ -1,4 +1,4 @@
-"""Which mirror to ask next for a file, how long to wait before asking, and when to give up.
+"""The retry policy for downloads: which mirror to try next, how long to wait, and when to give up.
 
 urllib3's `Retry` cannot do this: it stays with one host, starts afresh for each file, and does not see a cut body.
 """

@@ -90,7 +90,7 @@ class Transfer:
             raise TransferFailed(f"{self.name}: the transfer from {mirror} broke off. Try again.")
 
     def _receive(self, mirror: Mirror, response: "Response", held: int) -> bool:
-        """Write the answer where it belongs in the file, and tell whether the file is whole."""
+        """Write the response to its place in the file, and return whether the file is complete."""
         compressed = response.headers.get("Content-Encoding", "identity") != "identity"
         start, total = 0, "" if compressed else response.headers.get("Content-Length", "")
         version = _version(response)

@@ -46,7 +46,7 @@ def detector(
     tuned_on : list of str, optional
         The data on which its design or its constants were chosen. It is named and flagged in the same way.
     data : list of paths, optional
-        Files or folders that it reads, such as weights. It is run again when they change, and they are sent along to
+        Files or folders that it reads, such as weights. It is run again when they change, and they are sent to
         a cluster's workers. A relative path starts from the function's own file, or from the working folder.
 
     Returns

@@ -62,7 +62,7 @@ def to_record_rate(positions: Positions, record: Record) -> Positions:
 
 
 def may_have_gaps(signal: Samples, flat: int) -> bool:
-    """A quick look that spares most records a copy. A run of `flat` equal samples covers a whole half of that."""
+    """A quick test that avoids a copy for most records. A run of `flat` equal samples covers a whole half of that."""
     half = flat // 2
     halves = signal[: len(signal) // half * half].reshape(-1, half)
     suspects = halves[(halves[:, 0] == halves[:, -1]) & (halves[:, 0] == halves[:, half // 2])]

@@ -74,7 +74,7 @@ def _run_commands(code: str, expected: int) -> None:
     for line in code.replace("\\\n", " ").splitlines():
         program, *arguments = shlex.split(line, comments=True)
         if program != "beatbench" or (app(arguments, prog_name=program, standalone_mode=False) or 0) != expected:
-            raise RuntimeError(f"{line}: is no beatbench command that exits with {expected}.")
+            raise RuntimeError(f"{line}: is not a beatbench command that exits with {expected}.")
 
 
 def rewrite(page: Path) -> None:

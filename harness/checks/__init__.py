@@ -1,1 +1,1 @@
-"""The cases of `beatbench check`, and their judge."""
+"""The cases of `beatbench check`, and how they are judged."""

@@ -1,4 +1,4 @@
-"""The difficult signals of `beatbench check`, all synthetic, each with what counts as the right answer."""
+"""The difficult signals of `beatbench check`, all synthetic, each with its expected result."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -22,10 +22,10 @@ Span = tuple[float, float]
 
 @dataclass(frozen=True, eq=False)
 class CheckCase:
-    """A record, and the beats to be found in it with none besides. With `beats` None, any answer will do.
+    """A record, and exactly the beats to be found in it. With `beats` None, any result passes.
 
     Spans are in seconds. Beats may be missed in `may_miss`, and nothing is judged in `excused`. If `refusal` is not
-    None, a `BeatbenchError` whose message holds all of its words is a right answer too. A `lag` is fitted first.
+    None, a `BeatbenchError` whose message holds all of its words passes too. A `lag` is fitted first.
     """
 
     name: str

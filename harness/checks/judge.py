@@ -143,7 +143,7 @@ def _answer(outcome: Outcome) -> tuple[str, list[int], list[str]]:
 
 
 def judge(case: CheckCase, outcome: Outcome) -> CheckResult:
-    """Whether a call gave the right answer to a case."""
+    """Whether a call passed a case."""
     if outcome.refused and case.refusal is not None:
         if unsaid := [word for word in case.refusal if word.lower() not in outcome.message.lower()]:
             return CheckResult(case.name, False, f"refused without the word {unsaid[0]!r}: {outcome.message}")

@@ -35,7 +35,9 @@ def _run(program: str, context: Context) -> None:
 def ec57(
     run: Annotated[Path, Argument(metavar="RUN", help="The --out folder of a leaderboard or stress run.")],
     out: Annotated[Path | None, Option("--out", metavar="FOLDER", help="By default RUN/ec57.")] = None,
-    start: Annotated[float, Option("--start", metavar="S", help="EC57 leaves out the first five minutes.")] = 300.0,
+    start: Annotated[
+        float, Option("--start", metavar="S", help="Where scoring starts. EC57 skips five minutes.")
+    ] = 300.0,
     window: Annotated[float, Option("--window", metavar="S", help="The match window.")] = WINDOW_S,
 ) -> None:
     """Write the EC57 beat and run reports of each detector of a finished run."""

@@ -16,7 +16,7 @@ def nst(
             "-i",
             "--input",
             metavar="RECORD NOISE",
-            help="The clean record, and a noise such as em or white, or a record.",
+            help="The clean record, and the noise: em, white, ... or a record.",
         ),
     ],
     out: Annotated[Path, Option("-o", "--out", metavar="OUT", help="The name of the new record.")],

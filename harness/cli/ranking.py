@@ -42,14 +42,14 @@ def leaderboard(db: Db, detectors: Detectors = None, **options: Any) -> None:
 
 @takes_flags(StressOptions)
 def stress(db: Db, detectors: Detectors = None, **options: Any) -> None:
-    """Add noise at a range of SNRs, and draw how detectors hold up."""
+    """Score detectors in noise at a range of SNRs, or under other conditions."""
     _run(db, detectors, StressOptions(**_joined(options)))
 
 
 def compare(
     folder: Folder,
     first: Annotated[str, Argument(metavar="A", help="A detector, by its name in the run's tables.")],
-    second: Annotated[str, Argument(metavar="B", help="Another.")],
+    second: Annotated[str, Argument(metavar="B", help="The other detector.")],
     rank_by: RankBy = None,
     baseline: Annotated[
         Path | None, Option("--baseline", metavar="OLD_RUN", help="Take A from this earlier run.")

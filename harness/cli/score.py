@@ -29,7 +29,7 @@ def score(
     ] = "0",
     end: Annotated[str, Option("-t", "--to", metavar="TIME", help="End, or e for the record's end.")] = "e",
     window: Annotated[str, Option("-w", "--window", metavar="TIME", help="The match window.")] = str(WINDOW_S),
-    form: Annotated[Format, Option("--format")] = Format.table,
+    form: Annotated[Format, Option("--format", help="The output format.")] = Format.table,
     lag: Lag = None,
     fs: Fs = None,
     beat_unit: BeatUnit = None,

@@ -34,7 +34,7 @@ def detect_stream(detector: str | None, fs: float | None, block: float, ecg: str
     feed, out = Feed(read_blocks(_lines(), fs, block_size(block, fs), ecg)), sys.stdout
     try:
         print("sample,seconds,symbol", file=out, flush=True)
-        with contextlib.redirect_stdout(sys.stderr):  # what a plugin prints is no beat
+        with contextlib.redirect_stdout(sys.stderr):  # what a plugin prints is not a beat
             for sample, symbol in _beats(live, feed):
                 print(f"{sample},{sample / fs:.4f},{symbol}", file=out, flush=True)
     except OSError as error:
@@ -84,7 +84,7 @@ def read_blocks(lines: Iterable[str], fs: float, size: int, ecg: str | None) -> 
     layout = with_ecg(Record("stdin", fs, [Channel(name, ()) for name in names]), ecg)
     if len(names) == 1 and layout.channels[0].kind == "other":
         layout = with_ecg(layout, names[0])
-    # A clock, a counter or a label is no signal, and a stream cannot be read ahead to tell which is which.
+    # A clock, a counter or a label is not a signal, and a stream cannot be read ahead to tell which is which.
     columns = [place for place, channel in enumerate(layout.channels) if channel.kind != "other"]
     if not columns:
         raise BeatbenchError(f"standard input: no ECG column among {listed(layout)}. Name one with --ecg.")

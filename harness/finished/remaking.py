@@ -62,7 +62,9 @@ class StoredConditions:
             if not stored["spec"]:
                 raise BeatbenchError(f"the condition {stored['name']} was a function, which is no longer available.")
             if self._offline:
-                raise BeatbenchError(f"{stored['spec']}: is not run again here. `beatbench plot` draws its signals.")
+                raise BeatbenchError(
+                    f"{stored['spec']}: is not run by this command. `beatbench plot` draws its signals."
+                )
             if own_condition(stored["spec"])[0].data_hash != stored["data_hash"]:
                 raise BeatbenchError(f"{stored['spec']}: has changed since the run. Run its command again.")
         return USED[stored["data_hash"]]

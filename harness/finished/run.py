@@ -84,7 +84,7 @@ class Run:
         baseline : Run, str or path, optional
             An earlier run to take `a` from. It must have the same records, references and settings.
         fail_if_worse : float, optional
-            A margin. It adds the column `regressed`: whether `b` is worse than `a` by more than that, or fails on a
+            A tolerance. It adds the column `regressed`: whether `b` is worse than `a` by more than that, or fails on a
             record where `a` did not.
 
         Returns

@@ -18,7 +18,7 @@ def warn_of_unknown_names(
 ) -> None:
     """`listed` has all records of the run's databases. `conditions` are the names of its noises and other conditions.
 
-    A name may be that of private data, so this is no error.
+    A name may be that of private data, so this is not an error.
     """
     declared: dict[str, str] = {}
     for detector in detectors:
@@ -37,7 +37,7 @@ def warn_of_unknown_names(
         nearest = get_close_matches(name.lower(), by_lower_case, n=1)
         advice = f"Did you mean {by_lower_case[nearest[0]]!r}?" if nearest else "`beatbench list` shows the names."
         warn(
-            f"{where} names {name!r}, which is no database or record of the catalogue or of this run. "
+            f"{where} names {name!r}, which is not a database or record of the catalogue or of this run. "
             f"No result is flagged for it. {advice}"
         )
 

@@ -50,7 +50,7 @@ def on_workers(request: Request, tasks: Sequence[Task], jobs: int | None) -> Ite
 
 
 class _Workers:
-    """Lends worker processes to threads, and replaces one that dies."""
+    """A pool of worker processes for the threads. One that dies is replaced."""
 
     def __init__(self, request: Request, scratch: str) -> None:
         self._request, self._pickled, self._scratch = request, pickle.dumps(request), scratch

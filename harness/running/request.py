@@ -45,7 +45,7 @@ class DatabaseSelection:
 
 @dataclass(frozen=True)
 class Request:
-    """All that a worker must know of a run. `unavailable` are the databases whose records could not be listed.
+    """What a worker needs to know about a run. `unavailable` are the databases whose records could not be listed.
 
     `labellers` are the detectors that make the reference under `--reference ecg`.
     """

@@ -1,4 +1,4 @@
-"""The forms in which one record reaches the detectors: as it is, or at each level of each condition."""
+"""The versions of one record that detectors get: as it is, or at each level of each condition."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace

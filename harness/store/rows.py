@@ -170,7 +170,7 @@ def as_text(text: str) -> str:
 
 
 def _symbols(marks: Annotations) -> str:
-    """A character each. A custom label of another length is no beat and no mark that counts, and becomes a space."""
+    """A character each. A custom label of another length never counts, and becomes a space."""
     return as_text("".join([symbol if len(symbol) == 1 else " " for symbol in marks.symbols.tolist()]))
 
 

@@ -19,7 +19,7 @@ _X, _FIBRILLATION = LETTERS.index("X"), LETTERS.index("*")
 
 @dataclass(frozen=True, eq=False)
 class BeatComparison:
-    """Each pair, miss and extra detection as parallel arrays, and the two figures that are no counts.
+    """Each pair, miss and extra detection as parallel arrays, and the two figures that are not counts.
 
     `rows` and `columns` index LETTERS. `places` says where in the test file each detection stands, ABSENT for a miss.
     """

@@ -150,7 +150,7 @@ def test_subjects(tmp_path):
     save(tmp_path / "subjects.csv", "Study 4\nSubject ID;Record\n007;001.csv\n007;002\n")
     assert (folder.subjects(), folder.record_names()) == ({"001": "007", "002": "007"}, ["001", "002"])
     save(tmp_path / "subjects.csv", "record,subject\n1,a\n2,a\n")
-    with pytest.warns(BeatbenchWarning, match="lists '1', which is no record here, but not '001'"):
+    with pytest.warns(BeatbenchWarning, match="lists '1', which is not a record here, and not '001'"):
         assert folder.subjects() == {}
     save(tmp_path / "subjects.csv", "record,subject\n001,a\n001,b\n")
     with pytest.raises(BeatbenchError, match="line 3: '001' has the subjects 'a' and 'b'"):

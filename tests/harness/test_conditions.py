@@ -181,7 +181,7 @@ def test_a_users_condition_is_cached_until_it_or_its_data_change(here):
     ]  # fmt: skip
     assert run._findings.excerpts
     USED.clear()  # as in a later process
-    with pytest.raises(BeatbenchError, match="is not run again here"):
+    with pytest.raises(BeatbenchError, match="is not run by this command"):
         shown(run)
     assert shown(run, offline=False).record.ecg.max() == pytest.approx(0.1)
     stress(**options, vary="mine.py=1")

@@ -52,7 +52,7 @@ def read_in_pieces(
     if len(messages) > _MOST_WARNINGS:
         warn(f"{source}: has {len(messages) - _MOST_WARNINGS:,} more such warnings.")
 
-    # A column that is idle in some pieces is a signal that was off. One that holds labels anywhere is no signal.
+    # A column that is idle in some pieces is a signal that was off. One that holds labels anywhere is not.
     left_out = dict(pair for reading in readings for pair in reading.left_out)
     labels = {name for reading in readings for name, why in reading.left_out if why not in (CONSTANT, EMPTY, FLAG)}
     kept = [key for key in parts if key[0] not in labels or len(parts[key]) == len(readings)]

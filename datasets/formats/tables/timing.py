@@ -1,4 +1,4 @@
-"""Which columns of a table keep time, and which of them, or what else, gives the rate."""
+"""Find a table's time columns and its sampling rate."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""Which arrays of a NumPy or MATLAB file are the recording, and which of the numbers beside them is its rate."""
+"""Find the recording and its sampling rate among the arrays of a NumPy or MATLAB file."""
 
 from typing import Any, TypeAlias
 

@@ -77,7 +77,7 @@ def _one_row(line: str) -> list[str]:
 def read_rows(table: TextTable, labels: TextColumn | None) -> tuple[list[Column], list[str], list[int]]:
     """The columns of numbers, each row's cell in the column `labels`, and each row's line number.
 
-    A column that is no number in some row is dropped, as it may be a remark. If it was needed, that is the error.
+    A column that is not a number in some row is dropped, as it may be a remark. If it was needed, that is the error.
     """
     wanted = [column for column in table.columns if column.numeric and column.cells] or table.columns[:1]
     blocks, texts = [np.empty((0, len(wanted)))], []

@@ -182,7 +182,7 @@ class TextTable:
         return body, numeric, width
 
     def _find_headings(self, above: list[Row], stated: set[int], numeric: list[int], width: int) -> list[Heading]:
-        """A row among keys and values is no row of headings, unless it surely is one."""
+        """A row among keys and values counts as headings only if it clearly is."""
         last_stated = max((n for n in stated if n < self._first_line), default=0)
         in_preamble = last_stated if len(numeric) == 1 or self.preamble.names else 0
         above = [(n, cells) for n, cells in above if n > in_preamble or is_surely_headings(cells)]
@@ -239,6 +239,6 @@ def _mostly(truths: Iterable[bool]) -> bool:
 
 
 def _is_damaged_row(cells: Sequence[str], numeric: Sequence[int], below_headings: bool) -> bool:
-    """Whether a row that is not all numbers was meant as data, and is no title such as `Age, 57`."""
+    """Whether a row that is not all numbers was meant as data, and is not a title such as `Age, 57`."""
     meant = [is_number(cells[i]) or is_damaged_number(cells[i]) for i in numeric]
     return bool(meant) and not is_comment(cells[0]) and (meant[0] or sum(meant) > 1 or (below_headings and any(meant)))

@@ -47,7 +47,7 @@ def decode_annotations(
     refuse_web_page(data, source)
     if not data:
         if not strict:
-            warn(f"{source}: is empty, so it may be cut short. It has no beats.")
+            warn(f"{source}: is empty, so it may be cut short. It is read as having no beats.")
         return Annotations([])
     if _AHA.match(data) and len(data) % 16 == 0:
         raise BeatbenchError(

@@ -44,7 +44,7 @@ function showStatus() {
 
 function showLeftOut() {
   const { outline, tiles, errors, call } = viewer, notes = [];
-  if (call?.lagMs) notes.push(`The lag is ${call.lagMs} ms: this detector's marks are due that long after the reference beats.`);
+  if (call?.lagMs) notes.push(`The lag is ${call.lagMs} ms: this detector's marks are expected that long after the reference beats.`);
   if (outline?.tiles) {
     const shown = errors.filter(canShow).length;
     notes.push("This file holds only the stretches that are underlined in the overview.");
