@@ -8,7 +8,8 @@ import pandas as pd
 PUBLISHED = Path(__file__).resolve().parent
 PAGES = [PUBLISHED.parents[1] / name for name in ("README.md", "docs/results.md", "docs/development-results.md")]
 _BLOCK = re.compile(r"(<!-- results: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
-ALL_CHANNELS = "`consensus`, all channels †"
+ALL_CHANNELS = "`consensus`, all channels ‡"
+CHANCE = "*chance level*"
 
 
 def write_table(parts: list[pd.DataFrame], path: Path) -> None:
@@ -44,13 +45,30 @@ def _mean(row: pd.Series) -> list[str]:
 def test_scores() -> str:
     summary, extra = _read("test/summary"), _read("test-all-channels/summary")
     rows = [[f"`{r.detector}`", *_scores(summary, r.detector), *_mean(r)] for _, r in _read("test/overall").iterrows()]
+    chance = summary.groupby("database", sort=False).chance_score.first()
+    rows.append([CHANCE, *(f"{value:.2f}" for value in chance), f"{chance.mean():.2f}", ""])
     overall = _read("test-all-channels/overall").iloc[0]
     rows.append([ALL_CHANNELS, *_scores(extra, "consensus", bold_best=False), *_mean(overall)])
     return _markdown(["Challenge score, %", *summary.database.unique(), "Mean", "95 % interval"], rows)
 
 
+def test_pulses() -> str:
+    tables = {name: _read(f"test-{name}/summary").set_index("detector") for name in ("bidmc", "phone")}
+    order = sum(table.f1 for table in tables.values()).sort_values(ascending=False).index
+    rows = []
+    for detector in order:
+        cells = [f"`{detector}`"]
+        for table in tables.values():
+            own = table.loc[detector]
+            cells += [f"{own.f1:.2f}{_flag(own.trained)}", f"{own.hr_mae_bpm:.1f}"]
+        rows.append(cells)
+    rows.append([CHANCE, *(cell for table in tables.values() for cell in (f"{table.chance_f1.iloc[0]:.2f}", ""))])
+    return _markdown(["On a PPG", *(f"{name}: {what}" for name in tables for what in ("F1, %", "HR error, bpm"))], rows)
+
+
 def test_sizes() -> str:
-    rows = _read("test/summary").drop_duplicates("database").itertuples()
+    summaries = [_read(f"{name}/summary") for name in ("test", "test-bidmc", "test-phone")]
+    rows = pd.concat(summaries).drop_duplicates("database").itertuples()
     cells = [[row.database, f"{row.records}", f"{row.subjects}", f"{row.tp + row.fn:,}"] for row in rows]
     return _markdown(["Database", "Records", "Subjects", "Beats"], cells)
 
@@ -61,11 +79,15 @@ def test_differences() -> str:
         [f"`{r.other}`", f"{r.difference:+.2f}", f"{r.difference_low:+.2f} to {r.difference_high:+.2f}", f"{r.p:.4f}"]
         for r in rows
     ]
-    return _markdown(["`beatnet` less", "Difference", "95 % interval", "p"], cells)
+    return _markdown(["`beatnet` minus", "Difference", "95 % interval", "p"], cells)
 
 
 def test_failures() -> str:
-    failed = _read("test/summary").groupby("detector").failed.sum()
+    failed = (
+        pd.concat(_read(f"{name}/summary") for name in ("test", "test-bidmc", "test-phone"))
+        .groupby("detector")
+        .failed.sum()
+    )
     counted = [f"`{name}` {number}" for name, number in failed[failed > 0].items()]
     return f"Failed calls, which count as records with every beat missed: {', '.join(counted) or 'none'}.\n"
 
@@ -86,6 +108,7 @@ def _noise(name: str) -> str:
         [f"`{r.detector}`{_flag(r.trained)}", *(f"{scores[r.detector, snr]:.2f}" for snr in snrs), *_mean(r)]
         for _, r in _read(f"{name}/resistance").iterrows()
     ]
+    cells.append([CHANCE, *[f"{summary.chance_score.iloc[0]:.2f}"] * (len(snrs) + 1), ""])
     levels = [f"{snr} dB".replace("-", "−") for snr in snrs]
     return _markdown(["Score in noise, %", *levels, "Mean of all SNRs", "95 % interval"], cells)
 
@@ -108,7 +131,7 @@ def development_nstdb() -> str:
 
 
 BLOCKS = {
-    **{block.__name__: block for block in (test_scores, test_sizes, test_differences, test_failures)},
+    **{block.__name__: block for block in (test_scores, test_pulses, test_sizes, test_differences, test_failures)},
     **{block.__name__: block for block in (development_scores, development_nstdb)},
     "test_live": lambda: _live("test-live"),
     "development_live": lambda: _live("development-live"),

@@ -1,10 +1,12 @@
-"""Remake the published results; `make results` runs this. Name parts to remake only those: test, development, papers.
+"""Remake the published results; `make results` runs this. Name parts to remake only those.
+
+The parts are test, pulses, development and papers.
 
 The runs stay in results/, so a second call resumes them. Only tables and plots of scores are published, because
 report.html and run.sqlite hold the databases' own data.
 
-FOLDERS names the folder that holds telehealth/ and cpsc2021/. GQRS names one with the output of WFDB's C gqrs, as
-<database>/<record>.gqrs. By default both are looked for in BEATBENCH_MIRROR, as folders/ and detections/.
+FOLDERS names the folder that holds telehealth/, cpsc2021/, bidmc/ and phone/. GQRS names one with the output of WFDB's
+C gqrs, as <database>/<record>.gqrs. By default they are BEATBENCH_MIRROR's folders/ and detections/.
 """
 
 import logging
@@ -30,7 +32,8 @@ RIVALS = ["pangerc", "johnson", "decooman"]
 QUICK_PEERS = ["sleepecg", "neurokit"]
 BETTER_NEUROKIT = [f"neurokit-{name}=neurokit[method={name}]" for name in ("khamis2016", "emrich2023", "elgendi2010")]
 LIVE = ["live:beatnet", "live:chen", "live:szilagyi", "live:sleepecg"]
-IN_NOISE = [*OURS, *PAPERS, *QUICK_PEERS, BETTER_NEUROKIT[0]]
+IN_NOISE = [*OURS, *PAPERS, "pangerc", *QUICK_PEERS, BETTER_NEUROKIT[0]]
+ON_PULSES = ["pulsenet", "consensus", "vollmer", "neurokit-ppg", "neurokit-ppg[method=charlton]", "heartpy"]
 
 
 def publish(run: Run, name: str, *files: str, figure: str = "") -> None:
@@ -44,21 +47,16 @@ def publish(run: Run, name: str, *files: str, figure: str = "") -> None:
         shutil.copy(run.folder / f"figures/{figure}.png", IMAGES / f"{name}.png")
 
 
-def telehealth_test_half() -> Path:
-    folder = RUNS / "telehealth"
-    folder.mkdir(parents=True, exist_ok=True)
-    for number in range(126, 251):
-        for suffix in ("hea", "dat", "atr"):
-            shutil.copyfile(FOLDERS / f"telehealth/t{number}.{suffix}", folder / f"t{number}.{suffix}")
-    return folder
+def folder(name: str) -> str:
+    if not (FOLDERS / name.partition(":")[0]).is_dir():
+        sys.exit(f"Set FOLDERS to a folder that holds {name}. docs/databases.md says how to make it.")
+    return str(FOLDERS / name)
 
 
 def test() -> None:
-    if not (FOLDERS / "telehealth").is_dir() or not (FOLDERS / "cpsc2021").is_dir():
-        sys.exit("Set FOLDERS to a folder with telehealth/ and cpsc2021/. docs/databases.md says where they are from.")
-    telehealth = telehealth_test_half()
-    databases = ["svdb:test", "ludb:test", "cudb", telehealth, FOLDERS / "cpsc2021"]
-    detectors = [*OURS, *PAPERS, *QUICK_PEERS, *BETTER_NEUROKIT, "xqrs"]
+    telehealth = folder("telehealth:test")
+    databases = ["svdb:test", "ludb:test", "cudb", telehealth, folder("cpsc2021")]
+    detectors = [*OURS, *PAPERS, *RIVALS, *QUICK_PEERS, *BETTER_NEUROKIT, "xqrs"]
     run = leaderboard(databases, detectors, signals="lead", out=RUNS / "test")
     publish(run, "test", "records.csv", "tables/overall.csv", "tables/comparisons.csv", figure="leaderboard")
     differences = [run.compare(OURS[0], other) for other in run.summary.detector.unique() if other != OURS[0]]
@@ -68,10 +66,16 @@ def test() -> None:
     publish(run, "test-all-channels", "records.csv", "tables/overall.csv")
     run = leaderboard("svdb:test", LIVE, signals="lead", out=RUNS / "test-live")
     publish(run, "test-live", figure="latency")
-    run = stress("svdb:test", IN_NOISE, signals="lead", snr="18:-6:3", out=RUNS / "test-noise")
+    run = stress("svdb:test", IN_NOISE, signals="lead", snr="24:-6:3", out=RUNS / "test-noise")
     publish(run, "test-noise", "tables/resistance.csv", figure="noise-curves")
     run = stress(telehealth, IN_NOISE, signals="lead", snr="18:-6:6", protocol="whole", out=RUNS / "test-strips")
     publish(run, "test-strips", "tables/resistance.csv", figure="noise-curves")
+
+
+def pulses() -> None:
+    for name, lag in (("bidmc", "auto"), ("phone", "-5:5")):
+        run = leaderboard(folder(name), ON_PULSES, signals="ppg", lag=lag, rank_by="f1", out=RUNS / f"test-{name}")
+        publish(run, f"test-{name}", "records.csv", "tables/comparisons.csv")
 
 
 def development() -> None:
@@ -94,7 +98,7 @@ def papers() -> None:
 if __name__ == "__main__":
     logging.basicConfig(format="%(message)s")
     logging.getLogger("beatbench").setLevel(logging.INFO)
-    parts = {part.__name__: part for part in (test, development, papers)}
+    parts = {part.__name__: part for part in (test, pulses, development, papers)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"No part {unknown.pop()!r}. Choose from {', '.join(parts)}.")
     for name in sys.argv[1:] or parts:

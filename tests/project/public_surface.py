@@ -77,6 +77,7 @@ def columns(folder):
     }
     found = {"check": list(check("chen"))}
     for name, run in runs.items():
+        found[f"{name}.beats"] = list(run.beats(first, "chen", level=6 if name == "stress" else None))
         found |= {f"{name}.{table}": list(getattr(run, table)) for table in ("records", "summary", "skipped")}
         for file in sorted(run.folder.rglob("*.csv")):
             found[file.relative_to(folder).as_posix()] = list(pd.read_csv(file))
