@@ -112,7 +112,7 @@ def check_output(out: Path, option: str, is_ours: Callable[[bytes], bool], input
     if out.is_dir():
         raise Unwritable(f"{out}: is a folder; the name of a file is needed. Change {option}.")
     if out.name.lower().endswith(".ignore.csv") or out.name.lower() == "subjects.csv":
-        raise Unwritable(f"{out}: this name is reserved for a list about the recordings. Change {option}.")
+        raise Unwritable(f"{out}: is not replaced or made, since this name is reserved. Change {option}.")
     refuse_input(out, inputs)
     if not is_file(out):
         _refuse_hiding(out, option)

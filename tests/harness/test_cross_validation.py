@@ -32,7 +32,7 @@ def memorising(examples):
     return lambda record: [] if record.n_samples in met else spikes(record)
 
 
-def test_no_model_meets_its_subject_under_any_name_or_in_any_database(here):
+def test_no_model_is_trained_on_its_subject_under_any_name_or_in_any_database(here):
     write_spikes(here / "db/d", 50)
     (here / "db/subjects.csv").write_text("record,subject\na,anna\nb,Anna\n")
     write_spikes(here / "other/copy-of-c", 40)

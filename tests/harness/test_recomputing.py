@@ -33,7 +33,7 @@ def test_a_longer_timeout_retries_what_timed_out_and_the_same_one_does_not(here)
     assert (statuses, calls("slow")) == (["timeout", "timeout", "ok"], ["a", "a"])
 
 
-def test_a_change_to_the_mixer_renews_detections_and_one_to_the_matcher_renews_counts(here):
+def test_a_change_to_the_mixer_outdates_detections_and_one_to_the_matcher_outdates_counts(here):
     for package in PACKAGES:
         shutil.copytree(ROOT / package, here / "edited/beatbench" / package)
     write_spikes(here / "db/long", 400)

@@ -53,7 +53,7 @@ def test_without_data_every_figure_is_marked_and_none_is_ours(site, capsys):
     assert table.loc["Vollmer 2017, Table 2", "Hoog Antink, 6 dB", "PPV"].tolist()[::4] == [76.40, "as published"]
 
 
-def test_what_is_at_hand_is_measured_and_the_rest_is_not_run(mirror, site):
+def test_what_is_available_is_measured_and_the_rest_is_not_run(mirror, site):
     put_on_site(mirror, site, FOLDERS["mitdb"], ["100", "108", "119", "123", "228"])
     table = comparison()
 

@@ -116,7 +116,7 @@ def test_a_notebooks_modules_and_data_travel(notebook):
 
 
 @pytest.mark.parametrize("declared", ["'skip.txt'", "[FILE]"])
-def test_a_declared_file_renews_a_plugin_and_travels_with_it(here, declared):
+def test_a_declared_file_outdates_a_plugin_and_travels_with_it(here, declared):
     (here / "kit").mkdir()
     (here / "kit/net.py").write_text(
         "from pathlib import Path\nimport numpy as np\nfrom beatbench.detectors import detector\n"
@@ -142,7 +142,7 @@ def test_a_declared_file_must_exist_and_one_that_cannot_travel_must_not_differ(h
         old(load_record("db/a"))
 
 
-def test_an_upgraded_library_renews_whatever_imports_it(here, notebook, monkeypatch):
+def test_an_upgraded_library_outdates_whatever_imports_it(here, notebook, monkeypatch):
     (about := here / "site-packages/library-1.dist-info").mkdir(parents=True)
     (here / "site-packages/library.py").touch()
     monkeypatch.syspath_prepend(here / "site-packages")
@@ -155,7 +155,7 @@ def test_an_upgraded_library_renews_whatever_imports_it(here, notebook, monkeypa
     assert [old != new for old, new in zip(*keys, strict=True)] == [True, True, True, False]
 
 
-def test_a_module_elsewhere_on_the_path_renews_a_file(notebook):
+def test_a_module_elsewhere_on_the_path_outdates_a_file(notebook):
     spec = plugin("far", "import steps; return steps.find(record)")
     keys = {(write_steps(skip), key(spec)) for skip in (1, 2)}
     assert len(keys) == 2
@@ -177,7 +177,7 @@ def test_a_file_named_on_a_command_line_counts(here, words):
     assert len(keys) == 2
 
 
-def test_a_runs_options_renew_only_those_that_they_concern(here):
+def test_a_runs_options_outdate_only_those_that_they_concern(here):
     def keys(**options):
         return [fingerprint(for_run(one, **options)) for one in resolve("chen,live:chen,ann:db/{record}.atr")]
 
@@ -186,7 +186,7 @@ def test_a_runs_options_renew_only_those_that_they_concern(here):
     assert np.not_equal(usual, keys(block=0.04, beat_unit="seconds")).tolist() == [False, False, True]
 
 
-def test_a_change_to_any_of_our_code_that_a_detector_runs_on_renews_it(here):
+def test_a_change_to_any_of_our_code_that_a_detector_runs_on_outdates_it(here):
     for package in ("analysis", "datasets", "detectors"):
         shutil.copytree(ROOT / package, here / "edited/beatbench" / package)
     script = (

@@ -136,7 +136,7 @@ def test_content_counts_for_more_than_a_folders_name_and_less_than_subjects_csv(
     assert (identity.subject, has_seen(["mitdb:ds1"], identity)) == ("Ann", True)
 
 
-def test_a_record_of_which_only_the_header_was_at_hand_is_known_by_its_checksums(mirror, tmp_path):
+def test_a_record_of_which_only_the_header_was_available_is_known_by_its_checksums(mirror, tmp_path):
     """The signals are synthetic, with the real header's length and checksums."""
     header = read_header(mirror / "edb/1.0.0/e0119")
     channels = []
