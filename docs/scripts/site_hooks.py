@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-PACKAGES = ("analysis", "datasets", "detectors", "harness", "noise_stress", "reports")
+PACKAGES = ("analysis", "datasets", "detectors", "harness", "noise_stress", "reports", "scoring")
 
 
 def on_startup(**_: object) -> None:
