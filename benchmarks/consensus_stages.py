@@ -25,15 +25,33 @@ SWITCHES = {
 }
 
 
+def errors(trial) -> np.ndarray:
+    """Misses plus false beats in one record, for each switch. The networks are run once for all of them."""
+    examine, examined = pipeline.examine, {}
+
+    def examine_once(record, part, networks):
+        key = (record.fs, part.start)
+        if key not in examined:
+            examined[key] = examine(record, part, networks)
+        return examined[key]
+
+    cells = []
+    for switch in SWITCHES.values():
+        switched = patch.object(pipeline, *switch) if switch else nullcontext()
+        with patch.object(pipeline, "examine", examine_once), switched:
+            ((_, missed, false),) = counts(pipeline.find_beats, [trial])
+        cells.append(missed + false)
+    return np.array(cells)
+
+
 def main() -> None:
     databases = set_aside(__doc__)
     columns = {name: databases[name] for name in ("mitdb", "svdb", "set-p2", "telehealth", "wrist", "nstdb, 0 dB")}
     columns["set-p, −6 dB"] = [(add_noise(x, beats, -6), beats, networks) for x, beats, networks in databases["set-p"]]
     print(f"| Switched off | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
-    for name, switch in SWITCHES.items():
-        with patch.object(pipeline, *switch) if switch else nullcontext():
-            cells = [sum(fn + fp for _, fn, fp in counts(pipeline.find_beats, trials)) for trials in columns.values()]
-        print(f"| {name} | {' | '.join(f'{cell:,}' for cell in cells)} |", flush=True)
+    table = np.column_stack([sum(map(errors, trials)) for trials in columns.values()])
+    for name, cells in zip(SWITCHES, table, strict=True):
+        print(f"| {name} | {' | '.join(f'{cell:,}' for cell in cells)} |")
 
 
 if __name__ == "__main__":

@@ -26,4 +26,4 @@ TRAINED_ON = (
     *(f"{database}/{name}" for database in ("set-p2", "qtdb", "wrist") for name in TRAINING[database]),
     *("em", "ma", "bw"),  # the stretches of these noises that the stress test leaves out
 )
-TUNED_ON = ("nstdb", "icu")
+TUNED_ON = ("nstdb", "icu", "animals")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...datasets import Channel, Record
+from ...datasets import BeatbenchError, Channel, Record
 from ...datasets.record import Positions, Samples, physical
 from ..signal.filters import require
 from .conditioning import RATE, resampled
@@ -46,6 +46,11 @@ def at_time_scale(
 def slowed(record: Record, time_scale: float) -> Record:
     """The same samples at a lower rate, so that sample numbers stay as they are."""
     require("time_scale", time_scale, *LIMITS)
+    if time_scale > 1 and record.fs / time_scale < LEAST_FS:
+        raise BeatbenchError(
+            f"{record.name}: time_scale {time_scale:g} needs {LEAST_FS * time_scale:g} Hz or more, and the sampling "
+            f"rate is {record.fs:g} Hz. Choose a smaller one."
+        )
     return replace(record, fs=record.fs / time_scale)
 
 

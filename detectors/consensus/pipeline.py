@@ -62,10 +62,10 @@ def consensus(record: Record, *, time_scale: float | None = None) -> Positions:
 
 def find_beats(record: Record, networks: Networks, time_scale: float | None = None) -> Positions:
     leads = [channel for channel in record.channels if channel.kind == "ecg"]
-    require_rate(record, "consensus", LEAD_FS if len(leads) == len(record.channels) else MIN_FS)
+    pulses = [channel for channel in record.channels if channel.kind in ("ppg", "pressure")]
+    require_rate(record, "consensus", LEAD_FS if leads and not pulses else MIN_FS)
     beats, slowed = at_time_scale(record, time_scale, partial(_beats_in, networks=networks), leads[:2], networks.ecg)
-    cardiac = [channel for channel in record.channels if channel.kind != "other"]
-    return with_gaps_marked(beats, slowed, cardiac or record.channels)
+    return with_gaps_marked(beats, slowed, leads + pulses or record.channels)
 
 
 def _beats_in(record: Record, part: slice, networks: Networks) -> Found:

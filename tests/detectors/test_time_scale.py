@@ -48,6 +48,11 @@ def test_a_time_scale_that_cannot_be_is_refused(detect, time_scale):
         detect(Record.from_array(human(80)[0], FS), time_scale=time_scale)
 
 
+def test_a_time_scale_that_leaves_too_few_samples_is_refused():
+    with pytest.raises(BeatbenchError, match="time_scale 6 needs 300 Hz or more"):
+        consensus(Record.from_array(human(80)[0], FS), time_scale=6)
+
+
 def spikes(times, height, width):
     return waves.bumps(times, np.full(len(times), height), width, N, FS)
 
