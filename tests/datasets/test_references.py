@@ -1,6 +1,7 @@
 """Reference beats as other tools save them, stretches without any, subjects, and records in subfolders."""
 
 import gzip
+import os
 
 import edfio
 import numpy as np
@@ -163,7 +164,8 @@ def test_records_in_subfolders(tmp_path):
         save(tmp_path / f"{name}.beats.csv", SAMPLES)
     for stray in ("patients.csv", "run/records.csv"):
         save(tmp_path / stray, "no recording")
-    (tmp_path / "p1" / "up").symlink_to(tmp_path)
+    if os.name == "posix":  # Windows allows links only with special rights
+        (tmp_path / "p1" / "up").symlink_to(tmp_path)
     folder = Folder.at(tmp_path)
     assert folder.record_names() == ["p1/r", "p2/day 1/r"]
     save(tmp_path / "RECORDS", "gone\np2/\n")

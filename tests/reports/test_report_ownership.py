@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 from PIL import Image
-from support import PEAKS, write_spikes
+from support import PEAKS, posix_only, write_spikes
 
 from beatbench.datasets import BeatbenchError
 from beatbench.harness import leaderboard
@@ -74,6 +74,7 @@ def test_an_edited_file_stops_report_before_it_writes_anything(finished):
     assert (finished / "records.csv").exists()
 
 
+@posix_only("symbolic links")
 def test_a_link_in_place_of_a_file_is_the_users(finished, tmp_path):
     (finished / "summary.md").rename(tmp_path / "paper.md")
     (finished / "summary.md").symlink_to(tmp_path / "paper.md")

@@ -108,7 +108,7 @@ def test_score_reads_beat_lists_and_records_that_are_not_wfdb(here):
 
 
 def test_score_takes_a_record_of_the_catalogue(mirror, here):
-    (here / "100.qrs").symlink_to(mirror / "detections/mitdb/100.gqrs")
+    (here / "100.qrs").write_bytes((mirror / "detections/mitdb/100.gqrs").read_bytes())
     assert (
         "100,1902,0,0,"
         in beatbench("score", "-r", "mitdb/100", "-a", "atr", "qrs", "-f", "5:0", "--format", "csv").stdout

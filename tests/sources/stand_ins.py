@@ -54,7 +54,8 @@ def write_site(root):
 
 def write_hashes(folder):
     files = [file for file in folder.rglob("*") if file.is_file() and file.name != "SHA256SUMS.txt"]
-    lines = [f"{hashlib.sha256(file.read_bytes()).hexdigest()} {file.relative_to(folder)}\n" for file in files]
+    hashes = {file.relative_to(folder).as_posix(): hashlib.sha256(file.read_bytes()).hexdigest() for file in files}
+    lines = [f"{value} {name}\n" for name, value in hashes.items()]
     (folder / "SHA256SUMS.txt").write_text("".join(lines))
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from stand_ins import BEATS, PULSES, N, cached, write_hashes
-from support import write_spikes
+from support import posix_only, write_spikes
 
 from beatbench.datasets import Annotations, BeatbenchError, BeatbenchWarning, load_record, load_reference
 from beatbench.datasets.formats.wfdb.annotation_file import write_annotations
@@ -57,6 +57,7 @@ def test_a_place_needs_a_slug_and_a_version(place):
         open_databases(f"physionet:{place}")
 
 
+@posix_only("symbolic links")
 def test_databases_that_share_records_are_warned_of(tmp_path, recwarn):
     (tmp_path / "a").mkdir()
     (tmp_path / "b").symlink_to(tmp_path / "a")
