@@ -8,7 +8,7 @@ import numpy as np
 
 from ...datasets.record import Positions, Samples
 from ..beatnet.conditioning import Series, smoothed, without_baseline
-from ..beatnet.series import TINY, Values, blocks, padded, running, spread, ticks, widened, windows
+from ..beatnet.series import TINY, Values, blocks, padded, running, spread, ticks, windows
 from ..beatnet.tracking import BLOCK_S, best_beats, interval_costs, strict_costs
 from .evidence import ChannelEvidence
 from .templates import Shapes
@@ -26,8 +26,8 @@ MISMATCH = 0.2  # of a template's mean power, added to that variance, since no b
 VETO = -3.0  # the most that one lead's templates can say against a beat, which may have a shape of its own
 FOR, AGAINST = 0.8, 0.35  # the shares of the evidence so far that are kept: in noise the network misses many beats
 BONUS = 0.5  # for each beat
-NEIGHBOURS = 15  # beats on either side, whose median ratio is the usual one
-FREE, MOST_DEMANDED = 2.0, 4.0  # the usual ratio beyond the first is demanded of each beat, up to the second
+NEIGHBOURS = 20  # beats on either side
+DEMAND = ((4.0, 12.0), (0.0, 8.0))  # their median evidence, and what is taken off each beat's
 TRUSTED = (4.0, 8.0)  # as a beat's evidence rises from the first to the second, the trust in it rises from 0 to 1
 HOPELESS = -8.0
 
@@ -42,25 +42,25 @@ def through_loud_noise(
         quality = np.maximum(quality, pulse.quality[::step])
     lasting = smoothed(quality.astype(np.float64), round(LASTING_S / STEP_S))
     loudness = np.interp(lasting, LOUD, (1, 0)) * (quality > 0)
-    if not (loudness.any() and len(beats)):
+    if not loudness.any():
         return beats
 
     loud = spread(loudness, step * np.arange(len(loudness)), len(odds))
     kept = np.maximum(FOR * odds, AGAINST * odds)
-    ratio = _log_likelihood_ratio(shapes, loud)
-    evidence = odds + loud * (ratio + kept + BONUS - _demand(ratio, beats) - odds)
+    evidence = odds + loud * (_log_likelihood_ratio(shapes, loud) + kept + BONUS - odds)
     usual = interval_costs(beats, len(odds))
     middles = (np.arange(len(usual)) + 0.5) * ticks(BLOCK_S)
     loud_blocks = loud.take(middles.astype(np.int64), mode="clip")[:, None]
     trust = np.interp(evidence[beats], TRUSTED, (0.05, 1)).astype(np.float32)
     strict = strict_costs(beats, trust, len(odds))
-    return best_beats(evidence, usual + loud_blocks * (strict - usual), HOPELESS)
+    costs = usual + loud_blocks * (strict - usual)
+    beats = best_beats(evidence, costs, HOPELESS)
+    if not len(beats):
+        return beats
 
-
-def _demand(ratio: Series, beats: Positions) -> Series:
-    """What a beat's ratio must make up for, where its neighbours stand out well. It keeps the noise out of a pause."""
-    usual = running(widened(ratio, ticks(0.025))[beats], NEIGHBOURS)
-    return spread(np.clip(usual - FREE, 0, MOST_DEMANDED), beats, len(ratio))
+    # Where the beats stand out well, more is demanded of each. This keeps the noise out of most pauses.
+    demand = np.interp(running(evidence[beats], NEIGHBOURS), *DEMAND)
+    return best_beats(evidence - loud * spread(demand, beats, len(odds)), costs, HOPELESS)
 
 
 def _log_likelihood_ratio(shapes: Shapes, loud: Series) -> Series:
