@@ -18,13 +18,14 @@ function readClock(text) {
 
 // Pairs of a time and its label, far enough apart on an axis `width` pixels wide.
 function timeTicks(from, to, width) {
-  const step = TICK_SECONDS.find((seconds) => (seconds / (to - from)) * width >= 70) ?? TICK_SECONDS.at(-1);
+  const room = to < 3600 ? 70 : 95;
+  const step = TICK_SECONDS.find((seconds) => (seconds / (to - from)) * width >= room) ?? TICK_SECONDS.at(-1);
   const decimals = step < 1 ? String(step).length - 2 : 0, ticks = [];
   for (let number = Math.ceil(from / step); number * step <= to; number++) ticks.push([number * step, clockText(number * step, decimals)]);
   return ticks;
 }
 
-function addTimeLabel(svg, x, y, label) {
+function addTimeLabel(svg, width, x, y, label) {
   const half = 3.6 * label.length;
-  add(svg, "text", { x: clamp(x, half, svg.clientWidth - half), y, "text-anchor": "middle" }, label);
+  add(svg, "text", { x: clamp(x, half, width - half), y, "text-anchor": "middle" }, label);
 }

@@ -11,7 +11,7 @@ function drawOverview(svg, { outline, call, tiles }) {
   addShades(svg, outline, x, 0, OVERVIEW.strip);
   add(svg, "path", { class: "tick", d: `M0 ${middle}H${width}` });
   for (const [time, label] of timeTicks(0, outline.length / outline.fs, width)) {
-    addTimeLabel(svg, x(time * outline.fs), OVERVIEW.height - 3, label);
+    addTimeLabel(svg, width, x(time * outline.fs), OVERVIEW.height - 3, label);
   }
 
   const columns = { missed: new Map(), false: new Map() };

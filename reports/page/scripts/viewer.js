@@ -4,7 +4,7 @@ const MIN_SECONDS = 0.5, MAX_SECONDS = 300;
 
 // `place` has the names of the address. `errors` are those of `call`, in order of time, and `error` is the current one.
 const viewer = { place: null, outline: null, call: null, tiles: null, errors: [], error: null, remark: "", from: 0, seconds: 8 };
-let openings = 0, isLoadingTiles = false, addressTimer;
+let openings = 0, isOpening = false, isLoadingTiles = false, addressTimer;
 
 function startViewer() {
   startViewerControls();
@@ -24,6 +24,7 @@ function followAddress() {
 async function openPlace(place) {
   const opening = ++openings;
   viewer.place = place;
+  isOpening = true;
   showPlace();
   find("#viewer-status").textContent = "Reading the record…";
   find("#waveform").setAttribute("aria-busy", true);
@@ -37,6 +38,7 @@ async function openPlace(place) {
     problem = error.message;
   }
   if (opening !== openings) return;
+  isOpening = false;
   Object.assign(viewer, { outline, tiles, call: null, errors: [], error: null });
   showProblem(problem);
   for (const part of findAll("#viewer svg, .of-waveform")) part.toggleAttribute("hidden", !outline);
@@ -148,13 +150,15 @@ function lacksTiles() {
 }
 
 function redraw() {
-  if (!find("#viewer").open) return;
-  if (viewer.outline && viewer.tiles) {
-    const waveform = find("#waveform");
-    waveform.classList.remove("outdated");
-    drawWaveform(waveform, viewer);
+  if (!find("#viewer").open || isOpening) return;
+  if (viewer.outline) {
+    const waveform = find("#waveform"), isBusy = DATA.served && lacksTiles();
+    // After a jump the last picture stays until the tiles are there, which flickers less than an empty one.
+    const canDraw = !isBusy || (Boolean(viewer.tiles) && holdsTime(viewer.tiles, viewer.from + viewer.seconds / 2));
     moveOverviewWindow(find("#overview"), viewer);
-    waveform.setAttribute("aria-busy", DATA.served && lacksTiles());
+    if (canDraw) drawWaveform(waveform, viewer);
+    waveform.classList.toggle("outdated", !canDraw);
+    waveform.setAttribute("aria-busy", isBusy);
   }
   showStatus();
   // Browsers limit how often the address may change.

@@ -29,7 +29,7 @@ function drawWaveform(svg, state) {
   addShades(svg, outline, frame.x, 0, bottom);
   for (const [time, label] of timeTicks(from, from + seconds, width - left)) {
     add(svg, "path", { class: "tick", d: `M${atTime(time)} ${top}V${bottom}` });
-    addTimeLabel(svg, atTime(time), bottom + 15, label);
+    addTimeLabel(svg, width, atTime(time), bottom + 15, label);
   }
   if (state.error && frame.shows(state.error.sample)) {
     add(svg, "rect", { class: "current", x: frame.x(state.error.sample) - 9, width: 18, height: bottom, rx: 4 });
