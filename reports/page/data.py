@@ -89,7 +89,7 @@ def _condition(rows: pd.DataFrame) -> dict[str, Any]:
 def _curves(tables: Tables) -> dict[str, Any]:
     summary = tables.summary
     measures = [name for name in present(summary, [*MEASURES, "latency_ms"]) if _tells_detectors_apart(summary, name)]
-    chances = {name: measure.chance for name, measure in MEASURES.items() if measure.chance in summary}
+    chances = {name: item.chance for name, item in MEASURES.items() if item.chance and item.chance in summary}
     companions = [*chances.values(), *(f"{name}_{end}" for name in measures for end in ("low", "high"))]
     names = present(summary, ["database", "detector", "condition", "level", "scope", *measures, *companions])
     keys = ["database", "condition", "channels"]

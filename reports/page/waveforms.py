@@ -201,7 +201,7 @@ class _Tiling:
                 turns.append(np.arange(len(tiles)))
         in_turn = np.concatenate(numbers)[np.argsort(np.concatenate(turns), kind="stable")]
         around = (in_turn[:, None] + AROUND_ERROR).ravel()
-        return around[(around >= 0) & (around < self.count)]
+        return np.asarray(around[(around >= 0) & (around < self.count)])
 
     def packed(self, numbers: Positions) -> dict[str, Any]:
         """The tiles with these numbers, which rise."""
