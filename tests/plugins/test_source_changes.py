@@ -187,7 +187,7 @@ def test_a_runs_options_outdate_only_those_that_they_concern(here):
 
 
 def test_a_change_to_any_of_our_code_that_a_detector_runs_on_outdates_it(here):
-    for package in ("analysis", "datasets", "detectors"):
+    for package in ("analysis", "datasets", "detectors", "noise_stress"):
         shutil.copytree(ROOT / package, here / "edited/beatbench" / package)
     script = (
         "from beatbench.detectors.specs import fingerprint, resolve\n"
