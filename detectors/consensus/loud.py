@@ -17,6 +17,7 @@ STEP_S = 0.25  # loudness is worked out this often
 LASTING_S = 3.0  # the reach of each of the two moving means over the quality
 LOUD = (0.6, 0.8)  # as that mean rises from the first to the second, the loudness falls from 1 to 0
 TEMPLATE_S = (0.25, 0.45)  # before and after the beat
+FEWEST = 40  # beats of the commonest shape. A short strip tells too little of a heart's waves and rhythm
 MAX_SHAPES = 3
 STRETCH_S = 16.0  # each stretch has a whitening filter of its own
 MARGIN_S = 1.0
@@ -26,6 +27,7 @@ MISMATCH = 0.2  # of a template's mean power, added to that variance, since no b
 VETO = -3.0  # the most that one lead's templates can say against a beat, which may have a shape of its own
 FOR, AGAINST = 0.8, 0.35  # the shares of the evidence so far that are kept: in noise the network misses many beats
 BONUS = 0.5  # for each beat
+PAUSE = (0.56, 0.66)  # as the mean quality rises from the first to the second, a pause is ruled out
 NEIGHBOURS = 20  # beats on either side
 DEMAND = ((4.0, 12.0), (0.0, 8.0))  # their median evidence, and what is taken off each beat's
 TRUSTED = (4.0, 8.0)  # as a beat's evidence rises from the first to the second, the trust in it rises from 0 to 1
@@ -42,10 +44,11 @@ def through_loud_noise(
         quality = np.maximum(quality, pulse.quality[::step])
     lasting = smoothed(quality.astype(np.float64), round(LASTING_S / STEP_S))
     loudness = np.interp(lasting, LOUD, (1, 0)) * (quality > 0)
-    if not loudness.any():
+    if not loudness.any() or len(shapes.members[0]) < FEWEST:
         return beats
 
-    loud = spread(loudness, step * np.arange(len(loudness)), len(odds))
+    times = step * np.arange(len(loudness))
+    loud = spread(loudness, times, len(odds))
     kept = np.maximum(FOR * odds, AGAINST * odds)
     evidence = odds + loud * (_log_likelihood_ratio(shapes, loud) + kept + BONUS - odds)
     usual = interval_costs(beats, len(odds))
@@ -59,8 +62,9 @@ def through_loud_noise(
         return beats
 
     # Where the beats stand out well, more is demanded of each. This keeps the noise out of most pauses.
-    demand = np.interp(running(evidence[beats], NEIGHBOURS), *DEMAND)
-    return best_beats(evidence - loud * spread(demand, beats, len(odds)), costs, HOPELESS)
+    demand = np.interp(times, beats, np.interp(running(evidence[beats], NEIGHBOURS), *DEMAND))
+    demand *= np.interp(lasting, PAUSE, (1, 0))
+    return best_beats(evidence - spread(demand, times, len(odds)), costs, HOPELESS)
 
 
 def _log_likelihood_ratio(shapes: Shapes, loud: Series) -> Series:

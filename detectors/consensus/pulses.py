@@ -14,7 +14,7 @@ from .evidence import FAINT, ChannelEvidence
 
 ODDS = ((0.0, 0.35, 1.0), (-8.0, 0.0, 8.0))  # probabilities, and their evidence in the units of the rhythm's costs
 FOLLOWED = 0.5  # the least probability of a beat that `pulsenet` takes for the sake of the rhythm
-CERTAINTY = (0.4, 0.9)  # the usual probabilities of nearby beats that stand for the lowest quality and for 1
+CERTAINTY = (0.6, 0.9)  # the usual probabilities of nearby beats that stand for the lowest quality and for 1
 SILENT_S = (1.5, 2.5)  # as the nearest beat recedes from the first to the second, the quality falls: it may be off
 NEXT_RISE_S = 0.5
 FEWEST = 4  # beats
