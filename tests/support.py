@@ -82,7 +82,7 @@ def write_spikes(path, seconds, names=("ECG", "ABP"), symbols="N"):
 
 
 def beatbench(*arguments, status=0):
-    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=600)
+    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, encoding="utf-8", timeout=600)
     assert "Traceback" not in done.stderr or "--debug" in arguments, done.stderr
     assert done.returncode == status, done.stderr
     return done

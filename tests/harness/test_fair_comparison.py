@@ -104,7 +104,7 @@ def test_a_reference_that_fits_badly_gets_a_warning_in_the_terminal_and_the_page
     wfdb.wrann("b", "atr", np.arange(90, 3000, 100), ["N"] * 30, write_dir="db")
     wfdb.wrann("c", "atr", np.array([5]), ["+"], write_dir="db")
     done = beatbench("leaderboard", "--db", "db", "--detectors", "peaks.py[height=0.4|0.5]", "--out", "out")
-    for text in (" ".join(done.stdout.split()), (here / "out/report.html").read_text()):
+    for text in (" ".join(done.stdout.split()), (here / "out/report.html").read_text("utf-8")):
         assert text.count("far from where every detector") == text.count("The reference has no beats") == 1
 
 

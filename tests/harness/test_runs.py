@@ -97,7 +97,7 @@ def test_a_stopped_run_keeps_finished_records_and_leaves_no_process(here, stop, 
 
     def two_are_stored():
         try:
-            return (here / "pid").read_text() and len(open_run("out").records) == 2
+            return (here / "pid").read_text("utf-8") and len(open_run("out").records) == 2
         except (OSError, BeatbenchError):
             return False
 
@@ -116,11 +116,11 @@ def test_a_stopped_run_keeps_finished_records_and_leaves_no_process(here, stop, 
                 process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.communicate(timeout=60)[1]
     assert process.returncode == {"ctrl-c": 130, "kill": -9 if os.name == "posix" else 1}[stop]
-    wait_until(lambda: not is_running((here / "pid").read_text()), 20)
+    wait_until(lambda: not is_running((here / "pid").read_text("utf-8")), 20)
     if os.name == "posix":  # on Windows, nothing is left to remove the folder
         wait_until(lambda: not list((here / "temporary").iterdir()), 20)
     beatbench("report", "out")
-    assert "was interrupted" in (here / "out/report.html").read_text()
+    assert "was interrupted" in (here / "out/report.html").read_text("utf-8")
     beatbench(*arguments)
     assert (calls("slow"), counts(open_run("out"))) == (list("abcc"), PERFECT)
 
@@ -148,7 +148,7 @@ def test_report_needs_the_store_alone_and_plot_needs_the_record(here):
     (here / "late.py").unlink()
     beatbench("report", "bare")
     for name in ("records.csv", "summary.csv", "summary.md"):
-        assert (here / "bare" / name).read_text() == (here / "out" / name).read_text()
+        assert (here / "bare" / name).read_text("utf-8") == (here / "out" / name).read_text("utf-8")
     assert (here / "bare/report.html").stat().st_size < (here / "out/report.html").stat().st_size
     beatbench("plot", "bare", "db/b", status=2)
 
@@ -163,7 +163,7 @@ def test_a_store_that_is_not_ours_or_too_new_is_left_as_it_is(here):
     (here / "out/run.sqlite").write_text("my notes, " * 20)
     with pytest.raises(BeatbenchError, match="not a database"):
         leaderboard("db", "peaks.py", out="out")
-    assert (here / "out/run.sqlite").read_text() == "my notes, " * 20
+    assert (here / "out/run.sqlite").read_text("utf-8") == "my notes, " * 20
 
 
 @pytest.mark.parametrize(

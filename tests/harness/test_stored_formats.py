@@ -12,7 +12,7 @@ from beatbench.harness.store.migrations import FORMAT_VERSION
 
 
 def restore(folder, version, command, renamed=()):
-    script = (ROOT / f"tests/stores/v{version}-{command}.sql").read_text()
+    script = (ROOT / f"tests/stores/v{version}-{command}.sql").read_text("utf-8")
     for old in renamed:
         script = script.replace(old, renamed[old])
     with contextlib.closing(sqlite3.connect(folder / "run.sqlite")) as connection:
@@ -44,7 +44,7 @@ def test_format_2_keeps_subjects_latencies_and_warnings(tmp_path):
     rows = open_run(tmp_path).records.query("detector == 'fixed' and scope == 'whole'")
     assert rows[["subject", "trained", "latency_ms"]].to_numpy().tolist() == [["first", True, 100]] * 2
     beatbench("report", tmp_path)
-    assert "gets no noise" in (tmp_path / "report.html").read_text()
+    assert "gets no noise" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_reading_format_1_leaves_the_file_and_running_migrates_all_of_it(here):

@@ -138,10 +138,10 @@ def test_a_cluster_gives_the_counts_of_one_process_though_a_worker_is_killed(her
     alone = stress(**options, jobs=1, out="alone")
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(stress, **options, scheduler=address, out="shared")
-        wait_until(lambda: running.done() or (marker.exists() and marker.read_text()))
+        wait_until(lambda: running.done() or (marker.exists() and marker.read_text("utf-8")))
         assert not running.done(), running.result()
         (here / "mine.py").unlink()  # so that it has to travel with the task
-        worker, child = map(int, marker.read_text().split())
+        worker, child = map(int, marker.read_text("utf-8").split())
         next(process for process in workers if process.pid == worker).kill()
         shared = running.result(300)
     pd.testing.assert_frame_equal(alone.records.drop(columns="seconds"), shared.records.drop(columns="seconds"))

@@ -191,7 +191,7 @@ def test_a_users_file_is_refused_before_any_work(site, monkeypatch, name):
     monkeypatch.setattr("beatbench.harness.papers.bench.open_databases", pytest.fail)
     with pytest.raises(BeatbenchError, match=f"{name}|holds a run"):
         comparison()
-    assert [(path.name, path.read_text()) for path in Path("out").iterdir()] == [(name, "mine")]
+    assert [(path.name, path.read_text("utf-8")) for path in Path("out").iterdir()] == [(name, "mine")]
 
 
 def test_an_edited_comparison_is_not_replaced(site):
@@ -199,7 +199,7 @@ def test_an_edited_comparison_is_not_replaced(site):
     Path("out/comparison.md").write_text("with my notes")
     with pytest.raises(BeatbenchError, match=r"comparison\.md"):
         comparison()
-    assert Path("out/comparison.md").read_text() == "with my notes"
+    assert Path("out/comparison.md").read_text("utf-8") == "with my notes"
 
 
 def test_a_comparison_of_release_0_1_is_kept_beside_the_new_one(site):
@@ -207,4 +207,4 @@ def test_a_comparison_of_release_0_1_is_kept_beside_the_new_one(site):
     for name in ("comparison.csv", "comparison.md", "runs/vollmer-mitdb/run.sqlite"):
         Path("out", name).write_text("earlier")
     assert len(comparison()) > 100
-    assert Path("out/earlier-report/comparison.md").read_text() == "earlier"
+    assert Path("out/earlier-report/comparison.md").read_text("utf-8") == "earlier"

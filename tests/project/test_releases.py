@@ -6,7 +6,7 @@ from pathlib import Path
 import public_surface
 import pytest
 
-RELEASES = [json.loads(file.read_text()) for file in sorted(Path(__file__).with_name("releases").glob("*.json"))]
+RELEASES = [json.loads(file.read_text("utf-8")) for file in sorted(Path(__file__).with_name("releases").glob("*.json"))]
 
 
 def released(part):

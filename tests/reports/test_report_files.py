@@ -80,7 +80,7 @@ def test_csv_keeps_names_and_disarms_formulas(folder):
 
 def test_summary_starts_with_the_documented_columns(folder):
     columns = "database,detector,records,failed,empty,tp,fn,fp,gross_se,gross_ppv,avg_se,avg_ppv,score"
-    assert (folder / "summary.csv").read_text().startswith(columns)
+    assert (folder / "summary.csv").read_text("utf-8").startswith(columns)
     assert ",".join(markdown_rows(folder / "summary.md")[0]).startswith(columns)
 
 

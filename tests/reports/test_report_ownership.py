@@ -98,7 +98,7 @@ def test_an_interrupted_report_disowns_no_file(finished, monkeypatch):
         patch.setattr("matplotlib.figure.Figure.savefig", interrupt)
         with pytest.raises(KeyboardInterrupt):
             run(finished)
-    assert "twin" not in (finished / "summary.csv").read_text()
+    assert "twin" not in (finished / "summary.csv").read_text("utf-8")
     run(finished)
     assert "twin" not in (finished / "report.html").read_text("utf-8")
     assert not (finished / "earlier-report").exists()
@@ -140,4 +140,4 @@ def test_plot_chooses_another_name_if_its_usual_one_is_taken(finished):
     usual.write_text("mine")
     ranking.plot(finished, "a")
     assert sorted(path.stem for path in usual.parent.iterdir()) == [usual.stem, f"{usual.stem}-2"]
-    assert usual.read_text() == "mine"
+    assert usual.read_text("utf-8") == "mine"

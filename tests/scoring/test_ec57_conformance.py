@@ -34,7 +34,7 @@ def run_on(case, words):
 
 
 def taken_files():
-    found = {name: Path(name).read_text() for name in "ab" if Path(name).exists()}
+    found = {name: Path(name).read_text("utf-8") for name in "ab" if Path(name).exists()}
     for name in found:
         Path(name).unlink()
     return found
@@ -94,5 +94,7 @@ def test_the_reports_on_mitdb_are_those_of_the_originals(mirror, monkeypatch):
         command(f"bxb -r {reference.stem} -a atr qrs -L bxb-beats.txt bxb-shutdown.txt")
         command(f"rxr -r {reference.stem} -a atr qrs -L rxr-ve.txt rxr-sve.txt")
     for name in ("bxb-beats", "bxb-shutdown", "rxr-ve", "rxr-sve"):
-        assert Path(f"{name}.txt").read_text() == (CONFORMANCE / f"ec57-mitdb/{name}.txt").read_text()
-        assert command(f"sumstats {name}.txt").stdout == (CONFORMANCE / f"ec57-mitdb/{name}.sumstats.txt").read_text()
+        assert Path(f"{name}.txt").read_text("utf-8") == (CONFORMANCE / f"ec57-mitdb/{name}.txt").read_text("utf-8")
+        assert command(f"sumstats {name}.txt").stdout == (CONFORMANCE / f"ec57-mitdb/{name}.sumstats.txt").read_text(
+            "utf-8"
+        )

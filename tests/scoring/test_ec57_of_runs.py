@@ -61,8 +61,8 @@ def test_the_reports_are_those_of_bxb_and_rxr_on_the_same_files(finished, run, m
         command(f"bxb -r {name} -a atr qrs -L bxb-beats bxb-shutdown")
         command(f"rxr -r {name} -a atr qrs -L rxr-ve rxr-sve")
     for name in ("bxb-beats", "bxb-shutdown", "rxr-ve", "rxr-sve"):
-        assert (run / f"ec57/device/db/{name}.txt").read_text() == Path(name).read_text()
-        assert (run / f"ec57/device/db/{name}.sumstats.txt").read_text() == command(f"sumstats {name}").stdout
+        assert (run / f"ec57/device/db/{name}.txt").read_text("utf-8") == Path(name).read_text("utf-8")
+        assert (run / f"ec57/device/db/{name}.sumstats.txt").read_text("utf-8") == command(f"sumstats {name}").stdout
     assert pd.read_csv(run / "ec57/device/db/bxb-shutdown.csv").shutdown_s.tolist()[:3] == [1, 1, 2]
     assert pd.read_csv(run / "ec57/failing/db/bxb-beats.csv").qrs_se.tolist() == [0, 0, 0, 0]
 
@@ -89,7 +89,7 @@ def test_a_users_file_is_never_replaced(run, written_before):
 def stored_by_0_1(kind):
     Path(kind).mkdir()
     with contextlib.closing(sqlite3.connect(f"{kind}/run.sqlite")) as connection:
-        connection.executescript((ROOT / f"tests/stores/v1-{kind}.sql").read_text())
+        connection.executescript((ROOT / f"tests/stores/v1-{kind}.sql").read_text("utf-8"))
     return kind
 
 
@@ -105,7 +105,7 @@ def test_the_reports_of_another_run_are_removed_unless_changed(run):
 def test_a_run_of_release_0_1_says_which_marks_it_lacks(run, kind):
     with pytest.warns(BeatbenchWarning, match="0.1, without rhythm and shutdown marks"):
         out = write_ec57(stored_by_0_1(kind), start=0)
-    assert "0.1, without" in next(out.rglob("notes.txt")).read_text()
+    assert "0.1, without" in next(out.rglob("notes.txt")).read_text("utf-8")
 
 
 def test_a_start_after_every_record_is_refused(run):
@@ -115,7 +115,7 @@ def test_a_start_after_every_record_is_refused(run):
 
 def test_the_list_of_files_of_release_0_2_is_understood(run):
     out = write_ec57(run)
-    pairs = [line.split("  ")[::-1] for line in (out / ".ec57-files").read_text().splitlines()]
+    pairs = [line.split("  ")[::-1] for line in (out / ".ec57-files").read_text("utf-8").splitlines()]
     (out / ".ec57-files").write_text(json.dumps(dict(pairs), indent=0))
     first = contents(out / "device")
     assert contents(write_ec57(run, start=0) / "device") != first

@@ -93,7 +93,7 @@ def test_bad_input_gets_one_line_and_changes_no_file(program, words, status, nam
 def test_an_empty_file_gets_no_heading_and_is_then_no_report():
     Path("a").touch()
     command("rxr -r r -a atr qrs -l a")
-    assert Path("a").read_text().startswith("   r   0")
+    assert Path("a").read_text("utf-8").startswith("   r   0")
     assert "a: is not a line report" in command("sumstats a", 2).stderr
     assert "absent" in command("sumstats absent", 2).stderr
 

@@ -20,7 +20,7 @@ BXB = pd.read_csv(CONFORMANCE / "bxb-records.csv", dtype={"record": str})
 
 
 def test_every_made_up_case_gives_the_matrix_of_bxb():
-    cases = [json.loads(line) for line in (CONFORMANCE / "bxb-cases.jsonl").read_text().splitlines()]
+    cases = [json.loads(line) for line in (CONFORMANCE / "bxb-cases.jsonl").read_text("utf-8").splitlines()]
     assert len(cases) == 500
     for case in cases:
         end = case["length"] / case["fs"] if case["end"] is None else case["end"]
