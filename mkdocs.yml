@@ -79,6 +79,7 @@ nav:
       - Checking a detector: check.md
   - Built-in detectors:
       - beatnet: beatnet.md
+      - pulsenet: pulsenet.md
       - consensus: consensus.md
       - vollmer: vollmer.md
       - chen: chen.md

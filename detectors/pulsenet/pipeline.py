@@ -48,8 +48,8 @@ def pulsenet(record: Record, *, kind: Literal["auto", "ppg", "pressure"] = "auto
     --------
     >>> from beatbench.datasets import load_record
     >>> record = load_record("demo/sinus")
-    >>> (pulsenet(record)[1:4] / record.fs).round(1).tolist()
-    [0.8, 1.8, 2.7]
+    >>> pulsenet(record)[1:4].tolist()
+    [212, 443, 663]
     """
     return find_beats(record, load_weights(WEIGHTS_FILE), kind)
 
