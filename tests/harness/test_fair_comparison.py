@@ -100,12 +100,16 @@ def test_subjects_and_tuning_data_reach_the_tables(here):
     assert (rows.subject.tolist(), rows.trained.tolist()) == (["first", "first", "db/c"], [True, True, False])
 
 
-def test_a_reference_that_fits_badly_gets_a_warning_in_the_terminal_and_the_page(here):
-    wfdb.wrann("b", "atr", np.arange(90, 3000, 100), ["N"] * 30, write_dir="db")
+@pytest.mark.parametrize(
+    ("beats", "warning"),
+    [(np.arange(90, 3000, 100), "at a steady distance"), (np.arange(1, 31) * 83, "far from where every detector")],
+)
+def test_a_reference_that_fits_badly_gets_a_warning_in_the_terminal_and_the_page(here, beats, warning):
+    wfdb.wrann("b", "atr", beats, ["N"] * 30, write_dir="db")
     wfdb.wrann("c", "atr", np.array([5]), ["+"], write_dir="db")
     done = beatbench("leaderboard", "--db", "db", "--detectors", "peaks.py[height=0.4|0.5]", "--out", "out")
     for text in (" ".join(done.stdout.split()), (here / "out/report.html").read_text("utf-8")):
-        assert text.count("far from where every detector") == text.count("The reference has no beats") == 1
+        assert text.count(warning) == text.count("The reference has no beats") == 1
 
 
 def test_a_database_that_is_not_to_be_had_leaves_the_others_to_run(here, monkeypatch):

@@ -79,7 +79,8 @@ def test_a_short_noise_builds_no_staircase(hz, protocol, stored):
     clean = as_integers(spikes("ECG"))
     noise = stored(sine) if stored else sine
     added = add_noise(clean, BEATS, 0, noise=noise, protocol=protocol).ecg - clean.ecg
-    assert added[300 * FS : 420 * FS].std() == pytest.approx(2 / np.sqrt(8), rel=0.02)  # 0 dB on beats of 2 mV
+    rms = added[300 * FS : 420 * FS].reshape(-1, FS).std(axis=1).mean()  # second by second, as nst takes it
+    assert rms == pytest.approx(2 / np.sqrt(8), rel=0.02)  # 0 dB on beats of 2 mV
     assert np.abs(added).max() < 4
 
 

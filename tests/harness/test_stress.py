@@ -74,7 +74,7 @@ def test_a_record_that_cannot_take_noise_costs_only_itself(here, long):
     reasons = run.skipped.set_index("record").reason
     assert ("no ECG" in reasons.a, "no reference beats" in reasons.b) == (True, True)
     assert run.records.groupby("record").scope.agg(set).to_dict() == {"c": {"whole"}, "long": {"whole", "noisy"}}
-    assert {path.suffix for path in (here / "out/figures").iterdir()} == {".png", ".svg"}
+    assert {path.suffix for path in (here / "out/figures").iterdir()} == {".png", ".svg", ".pdf"}
     assert "-6dB" in beatbench("plot", "out", "db/long").stdout
 
 

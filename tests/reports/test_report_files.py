@@ -138,7 +138,7 @@ def test_every_table_and_figure_and_the_page_say_what_the_detectors_were_given(f
     rows = random_rows(["a", "b"], RECORDS, snrs=[6, 0])
     stress = build(findings_of(row | {"signals": "lead", "protocol": "whole"} for row in rows), tmp_path)
     for path in [*folder.rglob("*.*"), *stress.rglob("*.*")]:
-        if path.stem in ("skipped", "warnings", ".report-files") or path.suffix == ".png":
+        if path.stem in ("skipped", "warnings", "references", ".report-files") or path.suffix in (".png", ".pdf"):
             continue
         if path.suffix == ".csv":
             given = {(row["signals"], row.get("protocol")) for row in read_csv(path)}
@@ -225,7 +225,7 @@ def test_a_run_that_scored_nothing_still_lists_what_it_left_out(findings, tmp_pa
 
 def test_a_file_that_cannot_be_written_is_named(findings, tmp_path):
     (tmp_path / "plain").touch()
-    with pytest.raises(BeatbenchError, match=r"cannot write .*plain"):
+    with pytest.raises(BeatbenchError, match=r"plain.*cannot be written"):
         build(findings, tmp_path / "plain" / "run")
 
 
