@@ -20,7 +20,7 @@ SWITCHES = {
     "pulses": ("timed_pulses", lambda pulses, ecg: []),
     "matched filters": ("matched", lambda shapes, quality: np.float32(0)),
     "whole-beat search in loud noise": ("through_loud_noise", lambda beats, *others: beats),
-    "learnt intervals": ("track", lambda odds, earlier=None: tracking.track(odds)),
+    "learned intervals": ("track", lambda odds, earlier=None: tracking.track(odds)),
     "marks moved towards the pulse": ("TOWARDS_PULSE_S", 0),
 }
 
