@@ -108,7 +108,8 @@ def test_a_reference_that_fits_badly_gets_a_warning_in_the_terminal_and_the_page
     wfdb.wrann("b", "atr", beats, ["N"] * 30, write_dir="db")
     wfdb.wrann("c", "atr", np.array([5]), ["+"], write_dir="db")
     done = beatbench("leaderboard", "--db", "db", "--detectors", "peaks.py[height=0.4|0.5]", "--out", "out")
-    for text in (" ".join(done.stdout.split()), (here / "out/report.html").read_text("utf-8")):
+    page = (here / "out/report.html").read_text("utf-8").partition("</main>")[0]  # the tables' files follow
+    for text in (" ".join(done.stdout.split()), page):
         assert text.count(warning) == text.count("The reference has no beats") == 1
 
 
