@@ -68,7 +68,7 @@ def _delay(beats: Positions, later: Positions) -> tuple[int, float]:
 
 
 def _borne_out(pulse: ChannelEvidence, sure: Positions) -> ChannelEvidence:
-    """The pulse with a lower quality near stretches where it shows beats that a legible ECG does not, such as steps."""
+    """The pulse with a lower quality near stretches where it shows beats that a usable ECG does not, such as steps."""
     after = np.searchsorted(sure, pulse.beats)
     intervals = np.diff(sure, prepend=-(2**40), append=2**40)
     tested = pulse.beats[(intervals[after] < 1.5 * np.median(intervals)) & (pulse.quality[pulse.beats] > 0.5)]

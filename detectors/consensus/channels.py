@@ -31,7 +31,7 @@ def examine(record: Record, part: slice, networks: Networks) -> tuple[list[Lead]
         signal, live = resampled(samples, record.fs)
         if not live.any():
             continue
-        # A venous pressure has sharp waves that pass for a QRS, so a pulse's name is doubted only for want of an ECG.
+        # A venous pressure has sharp waves that pass for a QRS, so a pulse's name is overruled only if there is no ECG.
         named_pulse = channel.kind in ("pressure", "ppg")
         lead = None
         if record.fs >= LEAD_FS and not (named_pulse and any(map(_convincing, leads))):

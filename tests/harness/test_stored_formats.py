@@ -39,8 +39,9 @@ def test_a_released_store_opens_and_reports(tmp_path, version, command, expected
     assert pd.read_csv(tmp_path / "tables/rhythms.csv").fn.sum() == records.fn.sum()
 
 
-def test_format_2_keeps_subjects_latencies_and_warnings(tmp_path):
-    restore(tmp_path, 2, "stress")
+@pytest.mark.parametrize("version", [2, 3])
+def test_later_formats_keep_subjects_latencies_and_warnings(tmp_path, version):
+    restore(tmp_path, version, "stress")
     rows = open_run(tmp_path).records.query("detector == 'fixed' and scope == 'whole'")
     assert rows[["subject", "trained", "latency_ms"]].to_numpy().tolist() == [["first", True, 100]] * 2
     beatbench("report", tmp_path)
