@@ -39,7 +39,8 @@ def _steady_distances(rows: pd.DataFrame, store: Store) -> Warnings:
         matched = wide if _is_clearly_better(wide, usual) else usual
         tp, errors = matched.counts.tp, matched.counts.fn + matched.counts.fp
         is_steady = tp >= LEAST_STEADY_BEATS and 2 * tp >= LEAST_STEADY_F1 * (2 * tp + errors)
-        if matched.lag and is_steady and 2 * errors < call.fn + call.fp:
+        is_far = abs(matched.lag) / matched.fs > call.window / 2  # a smaller lag only suits scattered marks
+        if is_far and is_steady and 2 * errors < call.fn + call.fp:
             found.append((call.database, call.record, call.detector, matched.lag / matched.fs))
     warnings = []
     for database, own in pd.DataFrame(found, columns=["database", "record", "detector", "lag"]).groupby("database"):
