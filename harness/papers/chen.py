@@ -34,7 +34,7 @@ def sections(bench: Bench) -> Iterator[Section]:
 
     both, lines = (measured(), measured(**LITERAL)), []
     for record, (beats, right, ventricular) in TABLE_1.items():
-        lines.append(line(record, "beats found and correctly labelled", right, (record, "right"), *both))
+        lines.append(line(record, "beats found and rightly labelled", right, (record, "right"), *both))
         lines.append(line(record, "PVCs among them", ventricular, (record, "veb_tp"), *both))
         lines.append(line(record, "accuracy", 100 * right / beats, (record, "accuracy"), *both))
     lines.append(line("all three", "accuracy", OVERALL, ("all", "accuracy"), *both))
