@@ -1,5 +1,6 @@
 """What the workers promise beyond their counts."""
 
+import ctypes
 import os
 
 import numpy as np
@@ -10,6 +11,7 @@ from beatbench.datasets import BeatbenchWarning
 from beatbench.harness import leaderboard, open_run, stress
 from beatbench.harness.isolation.supervisor import MAX_IDLE_CHILDREN
 
+IN_WINE = os.name == "nt" and hasattr(ctypes.windll.ntdll, "wine_get_version")
 PERFECT = [[20, 0, 0], [30, 0, 0], [40, 0, 0]]
 LATE = """
 from beatbench.detectors import live_detector
@@ -25,6 +27,7 @@ def late(blocks, *, delay=30):
 """
 
 
+@pytest.mark.skipif(IN_WINE, reason="Wine lacks a query of processes that psutil makes")
 def test_many_detector_files_start_once_each_and_few_wait_idle(here):
     body = """
         import psutil

@@ -1,5 +1,6 @@
 """Every way to name a detector, and the examples."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -81,7 +82,7 @@ def test_the_examples_run_and_a_broken_installed_plugin_stops_no_other(here, mon
     (broken := here / "site/broken-1.dist-info").mkdir()
     (broken / "METADATA").write_text("Name: broken\nVersion: 1\n")
     (broken / "entry_points.txt").write_text("[beatbench.detectors]\nbroken = not_there:detector\n")
-    monkeypatch.setenv("PYTHONPATH", str(here / "site"))
+    monkeypatch.setenv("PYTHONPATH", str(here / "site"), prepend=os.pathsep)
     listing = beatbench("list").stdout
     assert ("slope energy" in listing, "not_there" in listing) == (True, True)
 

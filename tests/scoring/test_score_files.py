@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 import wfdb
-from support import COMMAND, beatbench
+from support import beatbench
 
 from beatbench.datasets import BeatbenchError, load_reference
 
@@ -90,7 +90,8 @@ def test_short_and_long_flags_give_the_same(test_file, times):
 
 @pytest.mark.parametrize(("command", "needed"), [("score", {"numpy", "typer"}), ("bxb", {"numpy"})])
 def test_a_command_for_loops_loads_no_heavy_package(test_file, command, needed):
-    words = [sys.executable, "-X", "importtime", *COMMAND, command, "-r", "r", "-a", "atr", "qrs", "-f", "0"]
+    program = [sys.executable, "-X", "importtime", "-c", "from beatbench.harness.cli import main; main()"]
+    words = [*program, command, "-r", "r", "-a", "atr", "qrs", "-f", "0"]
     loaded = {
         line.split()[-1]
         for line in subprocess.run(words, capture_output=True, text=True, check=True).stderr.splitlines()
