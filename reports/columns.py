@@ -14,17 +14,21 @@ CONDITION_KEYS = ["condition", "level", "channels", "scope"]
 CONDITION_FIRST = ["noise", "snr", "channels", "scope"]
 CONDITION_LAST = ["protocol", "condition", "level", "unit", "worse", "synthetic_noise"]
 METHOD = ["lag", "reference_source"]
+MEASURES = [
+    "f1", "chance_score", "chance_f1", "scored_seconds", "hr_mae_bpm", "hr_mape", "hr_coverage", "lag_ms",
+    "reference_kept", "rmssd_error_ms",
+]  # fmt: skip
 
 RECORDS = [
     "database", "record", "detector", "status", "tp", "fn", "fp", "se", "ppv", "seconds", "duration", *VEB_COUNTS,
     "bias_ms", "jitter_ms", "trained", "synthetic", "start", "window", *CONDITION_FIRST, "message", "subject",
-    "signals", "veb_tn", *SVEB_COUNTS, *LATENCIES, *CONDITION_LAST, *METHOD,
+    "signals", "veb_tn", *SVEB_COUNTS, *LATENCIES, *CONDITION_LAST, *METHOD, *MEASURES,
 ]  # fmt: skip
 SUMMARY = [
     "database", "detector", *COUNTS, "gross_se", "gross_ppv", "avg_se", "avg_ppv", "score", "rank", *INTERVALS,
     *VEB_COUNTS, "veb_se", "veb_ppv", "bias_ms", "jitter_ms", "seconds", "seconds_per_hour", "trained", "synthetic",
     "start", "window", *CONDITION_FIRST, "subjects", "signals", "veb_tn", "veb_fpr", *SVEB_COUNTS, "sveb_se",
-    "sveb_ppv", *LATENCIES, *CONDITION_LAST, *METHOD,
+    "sveb_ppv", *LATENCIES, *CONDITION_LAST, *METHOD, *MEASURES, "at_chance", "rank_by",
 ]  # fmt: skip
 
 

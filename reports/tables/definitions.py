@@ -116,7 +116,8 @@ class Tables:
         chosen = {name: measure for name, measure in MEASURES.items() if measure.table == "measures"}
         if not chosen or self.summary.empty:
             return NOTHING
-        frame = self._columns(self.summary, list(chosen))
+        # Last, and in the summary's order, so that a new measure moves no column.
+        frame = self._columns(self.summary, []).join(self.summary[[name for name in self.summary if name in chosen]])
         note = " ".join(measure.note for measure in chosen.values() if measure.note)
         return self._table("Further measures", frame, self._contest, ["detector", *chosen], [note])
 
