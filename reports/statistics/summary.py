@@ -25,7 +25,7 @@ def summarize(records: pd.DataFrame, latencies: pd.DataFrame | None = None, rank
     records = columns.with_defaults(records)
     absent = set(_SETTING) - set(records) - {"start", "window"}
     measure = rankable(rank_by)
-    new = [*MEASURES, "at_chance", "rank_by", f"{rank_by}_low", f"{rank_by}_high"]
+    new = [*MEASURES, f"{rank_by}_low", f"{rank_by}_high"]
     order = [name for name in dict.fromkeys([*columns.SUMMARY, *new]) if name not in absent]
     if records.empty:
         return pd.DataFrame(columns=order)
