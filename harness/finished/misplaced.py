@@ -39,9 +39,10 @@ def _steady_distances(rows: pd.DataFrame, store: Store) -> Warnings:
         matched = wide if _is_clearly_better(wide, usual) else usual
         tp, errors = matched.counts.tp, matched.counts.fn + matched.counts.fp
         is_steady = tp >= LEAST_STEADY_BEATS and 2 * tp >= LEAST_STEADY_F1 * (2 * tp + errors)
-        is_far = abs(matched.lag) / matched.fs > call.window / 2  # a smaller lag only suits scattered marks
+        lag = (matched.lag or 0) / matched.fs
+        is_far = abs(lag) > call.window / 2  # a smaller lag only suits scattered marks
         if is_far and is_steady and 2 * errors < call.fn + call.fp:
-            found.append((call.database, call.record, call.detector, matched.lag / matched.fs))
+            found.append((call.database, call.record, call.detector, lag))
     warnings = []
     for database, own in pd.DataFrame(found, columns=["database", "record", "detector", "lag"]).groupby("database"):
         message = _lag_advice(own)
