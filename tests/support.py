@@ -1,5 +1,6 @@
 """What several test files need: the command, small records with known beats, and plugins that keep count."""
 
+import ctypes
 import os
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import numpy as np
 import pytest
 
 ROOT = Path(__file__).parent.parent
+IN_WINE = os.name == "nt" and hasattr(ctypes.windll.ntdll, "wine_get_version")
 CONFORMANCE = ROOT / "tests" / "conformance"
 COMMAND = [str(Path(sys.executable).parent / "beatbench")]
 FOLDERS = {

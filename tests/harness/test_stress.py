@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from support import (
+    IN_WINE,
     ROOT,
     beatbench,
     calls,
@@ -94,6 +95,10 @@ def test_a_bad_snr_range_is_refused(snr):
         stress("demo", "chen", snr=snr)
 
 
+needs_dask_client = pytest.mark.skipif(IN_WINE, reason="under Wine, these tests of Dask do not finish")
+
+
+@needs_dask_client
 def test_an_unreachable_scheduler_gets_one_line(here, monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr("beatbench.harness.running.cluster.CONNECT_LIMIT_S", 0.5)
@@ -124,6 +129,7 @@ def cluster(tmp_path_factory):
                 worker.wait()
 
 
+@needs_dask_client
 def test_a_cluster_gives_the_counts_of_one_process_though_a_worker_is_killed(here, long, cluster):
     address, workers = cluster
     marker = here / "caught"

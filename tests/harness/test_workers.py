@@ -1,17 +1,15 @@
 """What the workers promise beyond their counts."""
 
-import ctypes
 import os
 
 import numpy as np
 import pytest
-from support import counts, is_running, plugin, wait_until
+from support import IN_WINE, counts, is_running, plugin, wait_until
 
 from beatbench.datasets import BeatbenchWarning
 from beatbench.harness import leaderboard, open_run, stress
 from beatbench.harness.isolation.supervisor import MAX_IDLE_CHILDREN
 
-IN_WINE = os.name == "nt" and hasattr(ctypes.windll.ntdll, "wine_get_version")
 PERFECT = [[20, 0, 0], [30, 0, 0], [40, 0, 0]]
 LATE = """
 from beatbench.detectors import live_detector
