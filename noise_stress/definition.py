@@ -1,7 +1,6 @@
 """What a condition is: something that is done to a record, at a level, before a detector sees it."""
 
-import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal, TypeAlias, TypeVar, get_args
@@ -9,6 +8,7 @@ from typing import Any, Literal, TypeAlias, TypeVar, get_args
 import numpy as np
 
 from ..datasets import Annotations, BeatbenchError, Channel, Record
+from ..datasets.declared import Paths, sorted_texts
 from ..datasets.digest import digest
 from ..datasets.record import Positions, replace_channel
 from ..datasets.selection import with_signals
@@ -17,7 +17,6 @@ AtLevel: TypeAlias = Callable[[float], Record]
 Prepare: TypeAlias = Callable[[Record, Annotations, Sequence[int]], AtLevel]
 Change: TypeAlias = Callable[[Record, float, np.random.Generator], Record]
 Direction: TypeAlias = Literal["lower", "higher"]
-Paths: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 ChangeT = TypeVar("ChangeT", bound=Change)
 
 LENGTH_TOLERANCE_S = 0.1
@@ -106,8 +105,7 @@ def condition(
         raise BeatbenchError(f"{name}: the unit must be text, not {unit!r}.")
     if worse not in get_args(Direction):
         raise BeatbenchError(f'{name}: worse is {worse!r}; it must be "lower" or "higher".')
-    paths = [data] if isinstance(data, str | os.PathLike) else data
-    declaration = Declaration(name, unit, worse, tuple(sorted(os.fspath(path) for path in paths)))
+    declaration = Declaration(name, unit, worse, sorted_texts("data", data))
 
     def declare(function: ChangeT) -> ChangeT:
         vars(function)["_beatbench_condition"] = declaration

@@ -1,14 +1,13 @@
 """What a detector is: a function marked with `@detector`, or with `@live_detector` if it works in real time."""
 
-import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, TypeAlias, TypeVar, overload
+from typing import Any, TypeVar, overload
 
 from ...datasets import BeatbenchError
+from ...datasets.declared import Paths, sorted_texts
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Paths: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 
 @dataclass(frozen=True)
@@ -125,7 +124,7 @@ def _marking(name: Any, trained_on: Iterable[str], tuned_on: Iterable[str], data
         return _marking(None, trained_on, tuned_on, data, live=live)(name)
     if name is not None and not (isinstance(name, str) and name):
         raise BeatbenchError(f"a detector's name must be text, not {name!r}.")
-    declared = _texts("trained_on", trained_on), _texts("tuned_on", tuned_on), _texts("data", data)
+    declared = sorted_texts("trained_on", trained_on), sorted_texts("tuned_on", tuned_on), sorted_texts("data", data)
 
     def mark(function: Function) -> Function:
         if isinstance(function, type) or not isinstance(getattr(function, "__dict__", None), dict):
@@ -136,10 +135,3 @@ def _marking(name: Any, trained_on: Iterable[str], tuned_on: Iterable[str], data
         return function
 
     return mark
-
-
-def _texts(argument: str, given: Paths) -> tuple[str, ...]:
-    try:
-        return tuple(sorted(os.fspath(item) for item in ([given] if isinstance(given, str | os.PathLike) else given)))
-    except TypeError:
-        raise BeatbenchError(f"{argument} is {given!r}; a list of names in quotes is needed.") from None
