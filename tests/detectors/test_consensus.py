@@ -130,10 +130,16 @@ def test_leads_that_are_never_on_together_are_both_used():
     assert errors(detect(II=first, V1=second)) == (0, 0)
 
 
-def test_noise_that_the_leads_share_is_cancelled():
-    noise = 0.9 * during(60, 120) * artifacts.band_noise(N, FS, 3, 20, random())
+WEAKER_NOISE = pytest.param(
+    0.6, False, marks=pytest.mark.xfail(strict=True, raises=AssertionError, reason="two leads still miss 4 beats")
+)
+
+
+@pytest.mark.parametrize(("level", "one_lead_fails"), [WEAKER_NOISE, (0.9, True)])
+def test_noise_that_the_leads_share_is_cancelled(level, one_lead_fails):
+    noise = level * during(60, 120) * artifacts.band_noise(N, FS, 3, 20, random())
     first, second = ecg() + noise, ecg(lead=waves.LEAD_V1, seed=5) + noise
-    assert sum(errors(detect(II=first))) > 20
+    assert (sum(errors(detect(II=first))) > 20) == one_lead_fails
     assert sum(errors(detect(II=first, V1=second))) <= 2
 
 

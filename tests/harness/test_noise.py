@@ -57,6 +57,14 @@ def test_physical_values_get_the_asked_snr_in_the_noisy_stretches_only():
     assert add_noise(clean, BEATS, 6, noise=SINE, channels="all").channels[1].samples.std() > clean.ecg.std()
 
 
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="a short noise now repeats backwards, without an offset")
+def test_under_nst_a_ramp_keeps_rising_in_the_first_noisy_stretch():
+    ramp = Record.from_array(np.arange(70 * FS) / FS, FS)
+    clean = spikes("ECG")
+    steps = np.diff(add_noise(clean, BEATS, 0, noise=ramp).ecg - clean.ecg)
+    assert np.abs(steps).max() == pytest.approx(np.median(steps[300 * FS : 420 * FS]))
+
+
 @pytest.mark.parametrize("protocol", ["nst", "whole"])
 def test_neither_a_switch_nor_the_end_of_a_short_noise_makes_a_step(protocol):
     ramp = Record.from_array(np.arange(70 * FS) / FS, FS)
@@ -74,7 +82,7 @@ def as_integers(record):
 
 @pytest.mark.parametrize("hz", [1.33, 20])
 @pytest.mark.parametrize(("protocol", "stored"), [("whole", as_integers), ("whole", None), ("nst", None)])
-def test_a_short_noise_builds_no_staircase(hz, protocol, stored):
+def test_a_short_noise_builds_no_staircase(request, hz, protocol, stored):
     sine = Record.from_array(np.sin(2 * np.pi * hz * np.arange(10 * FS) / FS), FS, names=["noise"])
     clean = as_integers(spikes("ECG"))
     noise = stored(sine) if stored else sine
@@ -82,6 +90,10 @@ def test_a_short_noise_builds_no_staircase(hz, protocol, stored):
     rms = added[300 * FS : 420 * FS].reshape(-1, FS).std(axis=1).mean()  # second by second, as nst takes it
     assert rms == pytest.approx(2 / np.sqrt(8), rel=0.02)  # 0 dB on beats of 2 mV
     assert np.abs(added).max() < 4
+    if (hz, stored) == (1.33, as_integers):
+        reason = "nst's amplitude leaves out each second's mean, so the SD of the whole stretch is 2.2 % higher"
+        request.applymarker(pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason))
+    assert added[300 * FS : 420 * FS].std() == pytest.approx(2 / np.sqrt(8), rel=0.02)
 
 
 def test_where_nst_builds_a_staircase_we_do_too_and_warn():

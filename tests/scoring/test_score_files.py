@@ -88,7 +88,14 @@ def test_short_and_long_flags_give_the_same(test_file, times):
     assert "Challenge score" in spelt_out
 
 
-@pytest.mark.parametrize(("command", "needed"), [("score", {"numpy", "typer"}), ("bxb", {"numpy"})])
+WITHOUT_TYPER = pytest.param(
+    "score",
+    {"numpy"},
+    marks=pytest.mark.xfail(strict=True, reason="score's one parser is typer's, which slows its start"),
+)
+
+
+@pytest.mark.parametrize(("command", "needed"), [("score", {"numpy", "typer"}), WITHOUT_TYPER, ("bxb", {"numpy"})])
 def test_a_command_for_loops_loads_no_heavy_package(test_file, command, needed):
     program = [sys.executable, "-X", "importtime", "-c", "from beatbench.harness.cli import main; main()"]
     words = [*program, command, "-r", "r", "-a", "atr", "qrs", "-f", "0"]
