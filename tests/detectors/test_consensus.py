@@ -130,12 +130,11 @@ def test_leads_that_are_never_on_together_are_both_used():
     assert errors(detect(II=first, V1=second)) == (0, 0)
 
 
-WEAKER_NOISE = pytest.param(
-    0.6, False, marks=pytest.mark.xfail(strict=True, raises=AssertionError, reason="two leads still miss 4 beats")
-)
+def known_miss(*values, reason):
+    return pytest.param(*values, marks=pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason))
 
 
-@pytest.mark.parametrize(("level", "one_lead_fails"), [WEAKER_NOISE, (0.9, True)])
+@pytest.mark.parametrize(("level", "one_lead_fails"), [known_miss(0.6, False, reason="4 beats missed"), (0.9, True)])
 def test_noise_that_the_leads_share_is_cancelled(level, one_lead_fails):
     noise = level * during(60, 120) * artifacts.band_noise(N, FS, 3, 20, random())
     first, second = ecg() + noise, ecg(lead=waves.LEAD_V1, seed=5) + noise
@@ -225,12 +224,7 @@ def assert_no_pulse_changes_a_beat(lead, fs, times, delay, step):
 
 
 DELAYS, STEPS = st.floats(0.1, 0.7), st.floats(0.3, 0.7)
-PACED = pytest.param(
-    "set-p2/1354",
-    marks=pytest.mark.xfail(
-        strict=True, raises=AssertionError, reason="where a spike falls on a QRS, a misleading pulse changes a beat"
-    ),
-)
+PACED = known_miss("set-p2/1354", reason="where a spike falls on a QRS, a misleading pulse changes a beat")
 
 
 @settings(max_examples=12)
